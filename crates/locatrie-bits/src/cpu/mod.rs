@@ -1,0 +1,239 @@
+//! Choosing the instructions once, and compiling each query for every choice.
+//!
+//! [`Cpu::run`] inlines a closure into one function for each instruction set and calls the right
+//! one. The closure gets a [`Cpu`] whose level is a constant there, so the branches in the word
+//! operations fold away: a query pays for one dispatch, however many words it reads.
+#![allow(unsafe_code)]
+
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::fmt;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+/// A set of instructions that this processor is known to have.
+///
+/// Queries dispatch by themselves. You need this type only to build a structure of your own, or a
+/// long loop, from the `_on` methods of the traits, so that it dispatches once. Everything between
+/// [`dispatch`](Self::dispatch) and those methods should be `#[inline(always)]`; what is not stays
+/// correct and runs slower.
+///
+/// ```
+/// use locatrie_bits::{BitVector, Cpu, Rank};
+///
+/// let bits: BitVector = [true, false, true].into_iter().collect();
+/// let sum: usize = Cpu::dispatch(
+///     #[inline(always)]
+///     |cpu| bits.rank1_on(cpu, 1) + bits.rank1_on(cpu, 3),
+/// );
+/// assert_eq!(sum, 3);
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Cpu {
+    /// Never above what [`detect`] found: the `unsafe` blocks of this module rely on it.
+    level: Level,
+    /// AMD processors before Zen 3 have `pdep`, but take hundreds of cycles for it.
+    fast_pdep: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+enum Level {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+/// Every path, each needing all that the one before it needs.
+const PATHS: [(&str, Cpu); 4] = [
+    ("portable", Cpu { level: Level::Portable, fast_pdep: false }),
+    ("avx2", Cpu { level: Level::Avx2, fast_pdep: false }),
+    ("avx2-pdep", Cpu { level: Level::Avx2, fast_pdep: true }),
+    ("avx512", Cpu { level: Level::Avx512, fast_pdep: true }),
+];
+
+/// The index in [`PATHS`] of the current path, or `u8::MAX` before the first query.
+static CURRENT: AtomicU8 = AtomicU8::new(u8::MAX);
+
+/// The index of the last path that this processor can run.
+fn detect() -> usize {
+    #[cfg(target_arch = "x86_64")]
+    return x86::detect();
+    #[cfg(not(target_arch = "x86_64"))]
+    0
+}
+
+impl Cpu {
+    /// The path that queries take: the best available, unless `LOCATRIE_CPU` names a lesser one
+    /// or [`make_current`](Self::make_current) chose another.
+    #[inline(always)]
+    pub fn current() -> Self {
+        match CURRENT.load(Ordering::Relaxed) {
+            3 => PATHS[3].1,
+            2 => PATHS[2].1,
+            1 => PATHS[1].1,
+            0 => PATHS[0].1,
+            _ => Self::choose(),
+        }
+    }
+
+    #[cold]
+    fn choose() -> Self {
+        let wanted = std::env::var("LOCATRIE_CPU").unwrap_or_default();
+        let cap = PATHS.iter().position(|(name, _)| *name == wanted).unwrap_or(usize::MAX);
+        let cpu = PATHS[detect().min(cap)].1;
+        cpu.make_current();
+        cpu
+    }
+
+    /// Every path that this processor can run, from the portable one to the best.
+    pub fn available() -> impl DoubleEndedIterator<Item = Self> {
+        PATHS[..=detect()].iter().map(|&(_, cpu)| cpu)
+    }
+
+    /// Makes all later queries of the process take this path. It is for tests and benchmarks.
+    pub fn make_current(self) {
+        CURRENT.store(self.index() as u8, Ordering::Relaxed);
+    }
+
+    /// The path's name, as `LOCATRIE_CPU` spells it.
+    pub fn name(self) -> &'static str {
+        PATHS[self.index()].0
+    }
+
+    fn index(self) -> usize {
+        self.level as usize + usize::from(self.fast_pdep)
+    }
+
+    /// Runs `query` compiled for the current path.
+    #[inline(always)]
+    pub fn dispatch<R>(query: impl FnOnce(Self) -> R) -> R {
+        // The best path gets a test of its own, ahead of the jump table that a `match` becomes.
+        if CURRENT.load(Ordering::Relaxed) == 3 {
+            PATHS[3].1.run(query)
+        } else {
+            Self::current().run(query)
+        }
+    }
+
+    /// Runs `query` compiled for this path. Inside a dispatched query the choice costs nothing, so
+    /// this is also how to keep a rare, large branch out of line without losing its instructions.
+    #[inline(always)]
+    pub fn run<R>(self, query: impl FnOnce(Self) -> R) -> R {
+        match self.level {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: a `Cpu` of this level exists only where its features were detected.
+            Level::Avx512 => unsafe { x86::run_avx512(query) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx2 => unsafe { x86::run_avx2(query, self.fast_pdep) },
+            _ => portable::run(query),
+        }
+    }
+
+    /// Whether code may use AVX2, BMI1, BMI2, LZCNT and POPCNT.
+    #[inline(always)]
+    pub fn has_avx2(self) -> bool {
+        self.level >= Level::Avx2
+    }
+
+    /// Whether code may use `pdep` and `pext`, and they take only a few cycles.
+    #[inline(always)]
+    pub fn has_fast_pdep(self) -> bool {
+        self.fast_pdep
+    }
+
+    /// Whether code may also use AVX-512 F, BW, DQ, VL, VBMI, VBMI2, BITALG and VPOPCNTDQ.
+    #[inline(always)]
+    pub fn has_avx512(self) -> bool {
+        self.level >= Level::Avx512
+    }
+
+    /// The position in `word` of the one that has `rank` ones below it. If there is none, the
+    /// result is some number up to 64.
+    #[inline(always)]
+    pub fn select_in_word(self, word: u64, rank: usize) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.fast_pdep {
+            // SAFETY: `fast_pdep` is set only where BMI2 was detected.
+            return unsafe { x86::select_in_word(word, rank) };
+        }
+        portable::select_in_word(word, rank)
+    }
+
+    /// The ones among the first `len` bits of a cache line, for a `len` up to 512.
+    #[inline(always)]
+    pub fn rank_in_line(self, line: &[u64; 8], len: usize) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx512() {
+            // SAFETY: the level says that AVX-512 was detected.
+            return unsafe { x86::rank_in_line(line, len) };
+        }
+        portable::rank_in_line(line, len)
+    }
+
+    /// The position in a cache line of the `bit` that has `rank` of its like before it. If there
+    /// is none, the result is some number up to 512.
+    #[inline(always)]
+    pub fn select_in_line(self, line: &[u64; 8], bit: bool, rank: usize) -> usize {
+        let flip = u64::from(bit).wrapping_sub(1);
+        let (word, rank) = match self.level {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX-512 was detected.
+            Level::Avx512 => unsafe { x86::word_of_rank(line, flip, rank) },
+            _ => portable::word_of_rank(line, flip, rank),
+        };
+        64 * word + self.select_in_word(line[word % 8] ^ flip, rank)
+    }
+
+    /// How many of 32 counters are at most `limit`, comparing by their difference modulo 2¹⁶.
+    #[inline(always)]
+    pub fn count_at_most(self, counters: &[u16; 32], limit: u16) -> usize {
+        match self.level {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX-512 was detected.
+            Level::Avx512 => unsafe { x86::count_at_most_avx512(counters, limit) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX2 was detected.
+            Level::Avx2 => unsafe { x86::count_at_most_avx2(counters, limit) },
+            _ => portable::count_at_most(counters, limit),
+        }
+    }
+
+    /// Appends `groups` times eight integers of `width` bits from the start of `bytes`, or fewer
+    /// if that is not quick here, and returns how many groups it appended.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, clippy::ptr_arg))]
+    pub(crate) fn unpack(
+        self,
+        bytes: &[u8],
+        width: usize,
+        groups: usize,
+        out: &mut Vec<usize>,
+    ) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx512() && width <= 56 {
+            // SAFETY: the level says that AVX-512 was detected.
+            return unsafe { x86::unpack(bytes, width, groups, out) };
+        }
+        0
+    }
+}
+
+impl fmt::Debug for Cpu {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// Starts loading `values[index]` into the cache. An index out of range is harmless.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch<T>(values: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch accepts any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast());
+    }
+}

@@ -1,0 +1,110 @@
+//! Feature detection and the word operations on x86-64.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{Cpu, Level, PATHS};
+
+pub(super) fn detect() -> usize {
+    macro_rules! has {
+        ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
+    }
+    if !has!("avx2" "bmi1" "bmi2" "lzcnt" "popcnt") {
+        0
+    } else if has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512vbmi" "avx512vbmi2"
+        "avx512bitalg" "avx512vpopcntdq" "fma" "f16c")
+    {
+        3
+    } else if pdep_is_microcoded() {
+        1
+    } else {
+        2
+    }
+}
+
+/// True on AMD before Zen 3 (family 0x19), and on Hygon's licensed Zen 1.
+fn pdep_is_microcoded() -> bool {
+    let vendor = __cpuid(0).ebx.to_le_bytes();
+    let signature = __cpuid(1).eax;
+    let family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
+    matches!(&vendor, b"Auth" | b"Hygo") && family < 0x19
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub(super) fn run_avx2<R>(query: impl FnOnce(Cpu) -> R, fast_pdep: bool) -> R {
+    query(Cpu { level: Level::Avx2, fast_pdep })
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,avx512vpopcntdq")]
+pub(super) fn run_avx512<R>(query: impl FnOnce(Cpu) -> R) -> R {
+    query(PATHS[3].1)
+}
+
+#[inline]
+#[target_feature(enable = "bmi1,bmi2")]
+pub(super) fn select_in_word(word: u64, rank: usize) -> usize {
+    _pdep_u64(1 << (rank % 64), word).trailing_zeros() as usize
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vpopcntdq")]
+pub(super) fn rank_in_line(line: &[u64; 8], len: usize) -> usize {
+    // Shifts the bits from `len` on out of each word. A shift of 64 or more leaves nothing.
+    let ends = _mm512_setr_epi64(64, 128, 192, 256, 320, 384, 448, 512);
+    let excess = _mm512_subs_epu16(ends, _mm512_set1_epi64(len as i64));
+    let counts = _mm512_popcnt_epi64(_mm512_sllv_epi64(cast(*line), excess));
+    _mm_cvtsi128_si64(_mm_sad_epu8(_mm512_cvtepi64_epi8(counts), _mm_setzero_si128())) as usize
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vpopcntdq,popcnt")]
+pub(super) fn word_of_rank(line: &[u64; 8], flip: u64, rank: usize) -> (usize, usize) {
+    let words = _mm512_xor_si512(cast(*line), _mm512_set1_epi64(flip as i64));
+    let mut before = _mm_slli_si128::<2>(_mm512_cvtepi64_epi16(_mm512_popcnt_epi64(words)));
+    before = _mm_add_epi16(before, _mm_slli_si128::<2>(before));
+    before = _mm_add_epi16(before, _mm_slli_si128::<4>(before));
+    before = _mm_add_epi16(before, _mm_slli_si128::<8>(before));
+    let rank = _mm_set1_epi16(rank as i16);
+    let word = _mm_cmple_epu16_mask(before, rank).count_ones() as usize - 1;
+    // Past the right word the difference wraps around, so the smallest one is the rank within it.
+    (word, usize::from(_mm_cvtsi128_si32(_mm_minpos_epu16(_mm_sub_epi16(rank, before))) as u16))
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,popcnt")]
+pub(super) fn count_at_most_avx512(counters: &[u16; 32], limit: u16) -> usize {
+    let room = _mm512_sub_epi16(_mm512_set1_epi16(limit as i16), cast(*counters));
+    _mm512_movepi16_mask(room).count_zeros() as usize
+}
+
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn count_at_most_avx2(counters: &[u16; 32], limit: u16) -> usize {
+    let [low, high]: [__m256i; 2] = cast(*counters);
+    let limit = _mm256_set1_epi16(limit as i16);
+    let room = _mm256_packs_epi16(_mm256_sub_epi16(limit, low), _mm256_sub_epi16(limit, high));
+    _mm256_movemask_epi8(room).count_zeros() as usize
+}
+
+/// Eight integers of `width` bits fill `width` bytes, so one byte shuffle and one shift, the same
+/// for every group, bring each into its lane.
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+pub(super) fn unpack(bytes: &[u8], width: usize, groups: usize, out: &mut Vec<usize>) -> usize {
+    let shuffle: [u8; 64] = std::array::from_fn(|i| (i / 8 * width / 8 + i % 8) as u8);
+    let shifts: [usize; 8] = std::array::from_fn(|lane| lane * width % 8);
+    let mask = _mm512_set1_epi64(crate::low_mask(width) as i64);
+    let windows = bytes.windows(64).step_by(width).take(groups);
+    let groups = windows.len();
+    out.reserve(8 * groups);
+    for (window, slots) in windows.zip(out.spare_capacity_mut().chunks_exact_mut(8)) {
+        let lanes = _mm512_permutexvar_epi8(cast(shuffle), bytemuck::pod_read_unaligned(window));
+        let values: [usize; 8] =
+            cast(_mm512_and_si512(_mm512_srlv_epi64(lanes, cast(shifts)), mask));
+        slots.write_copy_of_slice(&values);
+    }
+    // SAFETY: the loop has written one chunk of eight for each window, into reserved space.
+    unsafe { out.set_len(out.len() + 8 * groups) };
+    groups
+}

@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod buffer;
+mod cpu;
+mod elias_fano;
+mod iter;
+mod packed;
+mod plain;
+mod traits;
+
+pub use buffer::BitBuffer;
+pub use cpu::{Cpu, prefetch};
+pub use elias_fano::EliasFano;
+pub use iter::{Bits, Ones};
+pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use packed::{PackedInts, PackedIntsBuilder, PackedIter};
+pub use plain::BitVector;
+pub use traits::{Access, MAX_BITS, Rank, RankSelect, Select};
+
+/// The `width` lowest bits set, for a `width` below 64.
+#[inline(always)]
+const fn low_mask(width: usize) -> u64 {
+    (1 << width) - 1
+}

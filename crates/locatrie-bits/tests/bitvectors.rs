@@ -1,0 +1,70 @@
+//! The two bitvectors against the shared oracle.
+
+use locatrie_bits::{BitVector, EliasFano, Persist, RankSelect};
+use locatrie_testkit::bits::{assert_agrees, check_conformance, check_sparse, random_bits};
+use locatrie_testkit::files::check_fixture;
+use locatrie_testkit::on_every_cpu;
+
+#[test]
+fn the_plain_bitvector_conforms() {
+    check_conformance::<BitVector>();
+}
+
+#[test]
+fn elias_fano_conforms() {
+    check_conformance::<EliasFano>();
+}
+
+#[test]
+fn the_plain_overhead_is_under_four_percent_at_every_density() {
+    let len = 1 << 23;
+    for period in [1, 2, 3, 17, 34, 100, 8704, len] {
+        let bytes = BitVector::from_ones(len, (0..len).step_by(period)).size_report().bytes();
+        assert!(bytes * 8 * 100 < len * 104, "{bytes} bytes with a one every {period} bits");
+    }
+}
+
+#[test]
+fn counts_wrap_around_sixteen_bits_many_times() {
+    let oracle = random_bits(400_000, 0.7, 5);
+    let bits: BitVector = oracle.iter().copied().collect();
+    on_every_cpu(|| assert_agrees(&bits, &oracle));
+}
+
+#[test]
+fn elias_fano_spans_the_whole_range_of_usize_and_crowded_buckets() {
+    check_sparse::<EliasFano>(usize::MAX, &[0, 1 << 32, 1 << 63, usize::MAX - 1]);
+    check_sparse::<EliasFano>(usize::MAX, &[]);
+    check_sparse::<EliasFano>(1 << 40, &Vec::from_iter((1 << 35)..(1 << 35) + 500));
+}
+
+#[test]
+fn kept_files_open_and_equal_a_fresh_build() {
+    fn check<B: RankSelect>(name: &str) {
+        let oracle: Vec<bool> = (0..1500).map(|i| i * i % 11 == 3).collect();
+        on_every_cpu(|| {
+            let fresh: B = oracle.iter().copied().collect();
+            assert_agrees(&check_fixture(env!("CARGO_MANIFEST_DIR"), name, &fresh), &oracle);
+        });
+    }
+    check::<BitVector>("bitvector");
+    check::<EliasFano>("elias-fano");
+}
+
+#[test]
+#[ignore = "needs a gigabyte; `cargo xtask large` runs it"]
+fn positions_and_ranks_pass_32_bits() {
+    use locatrie_bits::{Rank, Select};
+    let len = (1 << 32) + (1 << 30);
+    check_sparse::<BitVector>(len, &[5, (1 << 32) - 1, 1 << 32, len - 1]);
+    // All but the first bit of each word.
+    let bits = BitVector::from_words(&vec![!1; len / 64], len);
+    on_every_cpu(|| {
+        for word in (0..len / 64).rev().step_by(9973) {
+            assert_eq!(bits.rank1(64 * word + 2), 63 * word + 1);
+            assert_eq!(bits.select1(63 * word), Some(64 * word + 1));
+            assert_eq!(bits.select0(word), Some(64 * word));
+        }
+    });
+    assert!(bits.count_ones() > 1 << 32);
+}

@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+
+#[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
+compile_error!("locatrie uses saved words in place, which needs a 64-bit little-endian target");
+
+mod error;
+mod header;
+mod open;
+mod os;
+mod persist;
+mod reader;
+mod size;
+mod staged;
+mod words;
+mod writer;
+
+pub use error::{Error, ErrorKind};
+pub use header::{FORMAT_VERSION, MAGIC};
+pub use open::OpenOptions;
+pub use os::zeroed_vec;
+pub use persist::Persist;
+pub use reader::Reader;
+pub use size::SizeReport;
+pub use staged::StagedFile;
+pub use words::Words;
+pub use writer::Writer;

@@ -1,0 +1,101 @@
+//! From a path or a byte slice to the words of a file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::header::{self, PREFIX_BYTES};
+use crate::{Error, Persist, Reader, Words};
+
+/// How to open a saved structure, where [`Persist::open`] is not what you want.
+///
+/// ```
+/// use locatrie_store::OpenOptions;
+///
+/// let trusting = OpenOptions::new().checksums(false);
+/// assert_ne!(trusting, OpenOptions::default());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OpenOptions {
+    checksums: bool,
+    map: bool,
+}
+
+impl OpenOptions {
+    /// The defaults: check the checksums, and map the file.
+    pub fn new() -> Self {
+        Self { checksums: true, map: true }
+    }
+
+    /// Whether to check the checksums, which reads the whole file once. Without them a mapped file
+    /// opens in constant time, and damage shows as wrong answers or panics.
+    #[must_use]
+    pub fn checksums(self, checksums: bool) -> Self {
+        Self { checksums, ..self }
+    }
+
+    /// Whether to map the file rather than copy it into memory. Pipes are always copied, and so
+    /// is everything without the `mmap` feature.
+    #[must_use]
+    pub fn map(self, map: bool) -> Self {
+        Self { map, ..self }
+    }
+
+    /// Opens the structure saved at `path`.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is damaged, or holds anything but a `T`.
+    pub fn open<T: Persist>(self, path: impl AsRef<Path>) -> Result<T, Error> {
+        let path = path.as_ref();
+        let loaded = self.file_words(path).and_then(|file| Reader::load(file, self.checksums));
+        loaded.map_err(|error| error.in_file(path))
+    }
+
+    /// Loads a structure from a copy of its file's bytes.
+    ///
+    /// # Errors
+    /// If the bytes are damaged, or hold anything but a `T`.
+    pub fn load<T: Persist>(self, bytes: &[u8]) -> Result<T, Error> {
+        Reader::load(copy_words(bytes)?, self.checksums)
+    }
+
+    fn file_words(self, path: &Path) -> Result<Words, Error> {
+        let mut file = File::open(path)?;
+        let mut bytes = Vec::with_capacity(PREFIX_BYTES);
+        (&mut file).take(PREFIX_BYTES as u64).read_to_end(&mut bytes)?;
+        let declared = header::recognise(&bytes)?;
+        let metadata = file.metadata()?;
+        if !metadata.is_file() {
+            // The buffer grows with what arrives, so a forged length allocates nothing.
+            file.take(declared).read_to_end(&mut bytes)?;
+            return copy_words(&bytes);
+        }
+        header::check_length(metadata.len(), declared)?;
+        let len = declared as usize / 8;
+        #[cfg(feature = "mmap")]
+        if self.map
+            && let Ok(words) = Words::map(&file, len, self.checksums)
+        {
+            return Ok(words);
+        }
+        let mut outcome = Ok(());
+        let words = Words::filled_by(len, |words| {
+            outcome = bytes.as_slice().chain(file).read_exact(bytemuck::cast_slice_mut(words));
+        });
+        Ok(outcome.map(|()| words)?)
+    }
+}
+
+fn copy_words(bytes: &[u8]) -> Result<Words, Error> {
+    let declared = header::recognise(&bytes[..bytes.len().min(PREFIX_BYTES)])?;
+    header::check_length(bytes.len() as u64, declared)?;
+    Ok(Words::filled_by(bytes.len() / 8, |words| {
+        bytemuck::cast_slice_mut(words).copy_from_slice(bytes);
+    }))
+}
+
+impl Default for OpenOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}

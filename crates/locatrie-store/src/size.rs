@@ -1,0 +1,44 @@
+//! The size of a structure, part by part.
+
+use std::fmt;
+
+/// The bytes that a structure or one of its parts takes, in a file and in memory alike.
+///
+/// It displays as an indented table. A precision limits the depth: `{:.1}` shows the direct parts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SizeReport {
+    pub(crate) name: String,
+    pub(crate) bytes: usize,
+    pub(crate) parts: Vec<SizeReport>,
+}
+
+impl SizeReport {
+    /// The part's name, or the kind of a whole structure.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The size, parts included. For a whole structure it is the length of its file.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The parts in file order. Their sizes add up to [`bytes`](Self::bytes), if there are any.
+    pub fn parts(&self) -> &[SizeReport] {
+        &self.parts
+    }
+
+    fn print(&self, f: &mut fmt::Formatter<'_>, depth: usize) -> fmt::Result {
+        writeln!(f, "{:>14}  {}{}", self.bytes, "  ".repeat(depth), self.name)?;
+        if f.precision().is_some_and(|limit| depth >= limit) {
+            return Ok(());
+        }
+        self.parts.iter().try_for_each(|part| part.print(f, depth + 1))
+    }
+}
+
+impl fmt::Display for SizeReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.print(f, 0)
+    }
+}

@@ -1,0 +1,5 @@
+#![doc = include_str!("../README.md")]
+
+mod alphabet;
+
+pub use alphabet::{Alphabet, Symbol};

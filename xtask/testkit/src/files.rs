@@ -1,0 +1,96 @@
+//! The checks for every implementation of [`Persist`].
+
+use std::path::Path;
+
+use locatrie_store::{OpenOptions, Persist};
+use rand::RngExt;
+
+use crate::{panics, seeded};
+
+/// Saves `structure` and opens it again, mapped where the `mmap` feature is on.
+pub fn reopened<T: Persist>(structure: &T) -> T {
+    // Written without the sync of `save`, which would dominate a property test.
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    structure.write_to(&mut file).unwrap();
+    let length = file.as_file().metadata().unwrap().len();
+    assert_eq!(length, structure.size_report().bytes() as u64);
+    let opened = T::open(file.path()).unwrap();
+    opened.verify().unwrap();
+    opened
+}
+
+/// Checks that a flipped bit in any byte, a cut anywhere and an added tail all fail to open.
+pub fn check_damage_is_refused<T: Persist>(structure: &T) {
+    let mut bytes = structure.to_bytes();
+    for at in 0..bytes.len() {
+        bytes[at] ^= 1 << (at / 8 % 8);
+        assert!(T::from_bytes(&bytes).is_err(), "a flip in byte {at} went unnoticed");
+        bytes[at] ^= 1 << (at / 8 % 8);
+        assert!(T::from_bytes(&bytes[..at]).is_err(), "a cut at byte {at} went unnoticed");
+    }
+    assert!(T::from_bytes(&bytes).is_ok());
+    bytes.extend([0; 64]);
+    assert!(T::from_bytes(&bytes).is_err(), "an added tail went unnoticed");
+}
+
+/// Loads `bytes` without checksums, then verifies and queries what loads. Neither loading nor
+/// verifying may panic, and `queries` only where verifying fails. Returns whether it verified.
+pub fn check_nonsense<T: Persist>(bytes: &[u8], queries: impl Fn(&T)) -> Option<bool> {
+    let loaded: T = OpenOptions::new().checksums(false).load(bytes).ok()?;
+    let verified = loaded.verify().is_ok();
+    if verified {
+        queries(&loaded);
+    } else {
+        panics(|| queries(&loaded));
+    }
+    Some(verified)
+}
+
+/// Runs [`check_nonsense`] on `rounds` seeded forgeries of `structure`'s file. `queries` should
+/// assert that its answers are consistent with each other.
+pub fn check_forgeries<T: Persist>(structure: &T, rounds: usize, queries: impl Fn(&T)) {
+    let original = structure.to_bytes();
+    let (words, _) = original.as_chunks::<8>();
+    let used: Vec<usize> = (5..words.len()).filter(|&at| words[at] != [0; 8]).collect();
+    let mut rng = seeded(original.len() as u64);
+    let mut loaded = 0;
+    for _ in 0..rounds {
+        let mut forged = words.to_vec();
+        for _ in 0..rng.random_range(1..=2) {
+            // Most of a small file is padding, so most changes go to the words in use.
+            let at = match rng.random_range(0..4) {
+                0 => rng.random_range(0..words.len()),
+                _ => used[rng.random_range(0..used.len())],
+            };
+            let word = u64::from_le_bytes(forged[at]);
+            let word = match rng.random_range(0..8) {
+                0 => 0,
+                1 => u64::MAX >> rng.random_range(0..40),
+                2 => rng.random(),
+                3 => word.wrapping_add(1),
+                4 => word.wrapping_sub(1),
+                5 => word ^ 3 << rng.random_range(0..63),
+                _ => word ^ 1 << rng.random_range(0..=(word | 1).ilog2()),
+            };
+            forged[at] = word.to_le_bytes();
+        }
+        loaded += usize::from(check_nonsense(forged.as_flattened(), &queries).is_some());
+    }
+    assert!(loaded > 0, "no forgery got past the loader, so no query was tried");
+}
+
+/// Checks that `fresh` has exactly the bytes of the kept file `<crate>/tests/v1/<name>.ltr`, and
+/// returns that file opened, for the caller to query. `LOCATRIE_WRITE_FIXTURES=1` writes the files
+/// that are missing; a kept file is never replaced.
+pub fn check_fixture<T: Persist>(crate_folder: &str, name: &str, fresh: &T) -> T {
+    let folder = Path::new(crate_folder).join("tests/v1");
+    let path = folder.join(format!("{name}.ltr"));
+    if !path.exists() && std::env::var_os("LOCATRIE_WRITE_FIXTURES").is_some() {
+        std::fs::create_dir_all(folder).unwrap();
+        fresh.save(&path).unwrap();
+    }
+    let kept = T::open(&path).unwrap();
+    kept.verify().unwrap();
+    assert!(std::fs::read(&path).unwrap() == fresh.to_bytes(), "{name}: a fresh build differs");
+    kept
+}
