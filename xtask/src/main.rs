@@ -1,2 +1,66 @@
-//! Tasks.
-fn main() {}
+//! The project's chores, run as `cargo xtask TASK`.
+//!
+//! This program depends on none of the project's crates, so it starts quickly and sees them only
+//! as their users do.
+
+mod bench;
+mod check_corpora;
+mod corpus;
+mod package;
+mod process;
+mod synthetic;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+use crate::process::{Run, cargo};
+
+/// The project's chores.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Write key lists for benchmarks and checks to target/corpora
+    Corpus(corpus::Args),
+    /// Measure the crates beside their peers
+    Bench(bench::Args),
+    /// Compare the program's answers on the downloaded corpora with a plain scan
+    CheckCorpora(check_corpora::Args),
+    /// Run the tests that need gigabytes of memory, one at a time
+    Large {
+        /// Run only the tests with this in their name
+        filter: Option<String>,
+    },
+    /// Package the crates, then install and use them outside the checkout
+    Package,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Corpus(args) => corpus::run(args),
+        Task::Bench(args) => bench::run(args),
+        Task::CheckCorpora(args) => check_corpora::run(args),
+        Task::Large { filter } => run_large_tests(filter),
+        Task::Package => package::run(),
+    };
+    if let Err(error) = outcome {
+        eprintln!("xtask: {error:#}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
+
+fn run_large_tests(filter: Option<String>) -> Result<()> {
+    cargo("test")
+        .args(["--release", "--workspace", "--tests", "--no-fail-fast"])
+        .args(["--", "--ignored", "--test-threads=1"])
+        .args(filter)
+        .run()
+}
+
+/// The folder of the checkout.
+pub(crate) fn workspace_root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the workspace")
+}

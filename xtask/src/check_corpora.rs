@@ -1,0 +1,203 @@
+//! `cargo xtask check-corpora`: the release program against a plain scan, on the full corpora.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use clap::builder::PossibleValuesParser;
+use rand::RngExt;
+use serde_json::Value;
+
+use crate::corpus::{CORPORA, Corpus, available};
+use crate::process::{Run, cargo};
+use crate::synthetic::seeded;
+
+const KINDS: [&str; 3] = ["intervals", "anchors", "sampled"];
+
+/// The lengths of the patterns, in characters: from common ones to those of a single key.
+const PATTERN_LENGTHS: [usize; 6] = [2, 4, 6, 8, 12, 40];
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The corpora to check [default: all that `cargo xtask corpus` has written]
+    #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(CORPORA.map(|c| c.name)))]
+    names: Vec<String>,
+    /// Check only this kind of index
+    #[arg(long, value_parser = KINDS)]
+    kind: Option<String>,
+}
+
+/// Checks each corpus in each kind, and stops at the first wrong answer.
+pub(crate) fn run(args: Args) -> Result<()> {
+    let mut lists = Vec::new();
+    for corpus in &CORPORA {
+        let named = args.names.iter().any(|name| name == corpus.name);
+        match available(corpus.name) {
+            Some(list) if named || args.names.is_empty() => lists.push((corpus, list)),
+            None if args.names.is_empty() => println!("{}: not downloaded, skipped", corpus.name),
+            list => ensure!(list.is_some() || !named, "run `cargo xtask corpus {}`", corpus.name),
+        }
+    }
+    ensure!(!lists.is_empty(), "there is no corpus to check: run `cargo xtask corpus`");
+
+    let program = build_program()?;
+    let scratch = tempfile::tempdir()?;
+    for (corpus, list) in lists {
+        let text = fs::read_to_string(&list)?;
+        let expected = Expected::new(corpus, &text);
+        for kind in KINDS.iter().filter(|&kind| args.kind.as_ref().is_none_or(|only| only == kind))
+        {
+            let file = scratch.path().join(format!("{}-{kind}.ltr", corpus.name));
+            let mut build = Command::new(&program);
+            build.arg("build").arg(&list).args(["--kind", kind, "-o"]).arg(&file).read()?;
+            let summary = expected.check(&Index { program: &program, file: &file });
+            let case = format!("{}, {kind}", corpus.name);
+            println!("{case}: {}", summary.context(case.clone())?);
+        }
+    }
+    Ok(())
+}
+
+/// Builds the program as users do, and asks cargo where it is.
+fn build_program() -> Result<PathBuf> {
+    let messages = cargo("build")
+        .args(["--release", "--package", "locatrie-cli"])
+        .arg("--message-format=json-render-diagnostics")
+        .read()?;
+    serde_json::Deserializer::from_slice(&messages)
+        .into_iter::<Value>()
+        .find_map(|message| Some(message.ok()?["executable"].as_str()?.into()))
+        .context("cargo built no program")
+}
+
+/// A saved index, and the program that reads it.
+struct Index<'a> {
+    program: &'a Path,
+    file: &'a Path,
+}
+
+impl Index<'_> {
+    fn command(&self, name: &str) -> Command {
+        let mut command = Command::new(self.program);
+        command.arg(name).arg(self.file);
+        command
+    }
+
+    /// Checks the lines and the exit status of a query.
+    fn check_query<T: ToString>(&self, name: &str, pattern: &str, lines: &[T]) -> Result<()> {
+        let status = i32::from(lines.is_empty());
+        let printed = self.command(name).args(["--", pattern]).read_expecting(status)?;
+        let expected: String = lines.iter().map(|line| line.to_string() + "\n").collect();
+        ensure!(printed == expected.as_bytes(), "`{name}` of {pattern:?} differs from a scan");
+        Ok(())
+    }
+}
+
+/// The right answers for one corpus.
+struct Expected<'a> {
+    text: &'a str,
+    key_count: usize,
+    node_count: usize,
+    /// Known only for the packages of Debian 12.
+    published: Option<[usize; 2]>,
+    queries: Vec<Query<'a>>,
+}
+
+struct Query<'a> {
+    pattern: String,
+    keys: Vec<&'a str>,
+    nodes: Vec<usize>,
+}
+
+impl<'a> Expected<'a> {
+    fn new(corpus: &Corpus, text: &'a str) -> Self {
+        let keys: Vec<&str> = text.lines().collect();
+        let query = |pattern: String| Query {
+            keys: keys.iter().copied().filter(|key| key.contains(&pattern)).collect(),
+            nodes: locate(&keys, &pattern),
+            pattern,
+        };
+        let counts = &corpus.debian_12;
+        Self {
+            text,
+            key_count: keys.len(),
+            node_count: prefixes(&keys).count(),
+            published: (text.len() == counts.bytes).then_some([counts.nodes, counts.runs]),
+            queries: patterns(&keys).into_iter().map(query).collect(),
+        }
+    }
+
+    /// Checks every answer of `index`, and says what was checked.
+    fn check(&self, index: &Index<'_>) -> Result<String> {
+        let stats: Value = serde_json::from_slice(&index.command("stats").arg("--json").read()?)?;
+        let mut counts = vec![("keys", self.key_count), ("nodes", self.node_count)];
+        counts.extend(["nodes", "runs"].into_iter().zip(self.published.into_iter().flatten()));
+        for (name, count) in counts {
+            ensure!(stats[name] == count, "the index has {} {name}, not {count}", stats[name]);
+        }
+        index.command("verify").read()?;
+        ensure!(index.command("dump").read()? == self.text.as_bytes(), "`dump` is not the input");
+        for query in &self.queries {
+            index.check_query("search", &query.pattern, &query.keys)?;
+            index.check_query("locate", &query.pattern, &query.nodes)?;
+        }
+        let most = self.queries.iter().map(|query| query.nodes.len()).max().unwrap_or(0);
+        Ok(format!(
+            "{} nodes, {} runs{}; right on {} patterns with up to {most} occurrences",
+            stats["nodes"],
+            stats["runs"],
+            if self.published.is_some() { "" } else { " (unchecked: not Debian 12's list)" },
+            self.queries.len(),
+        ))
+    }
+}
+
+/// Pieces of random keys, the end of the last key, and a pattern that no key has.
+fn patterns(keys: &[&str]) -> Vec<String> {
+    let rng = &mut seeded(1);
+    let mut patterns = vec!["no such key\t".to_owned()];
+    let Some(last) = keys.last() else { return patterns };
+    patterns.push(last[last.floor_char_boundary(last.len().saturating_sub(8))..].to_owned());
+    for len in PATTERN_LENGTHS.repeat(2) {
+        let key: Vec<char> = keys[rng.random_range(0..keys.len())].chars().collect();
+        // Sorting the millions of long, nearly equal prefixes that a very short pattern reaches in
+        // the genomes would take the scan hours.
+        if len > 4 || key.len() < 1000 {
+            let start = rng.random_range(0..=key.len().saturating_sub(len));
+            patterns.push(key[start..].iter().take(len).collect());
+        }
+    }
+    patterns
+}
+
+/// The distinct prefixes of sorted keys, in order. A prefix's place in it is its node id.
+fn prefixes<'a>(keys: &[&'a str]) -> impl Iterator<Item = &'a [u8]> {
+    let mut previous: &[u8] = &[];
+    let below_root = keys.iter().map(|key| key.as_bytes()).flat_map(move |key| {
+        let shared = key.iter().zip(previous).take_while(|(a, b)| a == b).count();
+        previous = key;
+        (shared + 1..=key.len()).map(move |len| &key[..len])
+    });
+    [&[][..]].into_iter().chain(below_root)
+}
+
+/// The nodes whose prefix ends in `pattern`, in co-lex order.
+fn locate(keys: &[&str], pattern: &str) -> Vec<usize> {
+    let mut found: Vec<_> =
+        prefixes(keys).enumerate().filter(|node| node.1.ends_with(pattern.as_bytes())).collect();
+    found.sort_unstable_by(|a, b| a.1.iter().rev().cmp(b.1.iter().rev()));
+    found.into_iter().map(|(node, _)| node).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_scan_numbers_prefixes_in_order_and_lists_them_backwards() {
+        let keys = ["ab", "abb", "b"];
+        assert!(prefixes(&keys).eq(["", "a", "ab", "abb", "b"].map(str::as_bytes)));
+        assert_eq!(locate(&keys, "b"), [4, 2, 3]);
+    }
+}

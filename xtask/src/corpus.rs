@@ -1,0 +1,235 @@
+//! `cargo xtask corpus`: the key lists that benchmarks and checks run on.
+//!
+//! A list is `target/corpora/NAME.txt`: distinct, non-empty keys in byte order, one a line. Four are
+//! made from Debian packages, which are downloaded and unpacked but not installed. The others come
+//! from [`crate::synthetic`].
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail};
+use clap::builder::PossibleValuesParser;
+use flate2::read::MultiGzDecoder;
+use roxmltree::{Document, Node, ParsingOptions};
+
+use crate::process::Run;
+use crate::synthetic::{self, Family};
+use crate::workspace_root;
+
+/// A key list that is made from a Debian package.
+pub(crate) struct Corpus {
+    pub(crate) name: &'static str,
+    package: &'static str,
+    /// The file or folder within the package that `keys` reads.
+    source: &'static str,
+    keys: fn(&Path) -> Result<Vec<Vec<u8>>>,
+    /// What the package of Debian 12 gives. Another release may have other keys.
+    pub(crate) debian_12: Counts,
+}
+
+/// The size of a key list and of its trie.
+pub(crate) struct Counts {
+    pub(crate) bytes: usize,
+    pub(crate) nodes: usize,
+    pub(crate) runs: usize,
+}
+
+pub(crate) const CORPORA: [Corpus; 4] = [
+    Corpus {
+        name: "words-en",
+        package: "wamerican-insane",
+        source: "usr/share/dict/american-english-insane",
+        keys: words,
+        debian_12: Counts { bytes: 6_922_426, nodes: 1_651_493, runs: 827_811 },
+    },
+    Corpus {
+        name: "words-pl",
+        package: "wpolish",
+        source: "usr/share/dict/polish",
+        keys: words,
+        debian_12: Counts { bytes: 60_385_703, nodes: 8_030_329, runs: 1_158_277 },
+    },
+    Corpus {
+        name: "xml-cldr",
+        package: "unicode-cldr-core",
+        source: "usr/share/unicode/cldr/common/main",
+        keys: element_paths,
+        debian_12: Counts { bytes: 68_489_759, nodes: 11_183_032, runs: 278_442 },
+    },
+    Corpus {
+        name: "genomes",
+        package: "bowtie2-examples",
+        source: "usr/share/doc/bowtie2/examples/reference/lambda_virus.fa.gz",
+        keys: genomes,
+        debian_12: Counts { bytes: 0, nodes: 0, runs: 0 },
+    },
+];
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The lists to write [default: the first four, which are downloaded with apt-get]
+    #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(names()))]
+    names: Vec<String>,
+    /// The rough size of a synthetic list, in bytes or with K, M or G for powers of 1000
+    #[arg(long, default_value = "10M", value_parser = parse_size)]
+    size: usize,
+    /// The seed of a synthetic list
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The share of its letters that a `repetitive` key draws anew, from 0 to 1
+    #[arg(long, default_value_t = 0.0001, value_name = "RATE")]
+    mutation_rate: f64,
+}
+
+fn names() -> impl Iterator<Item = &'static str> {
+    CORPORA.iter().map(|corpus| corpus.name).chain(Family::all(0.0).map(Family::label))
+}
+
+fn parse_size(text: &str) -> Result<usize> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit = match text[digits.len()..].to_ascii_uppercase().as_str() {
+        "" => 1,
+        "K" => 1_000,
+        "M" => 1_000_000,
+        "G" => 1_000_000_000,
+        other => bail!("the unit {other} is none of K, M and G"),
+    };
+    digits.parse::<usize>()?.checked_mul(unit).context("the size is too large")
+}
+
+/// Writes the lists that `args` names, and prints their paths.
+pub(crate) fn run(args: Args) -> Result<()> {
+    let named = |name: &str| args.names.iter().any(|other| other == name);
+    for corpus in CORPORA.iter().filter(|corpus| args.names.is_empty() || named(corpus.name)) {
+        let file = available(corpus.name).map_or_else(|| corpus.write(), Ok);
+        println!("{}", file.with_context(|| format!("cannot make {}", corpus.name))?.display());
+    }
+    for family in Family::all(args.mutation_rate) {
+        if named(family.label()) {
+            println!("{}", family.write(args.size, args.seed)?.display());
+        }
+    }
+    Ok(())
+}
+
+/// The file of the list `name`, if it has been written.
+pub(crate) fn available(name: &str) -> Option<PathBuf> {
+    Some(file_of(name)).filter(|file| file.is_file())
+}
+
+fn folder() -> PathBuf {
+    workspace_root().join("target/corpora")
+}
+
+fn file_of(name: &str) -> PathBuf {
+    folder().join(format!("{name}.txt"))
+}
+
+/// Saves `keys` as the list `name`. The file appears only once it is whole.
+pub(crate) fn save(name: &str, keys: Vec<Vec<u8>>) -> Result<PathBuf> {
+    let file = file_of(name);
+    let partial = file.with_extension("partial");
+    let write = || -> io::Result<()> {
+        fs::create_dir_all(folder())?;
+        let mut out = BufWriter::new(File::create(&partial)?);
+        for key in sorted_set(keys) {
+            out.write_all(&key)?;
+            out.write_all(b"\n")?;
+        }
+        out.flush()?;
+        fs::rename(&partial, &file)
+    };
+    write().with_context(|| format!("cannot write {}", file.display()))?;
+    Ok(file)
+}
+
+/// The distinct, non-empty keys in byte order.
+pub(crate) fn sorted_set(mut keys: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+    keys.retain(|key| !key.is_empty());
+    keys.sort_unstable();
+    keys.dedup();
+    keys
+}
+
+impl Corpus {
+    fn write(&self) -> Result<PathBuf> {
+        fs::create_dir_all(folder())?;
+        let scratch = tempfile::tempdir_in(folder())?;
+        Command::new("apt-get")
+            .args(["-qq", "download", self.package])
+            .current_dir(&scratch)
+            .run()
+            .context("this needs Debian's apt-get, after one `apt-get update`")?;
+        let archive = fs::read_dir(&scratch)?.next().context("apt-get downloaded nothing")??;
+        let unpacked = scratch.path().join("unpacked");
+        Command::new("dpkg-deb").arg("--extract").arg(archive.path()).arg(&unpacked).run()?;
+        let keys = (self.keys)(&unpacked.join(self.source))
+            .with_context(|| format!("cannot read {} of {}", self.source, self.package))?;
+        save(self.name, keys)
+    }
+}
+
+fn words(dictionary: &Path) -> Result<Vec<Vec<u8>>> {
+    Ok(fs::read_to_string(dictionary)?.lines().map(Vec::from).collect())
+}
+
+/// The path to every leaf element of the XML files in `folder`, each after its file's name.
+fn element_paths(folder: &Path) -> Result<Vec<Vec<u8>>> {
+    let mut keys = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name();
+        if let Some(stem) = name.to_string_lossy().strip_suffix(".xml") {
+            let xml = fs::read_to_string(folder.join(&name))?;
+            keys.extend(leaf_paths(stem, &xml).with_context(|| format!("in {stem}.xml"))?);
+        }
+    }
+    Ok(keys)
+}
+
+/// `stem/tag/tag[@name=value]` and so on, for each element that has no element within it.
+fn leaf_paths(stem: &str, xml: &str) -> Result<Vec<Vec<u8>>> {
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(xml, options)?;
+    let mut paths = Vec::new();
+    let mut pending = vec![(document.root_element(), stem.to_owned())];
+    while let Some((element, mut path)) = pending.pop() {
+        path.extend(["/", element.tag_name().name()]);
+        for attribute in element.attributes() {
+            path.extend(["[@", attribute.name(), "=", attribute.value(), "]"]);
+        }
+        pending.extend(element.children().filter(Node::is_element).map(|e| (e, path.clone())));
+        if element.first_element_child().is_none() {
+            paths.push(path.into_bytes());
+        }
+    }
+    Ok(paths)
+}
+
+/// The genome of the lambda phage and 999 simulated descendants, each five substitutions from its
+/// parent.
+fn genomes(fasta: &Path) -> Result<Vec<Vec<u8>>> {
+    let text = io::read_to_string(MultiGzDecoder::new(File::open(fasta)?))?;
+    let ancestor = text.lines().skip(1).flat_map(str::bytes).collect();
+    Ok(synthetic::descendants(ancestor, 1000, 5.0, &mut synthetic::seeded(1)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn leaf_paths_keep_attributes_in_order_and_drop_text() {
+        let xml =
+            r#"<!DOCTYPE a SYSTEM "a.dtd"><a><b y="1" x="&lt;">text<!-- c --></b><c><d/></c></a>"#;
+        let paths = sorted_set(leaf_paths("en", xml).unwrap());
+        assert_eq!(paths, [&b"en/a/b[@y=1][@x=<]"[..], b"en/a/c/d"]);
+    }
+
+    #[test]
+    fn sizes_take_decimal_units() {
+        assert_eq!(["7", "2k", "3M"].map(|text| parse_size(text).unwrap()), [7, 2_000, 3_000_000]);
+        assert!(["", "M", "1T", "-1", "99999999999G"].iter().all(|text| parse_size(text).is_err()));
+    }
+}
