@@ -1,1 +1,35 @@
 #![doc = include_str!("../README.md")]
+
+mod classes;
+mod code;
+mod directory;
+mod encode;
+mod persist;
+mod tables;
+mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use locatrie_bits::{Access, Error, OpenOptions, Persist, Rank, RankSelect, Select};
+pub use vector::Rrr;
+
+/// The blocks in a superblock.
+const SUPERBLOCK: usize = 32;
+
+/// The `width` lowest bits set, for a `width` below 64.
+#[inline(always)]
+const fn low_mask(width: usize) -> u64 {
+    (1 << width) - 1
+}
+
+/// The `width` bits of `words` from bit `start`, for a `width` below 64. Bits past the end are
+/// zeros.
+#[inline(always)]
+fn bits_at(words: &[u64], start: usize, width: usize) -> u64 {
+    let pair = match words.get(start / 64..).unwrap_or_default() {
+        &[low, high, ..] => u128::from(high) << 64 | u128::from(low),
+        &[low] => low.into(),
+        [] => 0,
+    };
+    (pair >> (start % 64)) as u64 & low_mask(width)
+}

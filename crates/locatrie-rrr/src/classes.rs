@@ -1,0 +1,131 @@
+//! The class of every block, packed, and the sums over the classes of one superblock.
+//!
+//! A superblock's 32 classes take at most 24 bytes, so one vector register holds them all. Their
+//! sum is a number of ones, and the sum of their offsets' widths is a distance in the offsets.
+
+use std::hint::select_unpredictable;
+use std::ops::Add;
+
+use bytemuck::pod_read_unaligned;
+use locatrie_bits::Cpu;
+use locatrie_store::Words;
+
+use crate::code::Code;
+use crate::{SUPERBLOCK, low_mask};
+
+/// What some blocks hold together.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sums {
+    pub(crate) ones: usize,
+    pub(crate) offset_bits: usize,
+}
+
+impl Add for Sums {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { ones: self.ones + other.ones, offset_bits: self.offset_bits + other.offset_bits }
+    }
+}
+
+/// How many of `len` bits, with so many ones among them, are equal to `BIT`.
+#[inline(always)]
+pub(crate) fn count_of<const BIT: bool>(len: usize, ones: usize) -> usize {
+    if BIT { ones } else { len.wrapping_sub(ones) }
+}
+
+/// The classes of whole superblocks, and enough zeros after them to load 32 bytes at any one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Classes<const BLOCK: usize>(pub(crate) Words);
+
+impl<const BLOCK: usize> Classes<BLOCK> {
+    /// The bits that a class takes.
+    pub(crate) const WIDTH: usize = {
+        assert!(1 <= BLOCK && BLOCK <= 63, "a block must have 1 to 63 bits");
+        BLOCK.ilog2() as usize + 1
+    };
+
+    pub(crate) fn word_count(superblocks: usize) -> usize {
+        ((superblocks - 1) * SUPERBLOCK * Self::WIDTH).div_ceil(64) + 4
+    }
+
+    /// Writes the class of a block into `words`, which have zeros there.
+    #[inline(always)]
+    pub(crate) fn set(words: &mut [u64], block: usize, class: usize) {
+        let start = block * Self::WIDTH;
+        let pair = (class as u128) << (start % 64);
+        words[start / 64] |= pair as u64;
+        words[start / 64 + 1] |= (pair >> 64) as u64;
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, block: usize) -> usize {
+        let start = block * Self::WIDTH;
+        let pair: u16 = pod_read_unaligned(&self.0.as_bytes()[start / 8..start / 8 + 2]);
+        usize::from(pair) >> (start % 8) & low_mask(Self::WIDTH) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn superblock(&self, superblock: usize) -> Superblock<BLOCK> {
+        let start = superblock * (SUPERBLOCK * Self::WIDTH / 8);
+        Superblock(pod_read_unaligned(&self.0.as_bytes()[start..start + 32]))
+    }
+}
+
+/// The bytes that start with the classes of one superblock.
+#[derive(Clone, Copy)]
+pub(crate) struct Superblock<const BLOCK: usize>(pub(crate) [u8; 32]);
+
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+impl<const BLOCK: usize> Superblock<BLOCK> {
+    const WIDTH: usize = Classes::<BLOCK>::WIDTH;
+
+    /// The sums over the first `blocks` blocks, at most 32.
+    #[inline(always)]
+    pub(crate) fn sums(&self, cpu: Cpu, blocks: usize) -> Sums {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sums) = crate::x86::sums(cpu, self, blocks) {
+            return sums;
+        }
+        let mut sums = Sums::default();
+        for octet in 0..4 {
+            // The blocks that are masked out become empty ones, which add nothing.
+            let kept = blocks.saturating_sub(8 * octet).min(8);
+            let classes = self.octet(octet) & low_mask(kept * Self::WIDTH);
+            for index in 0..8 {
+                let ones = Self::class_in(classes, index);
+                sums = sums + Sums { ones, offset_bits: Code::<BLOCK>::width(ones) };
+            }
+        }
+        sums
+    }
+
+    /// The block that holds the `BIT` with `rank` of its like before it in this superblock.
+    #[inline(always)]
+    pub(crate) fn block_of<const BIT: bool>(&self, cpu: Cpu, rank: usize) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(block) = crate::x86::block_of::<BLOCK, BIT>(cpu, self, rank) {
+            return block;
+        }
+        let (mut seen, mut passed) = (0, 0);
+        for octet in 0..4 {
+            for index in 0..8 {
+                seen += count_of::<BIT>(BLOCK, Self::class_in(self.octet(octet), index));
+                passed = select_unpredictable(seen <= rank, passed + 1, passed);
+            }
+        }
+        passed
+    }
+
+    /// A word that starts with the eight classes from number `8 * octet`.
+    #[inline(always)]
+    fn octet(&self, octet: usize) -> u64 {
+        pod_read_unaligned(&self.0[octet * Self::WIDTH..][..8])
+    }
+
+    #[inline(always)]
+    fn class_in(octet: u64, index: usize) -> usize {
+        (octet >> (index * Self::WIDTH) & low_mask(Self::WIDTH)) as usize
+    }
+}
