@@ -31,8 +31,13 @@ impl Writer {
 
     /// Adds the fields of another structure, as the part called `name`.
     pub fn part(&mut self, name: &str, part: &impl Persist) {
+        self.group(name, |out| part.write(out));
+    }
+
+    /// Reports the fields that `write` adds as one part called `name`.
+    pub fn group(&mut self, name: &str, write: impl FnOnce(&mut Self)) {
         let first = self.parts.len();
-        part.write(self);
+        write(self);
         let parts = self.parts.split_off(first);
         let bytes = parts.iter().map(SizeReport::bytes).sum();
         self.parts.push(SizeReport { name: name.to_owned(), bytes, parts });

@@ -1,1 +1,17 @@
 #![doc = include_str!("../README.md")]
+
+mod blocks;
+mod links;
+mod parallel;
+mod run;
+mod sort;
+mod sorted;
+mod trie;
+mod xbwt;
+
+pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use locatrie_wavelet::{Alphabet, Symbol};
+pub use run::RunXbwt;
+pub use sorted::SortedTrie;
+pub use trie::{MAX_NODES, Trie, TrieBuilder, TrieError};
+pub use xbwt::{Cursor, Xbwt};

@@ -1,0 +1,250 @@
+//! The run-length XBWT, stored symbol by symbol for speed.
+
+mod chunk;
+mod labels;
+mod runs;
+
+use std::ops::Range;
+
+use locatrie_bits::Cpu;
+use locatrie_store::{Error, Persist, Reader, Writer};
+
+use self::labels::BlockLabels;
+use self::runs::{Place, Runs};
+use crate::{Alphabet, SortedTrie, Symbol, Xbwt, parallel};
+
+/// The searches of a batch that advance together.
+const LANES: usize = 32;
+
+/// The run-length XBWT as a list of runs for each symbol: the quickest form to search.
+///
+/// A search step is one predecessor search among the symbol's runs, or two while the range spans
+/// several, each with one cache miss and O(log r) time at worst. `parent` is a binary search.
+/// `degree`, `child_rank` and `child_by_rank` look the node's block up, in O(log(n/r)) at worst.
+///
+/// The runs take about three bytes each and the blocks two. Each distinct set of labels is listed
+/// once, which keeps the whole within O(r) words for bytes and O(min(n, rσ)) symbols beyond.
+///
+/// ```
+/// use locatrie_xbwt::{RunXbwt, SortedTrie, Trie, Xbwt};
+///
+/// let xbwt = RunXbwt::new(&SortedTrie::new(Trie::from_sorted([b"ab".repeat(500)])?));
+/// assert_eq!((xbwt.node_count(), xbwt.run_count()), (1001, 3));
+/// assert_eq!(xbwt.count(b"bab"), 499);
+/// # Ok::<(), locatrie_xbwt::TrieError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RunXbwt<S> {
+    alphabet: Alphabet<S>,
+    runs: Runs,
+    labels: BlockLabels,
+}
+
+/// One search of a batch, between the two halves of a step.
+#[derive(Clone, Copy, Default)]
+struct Lane {
+    pattern: usize,
+    code: usize,
+    places: [Place; 2],
+}
+
+impl<S: Symbol> RunXbwt<S> {
+    /// The number of runs, r.
+    pub fn run_count(&self) -> usize {
+        self.runs.run_count
+    }
+
+    /// The number of blocks, r′.
+    pub fn block_count(&self) -> usize {
+        self.labels.block_count()
+    }
+
+    /// Finishes a step from `range`, whose start has its run at `first`. `second` gives the place
+    /// for its end, which is needed only if that run ends sooner.
+    #[inline(always)]
+    fn step(
+        &self,
+        cpu: Cpu,
+        code: usize,
+        range: Range<usize>,
+        first: Place,
+        second: impl FnOnce() -> Place,
+    ) -> Range<usize> {
+        let run = self.runs.run(cpu, first, code, range.start);
+        let start = run.child_from(range.start);
+        if range.end <= run.start + run.len {
+            return start..start + range.len();
+        }
+        start
+            ..self
+                .runs
+                .run(cpu, second(), code, range.end)
+                .child_from(range.end)
+                .min(self.node_count())
+    }
+
+    /// Searches for up to [`LANES`] patterns, all one symbol at a time.
+    #[inline(always)]
+    fn interleave(&self, cpu: Cpu, patterns: &[impl AsRef<[S]>], ranges: &mut [Range<usize>]) {
+        let mut lanes = [Lane::default(); LANES];
+        let mut active = 0;
+        for (index, pattern) in patterns.iter().enumerate() {
+            if let Some(&first) = pattern.as_ref().first() {
+                ranges[index] =
+                    self.alphabet.code(first).map_or(0..0, |code| self.runs.nodes_with(code));
+                lanes[active].pattern = index;
+                active += 1;
+            }
+        }
+        let mut depth = 1;
+        while active > 0 {
+            for lane in 0..std::mem::take(&mut active) {
+                let pattern = lanes[lane].pattern;
+                let range = &mut ranges[pattern];
+                match patterns[pattern]
+                    .as_ref()
+                    .get(depth)
+                    .map(|&symbol| self.alphabet.code(symbol))
+                {
+                    _ if range.start >= range.end => *range = 0..0,
+                    None => {}
+                    Some(None) => *range = 0..0,
+                    Some(Some(code)) => {
+                        let first = self.runs.place(code, range.start);
+                        let second = self.runs.place_after(first, code, range.end);
+                        lanes[active] = Lane { pattern, code, places: [first, second] };
+                        active += 1;
+                    }
+                }
+            }
+            for &Lane { pattern, code, places } in &lanes[..active] {
+                ranges[pattern] =
+                    self.step(cpu, code, ranges[pattern].clone(), places[0], || places[1]);
+            }
+            depth += 1;
+        }
+    }
+}
+
+impl<S: Symbol> Xbwt for RunXbwt<S> {
+    type Symbol = S;
+
+    fn new(sorted: &SortedTrie<S>) -> Self {
+        let (alphabet, blocks) = (sorted.trie().alphabet().clone(), &sorted.blocks);
+        let codes = blocks.iter().map(|(range, set)| (range, blocks.sets.get(set)));
+        let (runs, labels) = parallel::join(
+            sorted.block_count() > 1 << 14,
+            || Runs::new(sorted.node_count(), alphabet.len(), codes),
+            || BlockLabels::new(blocks),
+        );
+        Self { alphabet, runs, labels }
+    }
+
+    #[inline(always)]
+    fn node_count(&self) -> usize {
+        self.runs.node_count
+    }
+
+    fn alphabet(&self) -> &Alphabet<S> {
+        &self.alphabet
+    }
+
+    #[inline(always)]
+    fn extend_on(&self, cpu: Cpu, range: Range<usize>, symbol: S) -> Range<usize> {
+        let Some(code) = self.alphabet.code(symbol) else { return 0..0 };
+        if range.len() == self.node_count() {
+            let nodes = self.runs.nodes_with(code);
+            return nodes.start..nodes.end.min(self.node_count());
+        }
+        let (first, end) = (self.runs.place(code, range.start), range.end);
+        self.step(
+            cpu,
+            code,
+            range,
+            first,
+            #[inline(always)]
+            || self.runs.place_after(first, code, end),
+        )
+    }
+
+    #[inline(always)]
+    fn child_by_rank_on(&self, cpu: Cpu, colex: usize, rank: usize) -> Option<(S, usize)> {
+        let code = self.labels.codes.at(self.labels.places(cpu, colex)?.nth(rank)?);
+        let run = self.runs.run(cpu, self.runs.place(code, colex), code, colex);
+        Some((self.alphabet.symbol(code)?, run.child_from(colex)))
+    }
+
+    fn label(&self, colex: usize) -> Option<S> {
+        self.alphabet
+            .symbol((1..self.node_count()).contains(&colex).then(|| self.runs.code_into(colex))?)
+    }
+
+    fn parent(&self, colex: usize) -> Option<usize> {
+        (1..self.node_count()).contains(&colex).then(|| {
+            Cpu::dispatch(
+                #[inline(always)]
+                |cpu| self.runs.parent(cpu, colex),
+            )
+        })
+    }
+
+    fn degree(&self, colex: usize) -> Option<usize> {
+        Cpu::dispatch(
+            #[inline(always)]
+            |cpu| Some(self.labels.places(cpu, colex)?.len()),
+        )
+    }
+
+    fn child_rank(&self, colex: usize, symbol: S) -> Option<usize> {
+        let (code, codes) = (self.alphabet.code(symbol)?, &self.labels.codes);
+        let places = Cpu::dispatch(
+            #[inline(always)]
+            |cpu| self.labels.places(cpu, colex),
+        )?;
+        let place = codes.partition_point(places.clone(), |other| other < code);
+        (place < places.end && codes.at(place) == code).then(|| place - places.start)
+    }
+
+    fn ranges(&self, patterns: &[impl AsRef<[S]>]) -> Vec<Range<usize>> {
+        let mut ranges = vec![0..self.node_count(); patterns.len()];
+        for (patterns, ranges) in patterns.chunks(LANES).zip(ranges.chunks_mut(LANES)) {
+            Cpu::dispatch(
+                #[inline(always)]
+                |cpu| self.interleave(cpu, patterns, ranges),
+            );
+        }
+        ranges
+    }
+}
+
+impl<S: Symbol> Persist for RunXbwt<S> {
+    fn kind() -> String {
+        format!("run-xbwt<{}>", S::NAME)
+    }
+
+    fn write(&self, out: &mut Writer) {
+        out.part("alphabet", &self.alphabet);
+        out.group("runs", |out| self.runs.write(out));
+        out.group("labels", |out| self.labels.write(out));
+    }
+
+    fn read(input: &mut Reader) -> Result<Self, Error> {
+        let alphabet: Alphabet<S> = input.part("alphabet")?;
+        let runs = Runs::read(input).map_err(|error| error.within("runs"))?;
+        let labels = BlockLabels::read(input).map_err(|error| error.within("labels"))?;
+        let fits = runs.sigma() == alphabet.len() && runs.node_count == labels.node_count();
+        Error::check(fits, "its parts are not of the same trie")?;
+        Ok(Self { alphabet, runs, labels })
+    }
+
+    fn verify(&self) -> Result<(), Error> {
+        self.alphabet.verify_as("alphabet")?;
+        let sigma = self.alphabet.len();
+        let sets = self.labels.verify::<S>(sigma).map_err(|error| error.within("labels"))?;
+        let blocks = self.labels.blocks().map(|(range, set)| (range, sets.get(set)));
+        let matching = self.runs == Runs::new(self.node_count(), sigma, blocks);
+        Error::check(matching, "they do not match the labels")
+            .map_err(|error| error.within("runs"))?;
+        self.to_trie().map(drop)
+    }
+}

@@ -1,0 +1,44 @@
+//! The per-symbol run-length XBWT.
+
+mod common;
+
+use locatrie_testkit::tries::{example_keys, running_example};
+use locatrie_xbwt::{RunXbwt, Xbwt};
+
+#[test]
+fn it_agrees_with_the_oracle_at_every_symbol_width() {
+    common::check_against_the_oracle::<RunXbwt<u8>>(150);
+    common::check_against_the_oracle::<RunXbwt<u16>>(30);
+    common::check_against_the_oracle::<RunXbwt<u32>>(30);
+}
+
+#[test]
+fn it_inverts_on_hard_shapes() {
+    common::check_hard_shapes::<RunXbwt<u8>>();
+}
+
+#[test]
+fn its_files_are_kept_and_damage_is_caught() {
+    common::check_files::<RunXbwt<u8>>("run-xbwt");
+}
+
+#[test]
+fn the_running_example_has_its_runs_and_blocks() {
+    let (xbwt, example) = (RunXbwt::new(&common::sorted(&example_keys())), running_example());
+    assert_eq!(example["runs"], xbwt.run_count());
+    assert_eq!(example["blocks"], xbwt.block_count());
+}
+
+#[test]
+fn clustered_runs_over_many_chunks_count_like_a_scan() {
+    // Noise between long repeats puts crowded and empty buckets side by side.
+    let noise = |seed: usize| (0..700).map(move |i| b"abc"[(i * i * seed + i / 3) % 1009 % 3]);
+    let text: Vec<u8> = (1..9).flat_map(|seed| noise(seed).chain(b"abcab".repeat(900))).collect();
+    let xbwt = RunXbwt::new(&common::sorted(std::slice::from_ref(&text)));
+    let patterns: Vec<&[u8]> =
+        (0..text.len() - 12).step_by(131).map(|i| &text[i..=i + i % 12]).collect();
+    for (pattern, range) in patterns.iter().zip(xbwt.ranges(&patterns)) {
+        let expected = text.windows(pattern.len()).filter(|window| window == pattern).count();
+        assert_eq!((xbwt.count(pattern), range.len()), (expected, expected));
+    }
+}
