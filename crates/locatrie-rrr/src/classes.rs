@@ -67,23 +67,23 @@ impl<const BLOCK: usize> Classes<BLOCK> {
     }
 
     #[inline(always)]
-    pub(crate) fn superblock(&self, superblock: usize) -> Superblock<BLOCK> {
+    pub(crate) fn superblock(&self, superblock: usize) -> Superblock<'_, BLOCK> {
         let start = superblock * (SUPERBLOCK * Self::WIDTH / 8);
-        Superblock(pod_read_unaligned(&self.0.as_bytes()[start..start + 32]))
+        Superblock(bytemuck::from_bytes(&self.0.as_bytes()[start..start + 32]))
     }
 }
 
 /// The bytes that start with the classes of one superblock.
 #[derive(Clone, Copy)]
-pub(crate) struct Superblock<const BLOCK: usize>(pub(crate) [u8; 32]);
+pub(crate) struct Superblock<'a, const BLOCK: usize>(pub(crate) &'a [u8; 32]);
 
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-impl<const BLOCK: usize> Superblock<BLOCK> {
+impl<const BLOCK: usize> Superblock<'_, BLOCK> {
     const WIDTH: usize = Classes::<BLOCK>::WIDTH;
 
     /// The sums over the first `blocks` blocks, at most 32.
     #[inline(always)]
-    pub(crate) fn sums(&self, cpu: Cpu, blocks: usize) -> Sums {
+    pub(crate) fn sums(self, cpu: Cpu, blocks: usize) -> Sums {
         #[cfg(target_arch = "x86_64")]
         if let Some(sums) = crate::x86::sums(cpu, self, blocks) {
             return sums;
@@ -103,7 +103,7 @@ impl<const BLOCK: usize> Superblock<BLOCK> {
 
     /// The block that holds the `BIT` with `rank` of its like before it in this superblock.
     #[inline(always)]
-    pub(crate) fn block_of<const BIT: bool>(&self, cpu: Cpu, rank: usize) -> usize {
+    pub(crate) fn block_of<const BIT: bool>(self, cpu: Cpu, rank: usize) -> usize {
         #[cfg(target_arch = "x86_64")]
         if let Some(block) = crate::x86::block_of::<BLOCK, BIT>(cpu, self, rank) {
             return block;
@@ -120,7 +120,7 @@ impl<const BLOCK: usize> Superblock<BLOCK> {
 
     /// A word that starts with the eight classes from number `8 * octet`.
     #[inline(always)]
-    fn octet(&self, octet: usize) -> u64 {
+    fn octet(self, octet: usize) -> u64 {
         pod_read_unaligned(&self.0[octet * Self::WIDTH..][..8])
     }
 

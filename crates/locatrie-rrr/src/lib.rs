@@ -26,10 +26,12 @@ const fn low_mask(width: usize) -> u64 {
 /// zeros.
 #[inline(always)]
 fn bits_at(words: &[u64], start: usize, width: usize) -> u64 {
-    let pair = match words.get(start / 64..).unwrap_or_default() {
-        &[low, high, ..] => u128::from(high) << 64 | u128::from(low),
-        &[low] => low.into(),
-        [] => 0,
+    let word = start / 64;
+    let pair = if let Some(&[low, high]) = words.get(word..word + 2) {
+        u128::from(high) << 64 | u128::from(low)
+    } else {
+        std::hint::cold_path();
+        words.get(word).map_or(0, |&last| last.into())
     };
     (pair >> (start % 64)) as u64 & low_mask(width)
 }

@@ -1,6 +1,6 @@
 //! The tables of the [block code](crate::code), all computed by the compiler.
 //!
-//! Decoding blocks of 63 bits reads at most 54 KiB of them, and at any one density only a part.
+//! Decoding blocks of 63 bits reads about 54 KiB of them, and at any one density only a part.
 
 use std::hint::select_unpredictable;
 

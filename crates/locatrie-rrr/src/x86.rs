@@ -15,7 +15,7 @@ use crate::low_mask;
 #[inline(always)]
 pub(crate) fn sums<const BLOCK: usize>(
     cpu: Cpu,
-    superblock: &Superblock<BLOCK>,
+    superblock: Superblock<BLOCK>,
     blocks: usize,
 ) -> Option<Sums> {
     // SAFETY: `cpu` says that AVX2 was detected.
@@ -26,7 +26,7 @@ pub(crate) fn sums<const BLOCK: usize>(
 #[inline(always)]
 pub(crate) fn block_of<const BLOCK: usize, const BIT: bool>(
     cpu: Cpu,
-    superblock: &Superblock<BLOCK>,
+    superblock: Superblock<BLOCK>,
     rank: usize,
 ) -> Option<usize> {
     // SAFETY: `cpu` says that AVX2 and POPCNT were detected.
@@ -70,7 +70,7 @@ const fn pair_lanes(width: usize) -> ([u16; 16], [u16; 16]) {
 /// The classes of the even blocks and of the odd ones, in 16-bit lanes.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn unpack<const BLOCK: usize>(superblock: &Superblock<BLOCK>) -> (__m256i, __m256i) {
+fn unpack<const BLOCK: usize>(superblock: Superblock<BLOCK>) -> (__m256i, __m256i) {
     let width = Classes::<BLOCK>::WIDTH;
     let (shuffle, factors) = const { pair_lanes(Classes::<BLOCK>::WIDTH) };
     let low = pod_read_unaligned(&superblock.0[..16]);
@@ -84,7 +84,7 @@ fn unpack<const BLOCK: usize>(superblock: &Superblock<BLOCK>) -> (__m256i, __m25
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn sums_avx2<const BLOCK: usize>(superblock: &Superblock<BLOCK>, blocks: usize) -> Sums {
+fn sums_avx2<const BLOCK: usize>(superblock: Superblock<BLOCK>, blocks: usize) -> Sums {
     let (even, odd) = unpack(superblock);
     let indices = _mm256_setr_epi64x(
         0x0706_0504_0302_0100,
@@ -115,7 +115,7 @@ fn sums_avx2<const BLOCK: usize>(superblock: &Superblock<BLOCK>, blocks: usize) 
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 fn block_of_avx2<const BLOCK: usize, const BIT: bool>(
-    superblock: &Superblock<BLOCK>,
+    superblock: Superblock<BLOCK>,
     rank: usize,
 ) -> usize {
     let (mut even, mut odd) = unpack(superblock);
