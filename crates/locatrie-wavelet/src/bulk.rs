@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::{Alphabet, Symbol};
 
 /// The items that one task takes.
-pub(crate) const CHUNK: usize = 1 << 16;
+const CHUNK: usize = 1 << 16;
 
 /// The results of `task` for each of `0..count`.
 pub(crate) fn map<R: Send>(count: usize, task: impl Fn(usize) -> R + Send + Sync) -> Vec<R> {
@@ -20,7 +20,7 @@ pub(crate) fn map<R: Send>(count: usize, task: impl Fn(usize) -> R + Send + Sync
 }
 
 /// The results of `task` for each chunk of `size` items.
-pub(crate) fn map_chunks<T: Sync, R: Send>(
+fn map_chunks<T: Sync, R: Send>(
     items: &[T],
     size: usize,
     task: impl Fn(&[T]) -> R + Send + Sync,
@@ -55,6 +55,17 @@ pub(crate) fn encode<S: Symbol>(symbols: &[S]) -> (Alphabet<S>, Vec<S>) {
     let mut codes = vec![S::zero(); symbols.len()];
     fill(&mut codes, symbols, 1, |symbol| S::truncate(alphabet.rank(symbol[0])));
     (alphabet, codes)
+}
+
+/// How often each code below `symbols` occurs.
+pub(crate) fn histogram<S: Symbol>(codes: &[S], symbols: usize) -> Vec<usize> {
+    // Chunks grow with the alphabet, so that their tables together stay smaller than the input.
+    let parts = map_chunks(codes, CHUNK.max(16 * symbols), |chunk| {
+        let mut counts = vec![0; symbols];
+        chunk.iter().for_each(|code| counts[code.index()] += 1);
+        counts
+    });
+    (0..symbols).map(|code| parts.iter().map(|counts| counts[code]).sum()).collect()
 }
 
 /// Bit `shift` of each of up to 64 items, the first in the lowest place.

@@ -2,10 +2,12 @@
 
 mod alphabet;
 mod bulk;
+mod huffman;
 mod matrix;
 mod sequence;
 
 pub use alphabet::{Alphabet, Symbol};
+pub use huffman::HuffmanWavelet;
 pub use locatrie_store::{Error, OpenOptions, Persist};
 pub use matrix::{Distinct, WaveletMatrix};
 pub use sequence::{Iter, Sequence};
