@@ -1,1 +1,16 @@
 #![doc = include_str!("../README.md")]
+
+mod attractor;
+mod automaton;
+mod edge;
+mod entropy;
+mod parents;
+mod quotient;
+
+pub use attractor::attractor_edges;
+pub use automaton::WheelerDfa;
+pub use edge::Edge;
+pub use entropy::entropy_bits;
+pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use locatrie_xbwt::{SortedTrie, Symbol, Trie, TrieError};
+pub use quotient::Quotient;
