@@ -110,3 +110,6 @@ pub(crate) fn wide_min(cpu: Cpu, minima: &[i64; FANOUT], first: usize, last: usi
 fn narrow(limit: i64) -> i16 {
     limit.clamp(i16::MIN.into(), (i16::MAX - 1).into()) as i16
 }
+
+#[cfg(test)]
+mod tests;
