@@ -149,6 +149,12 @@ impl<S: Symbol> FromIterator<S> for Alphabet<S> {
     }
 }
 
+impl<S: Symbol> Default for Alphabet<S> {
+    fn default() -> Self {
+        Self::from_sorted(&[])
+    }
+}
+
 impl<S: Symbol> Persist for Alphabet<S> {
     fn kind() -> String {
         format!("alphabet<{}>", S::NAME)

@@ -37,6 +37,7 @@ fn codes_and_ranks_agree_with_a_sorted_list() {
 #[test]
 fn sets_at_the_edges_of_the_tables_work() {
     check_symbols::<u8>(Vec::new());
+    assert_agrees(&Alphabet::<u32>::default(), &[]);
     check_symbols(Vec::from_iter(0..=u8::MAX));
     check_symbols(Vec::from_iter(0..=u16::MAX));
     for last in [254, 255, 256, 257, 0xffff, 0x1_0000, u32::MAX] {

@@ -10,6 +10,7 @@ mod digits;
 mod shape;
 mod tree;
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
 use locatrie_bits::{Cpu, MAX_BITS};
@@ -48,29 +49,46 @@ pub struct HuffmanWavelet<S = u8> {
 }
 
 impl<S: Symbol> HuffmanWavelet<S> {
+    /// One step down from `position` in the node with first slot `node`. It ends at a symbol, with
+    /// its rank if `RANK` asks for it, or goes on at a position in another node.
+    #[inline(always)]
+    fn descend<const W: usize, const RANK: bool>(
+        &self,
+        cpu: Cpu,
+        (node, position): (usize, usize),
+    ) -> ControlFlow<(S, usize), (usize, usize)> {
+        let digit = self.digits.get::<W>(position);
+        let slot = node + digit;
+        if !RANK && let Target::Leaf(symbol) = self.tree.target(slot) {
+            return Break((symbol, 0));
+        }
+        // Both kinds of target need the rank, so it is under way before the branch between them.
+        let rank = self.digits.rank::<W>(cpu, digit, position);
+        match self.tree.target(slot) {
+            Target::Leaf(symbol) => Break((symbol, rank - self.tree.offset(slot))),
+            Target::Node(child) => Continue((child, rank + self.tree.offset(slot))),
+        }
+    }
+
     /// The symbol at `position`, and its rank if `RANK` asks for it.
     #[inline(always)]
     fn follow<const W: usize, const RANK: bool>(
         &self,
         cpu: Cpu,
-        mut position: usize,
+        position: usize,
     ) -> Option<(S, usize)> {
         if position >= self.len {
             return None;
         }
-        let mut node = 0;
-        for _ in 0..self.tree.height() {
-            let digit = self.digits.get::<W>(position);
-            let target = self.tree.target(node + digit);
-            if let (false, &Target::Leaf(symbol)) = (RANK, &target) {
-                return Some((symbol, 0));
-            }
-            // Both kinds of target need the rank, so it is under way before the branch between them.
-            let rank = self.digits.rank::<W>(cpu, digit, position);
-            let offset = self.tree.offset(node + digit);
-            match target {
-                Target::Leaf(symbol) => return Some((symbol, rank - offset)),
-                Target::Node(child) => (node, position) = (child, rank + offset),
+        // Most queries end at the root, and should not pay for setting up the loop.
+        let mut place = match self.descend::<W, RANK>(cpu, (0, position)) {
+            Break(found) => return Some(found),
+            Continue(place) => place,
+        };
+        for _ in 1..self.tree.height() {
+            match self.descend::<W, RANK>(cpu, place) {
+                Break(found) => return Some(found),
+                Continue(below) => place = below,
             }
         }
         None
@@ -82,17 +100,26 @@ impl<S: Symbol> HuffmanWavelet<S> {
         &self,
         cpu: Cpu,
         symbol: S,
-        mut positions: [usize; N],
+        mut ranks: [usize; N],
     ) -> Option<[usize; N]> {
         let path = self.tree.path(self.tree.index(symbol)?)?;
-        for level in 0..path.depth {
-            let (digit, offset) = self.tree.step::<W>(path, level);
-            let offset = if level + 1 < path.depth { offset } else { offset.wrapping_neg() };
-            for position in &mut positions {
-                *position = self.digits.rank::<W>(cpu, digit, *position).wrapping_add(offset);
-            }
+        let first = path.number::<W>(0) % (1 << W);
+        for rank in &mut ranks {
+            *rank = self.digits.rank::<W>(cpu, first, *rank);
         }
-        Some(positions)
+        // No node comes before the root, so the offsets of its leaves are zero.
+        if path.depth == 1 {
+            return Some(ranks);
+        }
+        let mut above = self.tree.offset(first);
+        for level in 1..path.depth {
+            let (digit, offset) = self.tree.step::<W>(path, level);
+            for rank in &mut ranks {
+                *rank = self.digits.rank::<W>(cpu, digit, *rank + above);
+            }
+            above = offset;
+        }
+        Some(ranks.map(|rank| rank - above))
     }
 
     /// Select, from the leaf of `symbol` up.

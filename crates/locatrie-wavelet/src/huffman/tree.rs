@@ -27,7 +27,15 @@ pub(super) struct Path {
     /// The slots on it, at least one.
     pub(super) depth: usize,
     /// The number of the last of them within its level.
-    number: usize,
+    leaf: usize,
+}
+
+impl Path {
+    /// The number of its slot on `level`.
+    #[inline(always)]
+    pub(super) fn number<const W: usize>(self, level: usize) -> usize {
+        self.leaf >> (W * (self.depth - 1 - level)).min(63)
+    }
 }
 
 /// For bytes, an entry of a table is a whole word, and `paths` and `counts` are indexed by the
@@ -97,20 +105,19 @@ impl<S: Symbol> Tree<S> {
         if Self::BYTES { PackedInts::with_width(64, entries) } else { entries.as_slice().into() }
     }
 
-    /// The entry at `index`. Past the end it is zero.
     #[inline(always)]
     fn entry(table: &PackedInts, index: usize) -> usize {
-        if Self::BYTES {
-            table.words().get(index).map_or(0, |&word| word as usize)
-        } else {
-            table.get(index).unwrap_or(0)
-        }
+        if Self::BYTES { table.words()[index] as usize } else { table.at(index) }
     }
 
-    /// Where `paths` and `counts` have `symbol`.
+    /// Where `paths` and `counts` have `symbol`, if they have it.
     #[inline(always)]
     pub(super) fn index(&self, symbol: S) -> Option<usize> {
-        if Self::BYTES { Some(symbol.index()) } else { self.alphabet.code(symbol) }
+        if Self::BYTES {
+            (symbol.index() < self.paths.len()).then_some(symbol.index())
+        } else {
+            self.alphabet.code(symbol)
+        }
     }
 
     #[inline(always)]
@@ -133,14 +140,14 @@ impl<S: Symbol> Tree<S> {
     #[inline(always)]
     pub(super) fn path(&self, index: usize) -> Option<Path> {
         let entry = Self::entry(&self.paths, index);
-        let (depth, number) = (entry % DEPTHS, entry / DEPTHS);
-        (depth > 0).then_some(Path { depth, number })
+        let (depth, leaf) = (entry % DEPTHS, entry / DEPTHS);
+        (depth > 0).then_some(Path { depth, leaf })
     }
 
     /// The digit and the offset of the slot that `path` takes on `level`.
     #[inline(always)]
     pub(super) fn step<const W: usize>(&self, path: Path, level: usize) -> (usize, usize) {
-        let number = path.number >> (W * (path.depth - 1 - level)).min(63);
+        let number = path.number::<W>(level);
         (number % (1 << W), self.offset(self.levels[level] as usize + number))
     }
 
@@ -169,6 +176,16 @@ impl<S: Symbol> Tree<S> {
         Error::check((1..DEPTHS).contains(&levels.len()), "its height is impossible")?;
         let (targets, offsets) = (input.part("targets")?, input.part("offsets")?);
         let (paths, counts) = (input.part("paths")?, input.part("counts")?);
-        Ok(Self { alphabet, levels, targets, offsets, paths, counts })
+        let tree = Self { alphabet, levels, targets, offsets, paths, counts };
+        let tables = [&tree.targets, &tree.offsets, &tree.paths, &tree.counts];
+        let fit = tree.targets.len() == tree.offsets.len()
+            && tree.paths.len() == tree.counts.len()
+            && if Self::BYTES {
+                tables.iter().all(|table| table.width() == 64)
+            } else {
+                tree.paths.len() == tree.alphabet.len()
+            };
+        Error::check(fit, "its tables do not fit together")?;
+        Ok(tree)
     }
 }
