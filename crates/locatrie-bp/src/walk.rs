@@ -169,8 +169,9 @@ impl<'a, const BLOCK: usize, const MIRRORED: bool> Walk<'a, BLOCK, MIRRORED> {
             |word| {
                 let unseen = if word == first { onward::<FORWARD>(next % 64) } else { u64::MAX };
                 let limit = limit - i64::from(summary.starts[word % 8]);
-                let offset = goal.end_in_word(cpu, line[word % 8], limit, unseen)?;
-                Some(next - next % LINE_BITS + 64 * word + offset)
+                // Read again in place: indexing `line` would move it from a register to the stack.
+                let position = next - next % LINE_BITS + 64 * word;
+                Some(position + goal.end_in_word(cpu, self.window(position), limit, unseen)?)
             },
         )
     }

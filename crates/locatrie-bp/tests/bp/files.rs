@@ -1,11 +1,20 @@
 //! Kept, damaged and forged files.
 
 use locatrie_bits::Access;
-use locatrie_bp::{Parentheses, Tree};
-use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries};
+use locatrie_bp::{Parentheses, Persist, Tree};
+use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries, reopened};
+use locatrie_testkit::on_every_cpu;
 
 use crate::shapes::{nested, random_forest, rooted, spread};
 use crate::{parentheses, tree};
+
+/// What `build` gives, in memory and from its file, whose bytes every CPU path must agree on.
+pub(crate) fn owned_and_reopened<T: Persist>(build: impl Fn() -> T) -> [T; 2] {
+    let owned = build();
+    let bytes = owned.to_bytes();
+    on_every_cpu(|| assert!(build().to_bytes() == bytes));
+    [reopened(&owned), owned]
+}
 
 #[test]
 fn kept_files_open_and_equal_a_fresh_build() {

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use locatrie_bits::{Access, BitBuffer};
-use locatrie_bp::{BitVector, Parentheses, Persist};
+use locatrie_bp::{BitVector, Parentheses};
 use locatrie_testkit::bits::Stretches;
-use locatrie_testkit::files::reopened;
 use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::{check, on_every_cpu, panics, seeded};
 
+use crate::files::owned_and_reopened;
 use crate::shapes::{Forest, edge_trees, nested, parse, random_forest, spread};
 
 pub(crate) fn build<const BLOCK: usize>(bits: &[bool]) -> Parentheses<BLOCK> {
@@ -84,10 +84,7 @@ pub(crate) fn assert_agrees<const BLOCK: usize>(
 }
 
 fn check_block<const BLOCK: usize>(bits: &[bool], samples: usize) {
-    let owned = build::<BLOCK>(bits);
-    let bytes = owned.to_bytes();
-    on_every_cpu(|| assert!(build::<BLOCK>(bits).to_bytes() == bytes));
-    assert_agrees(&[reopened(&owned), owned], bits, samples);
+    assert_agrees(&owned_and_reopened(|| build::<BLOCK>(bits)), bits, samples);
 }
 
 #[test]

@@ -4,11 +4,11 @@ use std::iter::successors;
 
 use locatrie_bits::BitBuffer;
 use locatrie_bp::{Persist, Tree};
-use locatrie_testkit::files::reopened;
 use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::tries::{Keys, NaiveTrie};
 use locatrie_testkit::{check, on_every_cpu, panics, seeded};
 
+use crate::files::owned_and_reopened;
 use crate::parentheses;
 use crate::shapes::{Forest, edge_trees, nested, parse, random_forest, rooted, spread};
 
@@ -115,10 +115,7 @@ pub(crate) fn assert_agrees<const BLOCK: usize>(
 }
 
 fn check_block<const BLOCK: usize>(bits: &[bool], samples: usize) {
-    let owned = build::<BLOCK>(bits);
-    let bytes = owned.to_bytes();
-    on_every_cpu(|| assert!(build::<BLOCK>(bits).to_bytes() == bytes));
-    assert_agrees(&[reopened(&owned), owned], bits, samples);
+    assert_agrees(&owned_and_reopened(|| build::<BLOCK>(bits)), bits, samples);
 }
 
 #[test]
@@ -236,11 +233,8 @@ fn a_node_takes_less_than_the_stated_bits() {
     assert!(bits_a_node(tree.parentheses().size_report().bytes()) < 2.23);
 }
 
-#[test]
-#[ignore = "takes 4 GB; `cargo xtask large` runs it"]
-fn depths_and_degrees_past_32_bits_are_answered_rightly() {
-    // A path of `n` nodes, the last of which has `n` leaves.
-    let n = (1 << 32) + 64;
+/// Checks a path of `n` nodes, the last of which has `n` leaves. `n` is a multiple of 32.
+fn check_broom(n: usize) {
     let mut bits = BitBuffer::new();
     bits.push_run(true, n);
     (0..n / 32).for_each(|_| bits.push_bits(0x5555_5555_5555_5555, 64));
@@ -258,4 +252,15 @@ fn depths_and_degrees_past_32_bits_are_answered_rightly() {
         assert_eq!((tree.leaf_rank(last), tree.leaf_select(n - 1)), (n - 1, Some(last)));
         assert_eq!(tree.parentheses().range_max(0..=4 * n), Some(n + 1));
     });
+}
+
+#[test]
+fn depths_and_degrees_past_20_bits_are_answered_rightly() {
+    check_broom((1 << 20) + 64);
+}
+
+#[test]
+#[ignore = "takes 5 GB; `cargo xtask large` runs it"]
+fn depths_and_degrees_past_32_bits_are_answered_rightly() {
+    check_broom((1 << 32) + 64);
 }
