@@ -63,7 +63,7 @@ pub(crate) const CORPORA: [Corpus; 4] = [
         package: "bowtie2-examples",
         source: "usr/share/doc/bowtie2/examples/reference/lambda_virus.fa.gz",
         keys: genomes,
-        debian_12: Counts { bytes: 0, nodes: 0, runs: 0 },
+        debian_12: Counts { bytes: 48_503_000, nodes: 37_844_255, runs: 73_031 },
     },
 ];
 

@@ -52,8 +52,9 @@ pub fn entropy_bits<S: Symbol>(sorted: &SortedTrie<S>, k: usize) -> f64 {
 
 /// A bit for each co-lex rank, set where a new context of length `k` starts.
 fn contexts(parents: &Parents, k: usize) -> BitVector {
+    let nodes = parents.node_count();
     if k == 0 {
-        return BitVector::from_ones(parents.ranks.len(), [0]);
+        return BitVector::from_ones(nodes, [0]);
     }
     let labels: BitVector = parents.label_changes().build();
     // The length is the leading bits of `k`, and `ancestors` go up as many levels.
@@ -69,21 +70,21 @@ fn contexts(parents: &Parents, k: usize) -> BitVector {
         if bit == 0 || contexts.count_zeros() == 0 {
             break;
         }
-        let mut further = PackedIntsBuilder::zeros(ancestors.len(), ancestors.width());
-        for (colex, ancestor) in ancestors.iter().enumerate() {
-            let doubled = ancestors.at(ancestor);
+        let mut further = PackedIntsBuilder::zeros(nodes, PackedInts::width_for(nodes - 1));
+        for colex in 0..nodes {
+            let doubled = ancestors.at(ancestors.at(colex));
             further.set(colex, if is_odd { parents.ranks.at(doubled) } else { doubled });
         }
-        ancestors = Cow::Owned(further.build());
+        ancestors = Cow::Owned(further);
     }
     contexts
 }
 
 /// Splits the contexts `near` wherever the `ancestors` just above them differ in the contexts `far`.
-fn lengthen(near: &BitVector, ancestors: &PackedInts, far: &BitVector) -> BitVector {
+fn lengthen(near: &BitVector, ancestors: &PackedIntsBuilder, far: &BitVector) -> BitVector {
     let mut previous = 0;
-    let starts = near.into_iter().zip(ancestors).map(|(starts_near, ancestor)| {
-        let far_context = far.rank1(ancestor + 1);
+    let starts = near.into_iter().enumerate().map(|(colex, starts_near)| {
+        let far_context = far.rank1(ancestors.at(colex) + 1);
         let starts_far = std::mem::replace(&mut previous, far_context) != far_context;
         starts_near || starts_far
     });

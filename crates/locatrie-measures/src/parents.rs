@@ -10,8 +10,8 @@ use locatrie_xbwt::{SortedTrie, Symbol};
 
 /// It takes ⌈log₂ n⌉ bits a node and a word a symbol.
 pub(crate) struct Parents {
-    /// The parent of each node. The root is its own.
-    pub(crate) ranks: PackedInts,
+    /// The parent of each node. The root is its own. Finishing the builder would copy it.
+    pub(crate) ranks: PackedIntsBuilder,
     /// The first node with each label, and then n.
     label_starts: Vec<usize>,
 }
@@ -39,7 +39,11 @@ impl Parents {
                 next_child[code] += 1;
             }
         });
-        Self { ranks: ranks.build(), label_starts }
+        Self { ranks, label_starts }
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.label_starts[self.label_starts.len() - 1]
     }
 
     /// For each label in order, the nodes that it leads to.
@@ -49,7 +53,7 @@ impl Parents {
 
     /// A bit for each node, set for the root and for the first node with each label.
     pub(crate) fn label_changes(&self) -> BitBuffer {
-        let mut changes = BitBuffer::zeros(self.ranks.len());
+        let mut changes = BitBuffer::zeros(self.node_count());
         changes.set(0, true);
         self.by_label().for_each(|nodes| changes.set(nodes.start, true));
         changes
