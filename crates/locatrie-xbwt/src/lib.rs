@@ -1,16 +1,20 @@
 #![doc = include_str!("../README.md")]
 
+mod block;
 mod blocks;
 mod links;
 mod parallel;
+mod plain;
 mod run;
 mod sort;
 mod sorted;
 mod trie;
 mod xbwt;
 
+pub use block::{Block, BlockXbwt};
 pub use locatrie_store::{Error, OpenOptions, Persist};
 pub use locatrie_wavelet::{Alphabet, Symbol};
+pub use plain::PlainXbwt;
 pub use run::RunXbwt;
 pub use sorted::SortedTrie;
 pub use trie::{MAX_NODES, Trie, TrieBuilder, TrieError};
