@@ -312,6 +312,12 @@ impl PackedIntsBuilder {
         pair[1] = pair[1] & !((mask >> 64) as u64) | (value >> 64) as u64;
     }
 
+    /// Starts loading the integer at `index`. An index out of range is harmless.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        crate::prefetch(&self.words, index.wrapping_mul(self.width) / 64);
+    }
+
     /// The finished array.
     pub fn build(self) -> PackedInts {
         PackedInts { len: self.len, width: self.width, words: self.words.into() }

@@ -107,6 +107,15 @@ impl<S: Symbol> Trie<S> {
         self.links.children(node).map(|(code, child)| (self.symbols[code.index()], child))
     }
 
+    /// The number of children of `node`, in constant time.
+    ///
+    /// # Panics
+    /// If there is no such node.
+    #[inline]
+    pub fn degree(&self, node: usize) -> usize {
+        self.children(node).size_hint().0
+    }
+
     /// The parent of each node, with 0 for the root, computed in linear time.
     pub fn parents(&self) -> PackedInts {
         let nodes = self.node_count();

@@ -1,1 +1,27 @@
 #![doc = include_str!("../README.md")]
+
+mod build;
+mod cursor;
+mod descent;
+mod index;
+mod keys;
+mod matches;
+mod node;
+mod query;
+mod search;
+mod set;
+mod shape;
+mod spell;
+
+pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage};
+pub use cursor::Cursor;
+pub use index::{Kind, Nodes, ParseKindError};
+pub use keys::Keys;
+pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
+pub use matches::{Ids, Matches};
+pub use node::Node;
+pub use query::Query;
+pub use set::KeySet;
+
+/// The message of a query's panic on parts that contradict each other, which checksums rule out.
+const DAMAGED: &str = "the index is damaged";

@@ -1,6 +1,7 @@
 //! What the picture shows, gathered from the library's own structures.
 
 use locatrie::KeySet;
+use locatrie_locate::{Anchors, Locate};
 use locatrie_measures::attractor_edges;
 use locatrie_xbwt::SortedTrie;
 
@@ -45,13 +46,12 @@ impl Figure {
             }
         }
         attractor_edges(&sorted).for_each(|edge| nodes[edge.target()].in_attractor = true);
-        matches.iter().for_each(|&id| nodes[id].marks.matched = true);
-        for colex in 1..nodes.len() {
-            let (id, next) = (sorted.node(colex - 1), sorted.node(colex));
-            let (blue, node) = (nodes[id].label() != nodes[next].label(), &mut nodes[id]);
-            node.marks.red = sorted.labels(colex - 1).ne(sorted.labels(colex));
-            node.marks.blue = blue;
-            node.phi_sample = (node.marks.red || blue || node.in_attractor).then_some(next);
+        let anchors = Anchors::<u8>::new(&sorted);
+        for (id, node) in nodes.iter_mut().enumerate() {
+            let (red, blue) = (anchors.is_red(id), anchors.is_blue(id));
+            node.marks = Marks { red, blue, matched: matches.contains(&id) };
+            let is_sampled = anchors.has_type1_sample(id) || anchors.has_type2_sample(id);
+            node.phi_sample = anchors.phi(id).filter(|_| is_sampled);
         }
         Self { nodes, by_colex: sorted.nodes().collect() }
     }

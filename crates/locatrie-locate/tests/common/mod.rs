@@ -3,7 +3,9 @@
 use locatrie_locate::{Locate, SortedTrie, Symbol, Trie};
 use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries, reopened};
 use locatrie_testkit::on_every_cpu;
-use locatrie_testkit::tries::{Keys, NaiveTrie, example_keys, hard_shapes, numbers, running_example};
+use locatrie_testkit::tries::{
+    Keys, NaiveTrie, example_keys, hard_shapes, numbers, running_example,
+};
 
 pub(crate) fn sorted<S: Symbol>(keys: &[Vec<S>]) -> SortedTrie<S> {
     SortedTrie::new(Trie::from_sorted(keys).unwrap())
@@ -41,7 +43,10 @@ pub(crate) fn check_keys<I: Locate>(keys: &Keys, build: impl Fn(&SortedTrie<I::S
 }
 
 /// Checks that every node of each hard shape is located.
-pub(crate) fn check_hard_shapes<I: Locate<Symbol = u8>>(nodes: usize, build: impl Fn(&SortedTrie<u8>) -> I) {
+pub(crate) fn check_hard_shapes<I: Locate<Symbol = u8>>(
+    nodes: usize,
+    build: impl Fn(&SortedTrie<u8>) -> I,
+) {
     for (name, keys) in hard_shapes(nodes) {
         let sorted = sorted(&keys.0);
         assert!(sorted.nodes().eq(build(&sorted).locate(&[])), "{name}");
@@ -50,7 +55,8 @@ pub(crate) fn check_hard_shapes<I: Locate<Symbol = u8>>(nodes: usize, build: imp
 
 /// Checks a trie whose root has `symbols` children, out of the whole range of `u32`.
 pub(crate) fn check_large_alphabet<I: Locate<Symbol = u32>>(symbols: u32) {
-    let keys = (0..symbols).map(|i| vec![i * (u32::MAX / symbols), (i % 100).wrapping_mul(0x9e37_79b9)]);
+    let keys =
+        (0..symbols).map(|i| vec![i * (u32::MAX / symbols), (i % 100).wrapping_mul(0x9e37_79b9)]);
     let sorted = sorted(&Vec::from_iter(keys));
     let index = I::new(&sorted);
     assert!(sorted.nodes().eq(index.locate(&[])));
@@ -58,7 +64,10 @@ pub(crate) fn check_large_alphabet<I: Locate<Symbol = u32>>(symbols: u32) {
 }
 
 /// Checks the running example in the kept file `fixture`, and damaged and forged copies of it.
-pub(crate) fn check_files<I: Locate<Symbol = u8>>(fixture: &str, build: impl Fn(&SortedTrie<u8>) -> I) {
+pub(crate) fn check_files<I: Locate<Symbol = u8>>(
+    fixture: &str,
+    build: impl Fn(&SortedTrie<u8>) -> I,
+) {
     let (keys, example) = (example_keys(), running_example());
     on_every_cpu(|| {
         let kept = check_fixture(env!("CARGO_MANIFEST_DIR"), fixture, &build(&sorted(&keys)));

@@ -100,12 +100,19 @@ impl<S: Symbol, B: RankSelect> BlockXbwt<S, B> {
     pub fn block(&self, index: usize) -> Option<Block<S>> {
         let Range { start, end } = self.changes.around(Cpu::current(), index)?;
         let Changes { added, deleted, .. } = &self.changes;
-        let last = self.starts.select1(index + 1).unwrap_or(self.node_count());
         Some(Block {
             added: (start.added..end.added).map_while(|at| added.get(at)).collect(),
             deleted: (start.deleted..end.deleted).map_while(|at| deleted.get(at)).collect(),
-            range: self.starts.select1(index)?..last,
+            range: self.block_range(index)?,
         })
+    }
+
+    /// The co-lex ranks in the block with this index, if there is one, in two selects.
+    pub fn block_range(&self, index: usize) -> Option<Range<usize>> {
+        Some(
+            self.starts.select1(index)?
+                ..self.starts.select1(index + 1).unwrap_or(self.node_count()),
+        )
     }
 
     /// The index of a node's block, if there is such a node, in one rank.

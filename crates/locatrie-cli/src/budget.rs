@@ -1,0 +1,51 @@
+//! The memory that reading and indexing may take.
+
+use std::fmt::Display;
+
+use anyhow::anyhow;
+
+use crate::os;
+use crate::size::Size;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub(crate) bytes: usize,
+    is_given: bool,
+}
+
+/// How many bytes some work would take.
+#[derive(Clone, Copy)]
+pub(crate) enum Need {
+    About(usize),
+    AtLeast(usize),
+}
+
+impl Budget {
+    /// The share of the budget that a decompressor's window may take is one in this many.
+    pub(crate) const WINDOW_SHARE: usize = 4;
+
+    pub(crate) fn given(Size(bytes): Size) -> Self {
+        Self { bytes, is_given: true }
+    }
+
+    /// What is free now, less a tenth for stacks, buffers and the allocator's own use.
+    pub(crate) fn available() -> Self {
+        let bytes = os::memory::available().map_or(usize::MAX, |bytes| bytes - bytes / 10);
+        Self { bytes, is_given: false }
+    }
+
+    /// The error for `work` that does not fit. `way_out` is what helps beside more memory.
+    pub(crate) fn exceeded(self, work: impl Display, need: Need, way_out: &str) -> anyhow::Error {
+        let need = match need {
+            Need::About(bytes) => format!("about {}", Size(bytes)),
+            Need::AtLeast(bytes) => format!("at least {}", Size(bytes)),
+        };
+        let limit = Size(self.bytes);
+        let (limit, more) = if self.is_given {
+            (format!("the limit is {limit}"), "raise --memory-limit")
+        } else {
+            (format!("{limit} is available"), "free some, overrule that with --memory-limit")
+        };
+        anyhow!("{work} needs {need} of memory, but {limit}; {more} or {way_out}")
+    }
+}

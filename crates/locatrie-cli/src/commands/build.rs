@@ -1,0 +1,98 @@
+//! `locatrie build`
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::bail;
+use clap::ValueHint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use locatrie::{BuildOptions, Kind, Persist};
+
+use crate::args::{self, Settings};
+use crate::destination::{Content, Destination};
+use crate::indexing::Indexing;
+use crate::input::{Encoding, Separator};
+use crate::size::{Size, counted};
+use crate::{file, report};
+
+/// Make an index from key lists
+#[derive(clap::Args)]
+#[command(after_help = "\
+A list has one key a line, in any order. It may be in UTF-8, UTF-16 or UTF-32, and
+compressed with gzip, zstd or xz.
+
+Kinds:
+  intervals  small and quick where keys repeat each other, as paths and genomes do
+  anchors    a constant number of tree operations for each match, on any keys
+  sampled    the smallest where keys repeat little; with --sample 1 the quickest
+
+Examples:
+  locatrie build words.txt more-words.txt.gz -o words.ltr
+  find /usr -print0 | locatrie build -0 - -o paths.ltr")]
+pub(crate) struct Build {
+    /// Key lists; - is standard input
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
+    inputs: Vec<PathBuf>,
+    /// The index to write, by convention NAME.ltr; - is standard output
+    #[arg(short, long, value_name = "INDEX", value_hint = ValueHint::FilePath)]
+    output: PathBuf,
+    /// How the index locates matches
+    #[arg(long, default_value_t, value_parser = kinds())]
+    kind: Kind,
+    /// Store one node id in every T: less is quicker and larger (intervals and sampled)
+    #[arg(long, value_name = "T", value_parser = args::positive)]
+    sample: Option<usize>,
+    /// Keys end in NUL, not in a line end, and no byte is changed
+    #[arg(short = '0', long, conflicts_with = "encoding")]
+    null: bool,
+    /// Convert lists from this encoding, such as windows-1252 or shift_jis
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// Replace INDEX even if it is an input or is no index
+    #[arg(short, long)]
+    force: bool,
+}
+
+fn kinds() -> impl TypedValueParser<Value = Kind> {
+    let names = PossibleValuesParser::new(Kind::ALL.iter().map(|kind| kind.name()));
+    names.try_map(|name| name.parse::<Kind>().map_err(|error| error.to_string()))
+}
+
+impl Build {
+    pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
+        let start = Instant::now();
+        let options = self.options()?;
+        if self.inputs.iter().filter(|path| file::is_dash(path)).count() > 1 {
+            bail!("standard input can be read only once; name - once");
+        }
+        self.inputs.iter().try_for_each(|path| file::metadata(path).map(drop))?;
+        let destination =
+            Destination::check(&self.output, Content::Index, &self.inputs, self.force)?;
+
+        let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
+        let budget = settings.budget();
+        let set = Indexing::new(&self.inputs, options, separator, self.encoding, budget).run()?;
+        destination.save(|out| set.write_to(out))?;
+
+        if set.is_empty() {
+            report::warning("the input has no keys, so the index is empty");
+        } else if io::stderr().is_terminal() {
+            let (keys, size) = (counted(set.len(), "key"), Size(set.size_report().bytes()));
+            let seconds = start.elapsed().as_secs_f64();
+            let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s");
+        }
+        Ok(())
+    }
+
+    fn options(&self) -> anyhow::Result<BuildOptions> {
+        let options = BuildOptions::new().kind(self.kind);
+        match self.sample {
+            Some(_) if self.kind == Kind::Anchors => {
+                bail!("the kind anchors has no sampling rate; drop --sample or choose another kind")
+            }
+            Some(sample) => Ok(options.sample(sample)),
+            None => Ok(options),
+        }
+    }
+}

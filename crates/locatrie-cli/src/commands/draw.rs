@@ -1,0 +1,43 @@
+//! `locatrie draw`
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::slice;
+
+use anyhow::Context;
+use clap::ValueHint;
+
+use crate::args::Settings;
+use crate::destination::{Content, Destination};
+use crate::source::Source;
+use crate::{draw, file};
+
+/// Draw a small trie and its XBWT as an SVG picture
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  locatrie draw few-words.txt -o trie.svg --pattern an")]
+pub(crate) struct Draw {
+    #[command(flatten)]
+    source: Source,
+    /// The picture to write; - is standard output
+    #[arg(short, long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
+    output: PathBuf,
+    /// Mark the nodes that this pattern reaches
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pattern: Option<OsString>,
+    /// Replace FILE.svg even if it is the source or is no SVG picture
+    #[arg(short, long)]
+    force: bool,
+}
+
+impl Draw {
+    pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
+        let inputs = slice::from_ref(&self.source.path);
+        let destination = Destination::check(&self.output, Content::Picture, inputs, self.force)?;
+        let set = self.source.open(settings)?;
+        let pattern = self.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes());
+        let svg = draw::svg(&set, pattern).with_context(|| file::name_of(&self.source.path))?;
+        destination.save(|out| out.write_all(svg.as_bytes()))
+    }
+}

@@ -1,0 +1,127 @@
+//! `locatrie stats`
+
+use locatrie::{KeySet, Persist, SizeReport};
+use locatrie_measures::{WheelerDfa, attractor_edges, entropy_bits};
+use locatrie_xbwt::SortedTrie;
+use serde_json::{Map, Value, json};
+
+use crate::args::Settings;
+use crate::output;
+use crate::size::{Size, grouped};
+use crate::source::Source;
+
+/// How many levels of parts the readable report shows.
+const PART_LEVELS: usize = 2;
+
+/// Describe an index: its kind, its counts and the size of each part
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  locatrie stats words.ltr
+  locatrie stats words.ltr --measures --json | jq .entropy_bits")]
+pub(crate) struct Stats {
+    #[command(flatten)]
+    source: Source,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Also measure how repetitive the trie is, which takes about as long as a build
+    #[arg(long)]
+    measures: bool,
+}
+
+impl Stats {
+    pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
+        let set = self.source.open(settings)?;
+        let measures = self.measures.then(|| Measures::of(&set));
+        output::print(if self.json { as_json(&set, measures) } else { as_text(&set, measures) })
+    }
+}
+
+struct Measures {
+    /// For contexts of 0 to 3 symbols.
+    entropy_bits: [f64; 4],
+    wheeler_dfa_states: usize,
+    wheeler_dfa_edges: usize,
+    attractor_edges: usize,
+}
+
+impl Measures {
+    fn of(set: &KeySet) -> Self {
+        let sorted = SortedTrie::new(set.to_trie());
+        let automaton = WheelerDfa::new(&sorted);
+        Self {
+            entropy_bits: std::array::from_fn(|k| entropy_bits(&sorted, k)),
+            wheeler_dfa_states: automaton.state_count(),
+            wheeler_dfa_edges: automaton.edge_count(),
+            attractor_edges: attractor_edges(&sorted).count(),
+        }
+    }
+}
+
+fn as_json(set: &KeySet, measures: Option<Measures>) -> String {
+    let size = set.size_report();
+    let parts = size.parts().iter().map(|part| (part.name().to_owned(), part.bytes().into()));
+    let mut object = json!({
+        "kind": set.kind().name(),
+        "sample": set.sample(),
+        "keys": set.len(),
+        "nodes": set.node_count(),
+        "runs": set.run_count(),
+        "blocks": set.block_count(),
+        "bytes": size.bytes(),
+        "parts": parts.collect::<Map<String, Value>>(),
+    });
+    if let Some(measures) = measures {
+        object["entropy_bits"] = json!(measures.entropy_bits);
+        object["wheeler_dfa_states"] = measures.wheeler_dfa_states.into();
+        object["wheeler_dfa_edges"] = measures.wheeler_dfa_edges.into();
+        object["attractor_edges"] = measures.attractor_edges.into();
+    }
+    format!("{object}\n")
+}
+
+fn as_text(set: &KeySet, measures: Option<Measures>) -> String {
+    let size = set.size_report();
+    let per_node = |bits: f64| format!("{:.2} bits a node", bits / set.node_count() as f64);
+    let count = |name: &str, number| row(name, &grouped(number), "");
+
+    let mut text = row("kind", set.kind().name(), "");
+    text.extend(set.sample().map(|sample| count("sample", sample)));
+    text += &count("keys", set.len());
+    text += &count("nodes", set.node_count());
+    text += &count("runs", set.run_count());
+    text += &count("blocks", set.block_count());
+    text.push('\n');
+    let remark = format!("{}, {}", Size(size.bytes()), per_node(8.0 * size.bytes() as f64));
+    text += &row("bytes", &grouped(size.bytes()), &remark);
+    text += &part_rows(&size, 1, size.bytes());
+    if let Some(measures) = measures {
+        text.push('\n');
+        for (k, bits) in measures.entropy_bits.into_iter().enumerate() {
+            let name = format!("entropy H{k}, bits");
+            text += &row(&name, &grouped(bits.round() as usize), &per_node(bits));
+        }
+        text += &count("Wheeler DFA states", measures.wheeler_dfa_states);
+        text += &count("Wheeler DFA edges", measures.wheeler_dfa_edges);
+        text += &count("attractor edges", measures.attractor_edges);
+    }
+    text
+}
+
+fn part_rows(whole: &SizeReport, level: usize, total: usize) -> String {
+    let mut text = String::new();
+    for part in whole.parts() {
+        let name = format!("{}{}", "  ".repeat(level), part.name());
+        let share = format!("{:5.1}%", 100.0 * part.bytes() as f64 / total as f64);
+        text += &row(&name, &grouped(part.bytes()), &share);
+        if level < PART_LEVELS {
+            text += &part_rows(part, level + 1, total);
+        }
+    }
+    text
+}
+
+fn row(name: &str, value: &str, remark: &str) -> String {
+    format!("{}\n", format!("{name:<24}{value:>14}  {remark}").trim_end())
+}

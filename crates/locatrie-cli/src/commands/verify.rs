@@ -1,0 +1,36 @@
+//! `locatrie verify`
+
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use locatrie::Persist;
+
+use crate::args::Settings;
+use crate::file::InputFile;
+use crate::size::counted;
+use crate::{output, source};
+
+/// Check an index's checksums and every invariant of its structures
+#[derive(clap::Args)]
+#[command(after_help = "\
+Every command checks the checksums. This one also finds a file that was written wrongly
+or forged, in about the time of a build.
+
+Examples:
+  locatrie verify words.ltr")]
+pub(crate) struct Verify {
+    /// The index; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    index: PathBuf,
+}
+
+impl Verify {
+    pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
+        let file = InputFile::open(&self.index)?;
+        let name = file.name.clone();
+        let set = source::load(&self.index, file, settings)?;
+        set.verify().map_err(|error| source::explain(&name, error))?;
+        let skipped = if settings.no_verify { ", checksums not read" } else { "" };
+        output::print(format!("{name}: ok, {}{skipped}\n", counted(set.len(), "key")))
+    }
+}

@@ -1,0 +1,106 @@
+//! Text encodings, and how to know one: by its name, its mark or its pattern of zero bytes.
+
+use std::str::FromStr;
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+
+/// The encoding of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    /// Any bytes, which are kept.
+    Bytes,
+    /// One of the WHATWG Encoding Standard, which has all the common ones but UTF-32.
+    Standard(&'static encoding_rs::Encoding),
+    Utf32 {
+        big_endian: bool,
+    },
+}
+
+pub(super) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+
+impl Encoding {
+    /// The encoding that a byte-order mark declares, and the mark's length.
+    pub(super) fn from_mark(head: &[u8]) -> Option<(Self, usize)> {
+        match head {
+            [0xff, 0xfe, 0, 0, ..] => Some((Self::Utf32 { big_endian: false }, 4)),
+            [0, 0, 0xfe, 0xff, ..] => Some((Self::Utf32 { big_endian: true }, 4)),
+            _ => encoding_rs::Encoding::for_bom(head).map(|(it, len)| (Self::Standard(it), len)),
+        }
+    }
+
+    /// Recognises UTF-16 and UTF-32 without a mark. In doubt it does not, and the NULs are refused.
+    pub(super) fn guess(head: &[u8]) -> Option<Self> {
+        memchr::memchr(0, head)?;
+        [false, true].into_iter().find_map(|big_endian| {
+            if is_utf32(head, big_endian) {
+                return Some(Self::Utf32 { big_endian });
+            }
+            let utf16 = if big_endian { UTF_16BE } else { UTF_16LE };
+            is_utf16(head, big_endian).then_some(Self::Standard(utf16))
+        })
+    }
+
+    pub(super) fn is_utf8(self) -> bool {
+        self == Self::Standard(UTF_8)
+    }
+}
+
+pub(super) fn utf32_char(unit: [u8; 4], big_endian: bool) -> Option<char> {
+    char::from_u32(if big_endian { u32::from_be_bytes(unit) } else { u32::from_le_bytes(unit) })
+}
+
+fn is_text(symbol: char) -> bool {
+    symbol >= ' ' || symbol.is_ascii_whitespace()
+}
+
+fn is_utf32(head: &[u8], big_endian: bool) -> bool {
+    let (units, rest) = head.as_chunks();
+    rest.is_empty() && units.iter().all(|&unit| utf32_char(unit, big_endian).is_some_and(is_text))
+}
+
+fn is_utf16(head: &[u8], big_endian: bool) -> bool {
+    /// So many one-byte keys, each ended by NUL, are less likely than one long line of UTF-16.
+    const LONG_LINE: usize = 256;
+
+    let (pairs, rest) = head.as_chunks();
+    let read = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+    let mut units: Vec<u16> = pairs.iter().map(|&pair| read(pair)).collect();
+    // The head may end inside a surrogate pair.
+    units.pop_if(|unit| (0xd800..0xdc00).contains(unit));
+    let is_valid = char::decode_utf16(units.iter().copied()).all(|it| it.is_ok_and(is_text));
+    if !is_valid || !rest.is_empty() {
+        return false;
+    }
+    let line_ends = units.iter().filter(|unit| matches!(unit, 0x0a | 0x0d)).count();
+    if line_ends == 0 {
+        return units.len() > LONG_LINE && units.iter().all(|&unit| unit < 0x80);
+    }
+    // Almost any bytes decode as ideographs, so those need more evidence than alphabets do.
+    let alphabetic = units.iter().filter(|&&unit| unit < 0x900).count();
+    let line_end_bytes = head.iter().filter(|byte| matches!(byte, 0x0a | 0x0d)).count();
+    2 * alphabetic > units.len()
+        || (str::from_utf8(head).is_err() && 2 * line_ends > line_end_bytes)
+}
+
+impl FromStr for Encoding {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let bare = name.to_ascii_lowercase().replace(['-', '_'], "");
+        let label = match bare.as_str() {
+            "bytes" => return Ok(Self::Bytes),
+            "utf32" | "utf32le" => return Ok(Self::Utf32 { big_endian: false }),
+            "utf32be" => return Ok(Self::Utf32 { big_endian: true }),
+            "utf16" | "utf16le" => "utf-16le",
+            "utf16be" => "utf-16be",
+            "macroman" => "macintosh",
+            "cp932" => "shift_jis",
+            other => other,
+        };
+        [name, &name.replace('_', "-"), label]
+            .iter()
+            .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
+            .map(Self::Standard)
+            .ok_or("use a name such as utf-16le, windows-1252, latin2, shift_jis or bytes")
+    }
+}

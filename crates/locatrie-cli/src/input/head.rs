@@ -1,0 +1,79 @@
+//! The first bytes of a stream, and what they say about it.
+
+use std::io::{self, Cursor, Read};
+
+use super::{ListError, Stream};
+
+const HEAD_BYTES: usize = 64 << 10;
+
+/// A stream whose first bytes can be inspected before they are read.
+pub(super) struct Peeked<'a> {
+    pub(super) head: Vec<u8>,
+    rest: Stream<'a>,
+}
+
+impl<'a> Peeked<'a> {
+    pub(super) fn new(mut rest: Stream<'a>) -> io::Result<Self> {
+        let mut head = vec![0; HEAD_BYTES];
+        let mut len = 0;
+        // A program that sends a line and waits for its answer must not be kept waiting.
+        while len < HEAD_BYTES && !is_whole_lines(&head[..len]) {
+            match read_some(&mut rest, &mut head[len..])? {
+                0 => {
+                    // A terminal reports its end only once.
+                    rest = Box::new(io::empty());
+                    break;
+                }
+                read => len += read,
+            }
+        }
+        head.truncate(len);
+        Ok(Self { head, rest })
+    }
+
+    /// The whole stream but its first `skip` bytes.
+    pub(super) fn into_stream(mut self, skip: usize) -> Stream<'a> {
+        self.head.drain(..skip);
+        Box::new(Cursor::new(self.head).chain(self.rest))
+    }
+}
+
+fn is_whole_lines(head: &[u8]) -> bool {
+    head.ends_with(b"\n") && !head.contains(&0) && str::from_utf8(head).is_ok()
+}
+
+/// One read, repeated if a signal interrupts it.
+pub(super) fn read_some(stream: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match stream.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Refuses the formats that are most often mistaken for a list.
+pub(super) fn refuse_foreign(head: &[u8], was_compressed: bool) -> Result<(), ListError> {
+    let (unpack, export) = ("unpack it first", "save its keys as plain text");
+    let has = |at: usize, magic: &[u8]| head.get(at..).is_some_and(|rest| rest.starts_with(magic));
+    let (what, advice) = match head {
+        [0x89, b'L', b'T', b'R', ..] if was_compressed => ("a compressed index", unpack),
+        [0x89, b'L', b'T', b'R', ..] => ("an index", "`locatrie dump` prints its keys as one"),
+        [b'P', b'K', 3, 4, ..] => ("a zip archive or an office document", "extract the list first"),
+        [b'B', b'Z', b'h', ..] if has(4, b"1AY&SY") => ("a bzip2 file", unpack),
+        [0x04, 0x22, 0x4d, 0x18, ..] => ("an lz4 file", unpack),
+        [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", unpack),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("an office document", export),
+        _ if has(0, b"%PDF-1.") || has(0, b"%PDF-2.") => ("a PDF document", export),
+        _ if has(257, b"ustar\x0000") || has(257, b"ustar  \0") => ("a tar archive", unpack),
+        _ => return Ok(()),
+    };
+    Err(ListError::Foreign { what, advice })
+}
+
+/// Whether `head` is not UTF-8 and has more control bytes than text in any code page has.
+pub(super) fn looks_binary(head: &[u8]) -> bool {
+    let is_unusual = |byte: &&u8| matches!(byte, 0x01..=0x08 | 0x0e..=0x1a | 0x1c..=0x1f);
+    str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
+        && head.iter().filter(is_unusual).count() > head.len() / 32
+}

@@ -1,0 +1,238 @@
+//! Cuts a list into blocks of whole records, and blocks into records.
+//!
+//! A block is small enough to stay in the cache while a few vectorised scans pass over it.
+
+use std::io::Read;
+
+use memchr::{memchr, memchr_iter, memrchr};
+
+use super::encoding::UTF8_MARK;
+use super::head::{self, Peeked, read_some};
+use super::unpack::Compression;
+use super::{Encoding, ListError, Rules, Separator, Stream, Warning, decode};
+
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// A list that is being read.
+pub(crate) struct ListReader<'a> {
+    text: Stream<'a>,
+    /// LF, into which every line end is turned, or NUL.
+    terminator: u8,
+    max_record: usize,
+    window: Option<usize>,
+    looks_binary: bool,
+    /// `buffer[..delivered]` is the last block, and `buffer[delivered..filled]` begins a record.
+    buffer: Vec<u8>,
+    delivered: usize,
+    filled: usize,
+    /// The number of the first record that is not delivered yet.
+    line: u64,
+    bytes_read: usize,
+    after_cr: bool,
+    ended: bool,
+    expects_utf8: bool,
+    warning: Option<Warning>,
+}
+
+impl<'a> ListReader<'a> {
+    /// Reads enough of `source` to know its compression and its encoding.
+    pub(crate) fn new(source: impl Read + 'a, rules: Rules) -> Result<Self, ListError> {
+        let mut peeked = Peeked::new(Box::new(source))?;
+        let compression = Compression::detect(&peeked.head);
+        if let Some(compression) = compression {
+            peeked = Peeked::new(compression.unpack(peeked.into_stream(0), rules.max_window))?;
+        }
+        if rules.encoding != Some(Encoding::Bytes) {
+            head::refuse_foreign(&peeked.head, compression.is_some())?;
+        }
+
+        let (terminator, encoding, mark_len) = choose_form(&peeked.head, rules);
+        let looks_binary = encoding.is_none() && head::looks_binary(&peeked.head);
+        Ok(Self {
+            text: decode::to_utf8(peeked.into_stream(mark_len), encoding.unwrap_or(Encoding::Bytes)),
+            terminator,
+            max_record: rules.max_record,
+            window: compression.map(|compression| compression.window(rules.max_window)),
+            looks_binary,
+            buffer: Vec::new(),
+            delivered: 0,
+            filled: 0,
+            line: 1,
+            bytes_read: 0,
+            after_cr: false,
+            ended: false,
+            expects_utf8: encoding.is_none() && terminator == b'\n',
+            warning: None,
+        })
+    }
+
+    /// The next records, each with its [`terminator`](Self::terminator), or `None` at the end.
+    pub(crate) fn next_block(&mut self) -> Result<Option<&[u8]>, ListError> {
+        self.buffer.copy_within(self.delivered..self.filled, 0);
+        self.filled -= self.delivered;
+        self.delivered = 0;
+        while self.delivered == 0 {
+            if self.ended {
+                return Ok(None);
+            }
+            self.read_more()?;
+        }
+        let block = &self.buffer[..self.delivered];
+        if self.expects_utf8 && self.warning.is_none() {
+            let valid = encoding_rs::Encoding::utf8_valid_up_to(block);
+            self.warning =
+                (valid < block.len()).then(|| Warning::NotUtf8 { line: self.line_at(valid) });
+        }
+        self.line = self.line_at(self.delivered);
+        Ok(Some(block))
+    }
+
+    /// The byte that ends each record of a block.
+    pub(crate) fn terminator(&self) -> u8 {
+        self.terminator
+    }
+
+    pub(crate) fn is_compressed(&self) -> bool {
+        self.window.is_some()
+    }
+
+    /// Whether the list begins like no text in any encoding.
+    pub(crate) fn looks_binary(&self) -> bool {
+        self.looks_binary
+    }
+
+    /// A bound on the bytes that the reader holds now.
+    pub(crate) fn memory(&self) -> usize {
+        self.buffer.capacity() + self.window.unwrap_or(0).min(self.bytes_read)
+    }
+
+    /// What the user should know about the part read so far.
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        self.warning
+    }
+
+    fn line_at(&self, position: usize) -> u64 {
+        self.line + memchr_iter(self.terminator, &self.buffer[..position]).count() as u64
+    }
+
+    /// Extends the unfinished record in the buffer by one read, and delivers what is then whole.
+    fn read_more(&mut self) -> Result<(), ListError> {
+        let start = self.filled;
+        if self.buffer.len() < start + BLOCK_BYTES {
+            self.buffer.resize(start + BLOCK_BYTES, 0);
+        }
+        let fresh = &mut self.buffer[start..start + BLOCK_BYTES];
+        let mut len = read_some(&mut self.text, fresh).map_err(|error| match error.into() {
+            ListError::Malformed { encoding, .. } => {
+                ListError::Malformed { encoding, line: self.line }
+            }
+            other => other,
+        })?;
+        if len == 0 {
+            self.end();
+            return Ok(());
+        }
+        self.bytes_read += len;
+        if self.terminator == b'\n' {
+            len = unify_line_ends(&mut fresh[..len], &mut self.after_cr);
+            if let Some(at) = memchr(0, &fresh[..len]) {
+                return Err(ListError::Nul { line: self.line_at(start + at) });
+            }
+        }
+        self.filled += len;
+        let fresh = &self.buffer[start..self.filled];
+        // Only the first record can be longer than one read.
+        let bytes = start + memchr(self.terminator, fresh).unwrap_or(len);
+        if bytes > self.max_record.max(BLOCK_BYTES) {
+            return Err(ListError::LongRecord { line: self.line, bytes });
+        }
+        self.delivered = memrchr(self.terminator, fresh).map_or(0, |at| start + at + 1);
+        Ok(())
+    }
+
+    /// Delivers a last record that lacks its terminator.
+    fn end(&mut self) {
+        self.ended = true;
+        if self.line == 1 && self.buffer[..self.filled].contains(&b'\n') {
+            self.warning = Some(Warning::NoNul);
+        }
+        if self.filled > 0 {
+            self.buffer[self.filled] = self.terminator;
+            self.filled += 1;
+            self.delivered = self.filled;
+        }
+    }
+}
+
+/// The terminator of a list that begins with `head`, the encoding to convert from, and the length
+/// of its byte-order mark.
+fn choose_form(head: &[u8], rules: Rules) -> (u8, Option<Encoding>, usize) {
+    if rules.separator == Separator::Nul {
+        return (0, None, 0);
+    }
+    match (Encoding::from_mark(head), rules.encoding) {
+        (Some((marked, len)), _) if marked.is_utf8() => {
+            let named = rules.encoding.filter(|&it| it.is_utf8() || it == Encoding::Bytes);
+            (b'\n', named, len)
+        }
+        (_, Some(Encoding::Bytes)) => (b'\n', rules.encoding, 0),
+        (Some((marked, len)), _) => (b'\n', Some(marked), len),
+        (None, Some(named)) => (b'\n', Some(named), 0),
+        (None, None) => match Encoding::guess(head) {
+            None if rules.separator == Separator::Detect && head.contains(&0) => (0, None, 0),
+            guessed => (b'\n', guessed, 0),
+        },
+    }
+}
+
+/// Turns CRLF and CR into LF, and returns the new length. `after_cr` carries a CR that ends one
+/// read over to the LF that may begin the next.
+fn unify_line_ends(bytes: &mut [u8], after_cr: &mut bool) -> usize {
+    if !*after_cr && memchr(b'\r', bytes).is_none() {
+        return bytes.len();
+    }
+    let mut len = 0;
+    for at in 0..bytes.len() {
+        let byte = bytes[at];
+        bytes[len] = if byte == b'\r' { b'\n' } else { byte };
+        len += usize::from(!(*after_cr && byte == b'\n'));
+        *after_cr = byte == b'\r';
+    }
+    len
+}
+
+/// The records of one block, or of several joined.
+#[derive(Clone)]
+pub(crate) struct Records<'a> {
+    block: &'a [u8],
+    ends: memchr::Memchr<'a>,
+    start: usize,
+    are_lines: bool,
+}
+
+impl<'a> Records<'a> {
+    /// Every record, as a pattern file has them.
+    pub(crate) fn new(block: &'a [u8], terminator: u8) -> Self {
+        let ends = memchr_iter(terminator, block);
+        Self { block, ends, start: 0, are_lines: terminator == b'\n' }
+    }
+
+    /// The records that are keys. A blank line is none, but a lone NUL is the empty key.
+    pub(crate) fn keys(self) -> impl Iterator<Item = &'a [u8]> + Clone {
+        let are_lines = self.are_lines;
+        self.filter(move |record| !(are_lines && record.is_empty()))
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let end = self.ends.next()?;
+        let record = &self.block[self.start..end];
+        self.start = end + 1;
+        // Files that were joined have their marks at the start of later lines.
+        Some(record.strip_prefix(UTF8_MARK).filter(|_| self.are_lines).unwrap_or(record))
+    }
+}

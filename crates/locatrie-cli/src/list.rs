@@ -1,0 +1,80 @@
+//! A list in a named file: the reader of [`crate::input`] within a budget, with whole messages.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use anyhow::anyhow;
+
+use crate::budget::{Budget, Need};
+use crate::file::{self, InputFile};
+use crate::input::{Encoding, ListError, ListReader, Rules, Separator};
+use crate::size::{Size, grouped};
+
+/// How the user's lists are to be read.
+#[derive(Clone, Copy)]
+pub(crate) struct ListOptions {
+    pub(crate) separator: Separator,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) budget: Budget,
+    /// The memory that each byte of a long record will take in the end.
+    pub(crate) cost_per_byte: usize,
+}
+
+pub(crate) struct List {
+    pub(crate) name: String,
+    pub(crate) reader: ListReader<'static>,
+    options: ListOptions,
+    size: Option<u64>,
+    position: Rc<Cell<u64>>,
+}
+
+impl List {
+    pub(crate) fn new(file: InputFile, options: ListOptions) -> anyhow::Result<Self> {
+        let (name, size, position) = (file.name.clone(), file.size, Rc::clone(&file.position));
+        let rules = Rules {
+            separator: options.separator,
+            encoding: options.encoding,
+            max_record: options.budget.bytes / options.cost_per_byte,
+            max_window: options.budget.bytes / Budget::WINDOW_SHARE,
+        };
+        let reader = ListReader::new(file, rules).map_err(|error| options.explain(&name, error))?;
+        Ok(Self { name, reader, options, size, position })
+    }
+
+    pub(crate) fn next_block(&mut self) -> anyhow::Result<Option<&[u8]>> {
+        self.reader.next_block().map_err(|error| self.options.explain(&self.name, error))
+    }
+
+    /// How much of the file was read, from 0 to 1, if its length is known.
+    pub(crate) fn share_read(&self) -> Option<f64> {
+        let size = self.size.filter(|&size| size > 0)?;
+        Some((self.position.get() as f64 / size as f64).min(1.0))
+    }
+
+    pub(crate) fn warning(&self) -> Option<String> {
+        self.reader.warning().map(|warning| format!("{} {warning}", self.name))
+    }
+}
+
+impl ListOptions {
+    fn explain(self, name: &str, error: ListError) -> anyhow::Error {
+        match error {
+            ListError::Io(error) => file::unreadable(name, &error),
+            ListError::LongRecord { line, bytes } => {
+                let work = format!("line {line} of {name}, of {} bytes or more,", grouped(bytes));
+                let need = Need::AtLeast(bytes.saturating_mul(self.cost_per_byte));
+                self.budget.exceeded(work, need, "check that the file is a list")
+            }
+            ListError::Window { format, bytes } => {
+                let allowed = self.budget.bytes / Budget::WINDOW_SHARE;
+                let window = bytes.map_or(allowed, |bytes| bytes as usize);
+                let over = if bytes.is_some() { "" } else { "over " };
+                let work = format!("{name}, whose {format} window is {over}{},", Size(window));
+                let need = window.saturating_mul(Budget::WINDOW_SHARE);
+                let need = Need::AtLeast(need.max(self.budget.bytes.saturating_add(1)));
+                self.budget.exceeded(work, need, "unpack it first")
+            }
+            other => anyhow!("{name} {other}"),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Messages on standard error: one line each, whatever went wrong.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::panic::{self, UnwindSafe};
+use std::sync::OnceLock;
+
+use anyhow::anyhow;
+
+/// The exit status of every error.
+pub(crate) const FAILURE: u8 = 2;
+
+/// The name of the saved index that is being queried.
+static INDEX: OnceLock<String> = OnceLock::new();
+
+pub(crate) fn error(message: impl Display) {
+    let mut line = String::from("locatrie: ");
+    // A file's name may hold a line end, or commands to the terminal.
+    for symbol in message.to_string().chars() {
+        if symbol.is_control() { line.extend(symbol.escape_default()) } else { line.push(symbol) }
+    }
+    line.push('\n');
+    // There is nowhere left to report that this failed.
+    let _ = io::stderr().write_all(line.as_bytes());
+}
+
+pub(crate) fn warning(message: impl Display) {
+    error(format_args!("warning: {message}"));
+}
+
+pub(crate) fn hint(message: impl Display) {
+    error(format_args!("hint: {message}"));
+}
+
+/// What the system says of `error`, without its number and ready to stand inside a sentence.
+pub(crate) fn cause(error: &io::Error) -> String {
+    let mut text = error.to_string();
+    text.truncate(text.find(" (os error").unwrap_or(text.len()));
+    if let Some(first) = text.get_mut(..1) {
+        first.make_ascii_lowercase();
+    }
+    text
+}
+
+/// From now on a panic means that the index called `name` contradicts itself.
+pub(crate) fn blame_panics_on(name: &str) {
+    INDEX.get_or_init(|| name.to_owned());
+}
+
+/// Runs `work`, and turns a panic on any of its threads into an error.
+pub(crate) fn panics_as_errors<T>(
+    work: impl FnOnce() -> anyhow::Result<T> + UnwindSafe,
+) -> anyhow::Result<T> {
+    static FIRST_PANIC: OnceLock<String> = OnceLock::new();
+    panic::set_hook(Box::new(|panic| {
+        FIRST_PANIC.get_or_init(|| panic.to_string().replace('\n', " "));
+    }));
+    panic::catch_unwind(work).unwrap_or_else(|_| {
+        let panic = FIRST_PANIC.get().map_or("", String::as_str);
+        Err(match INDEX.get() {
+            _ if panic.contains("ThreadPoolBuildError") => {
+                anyhow!("the system allows no more threads; pass --threads 1")
+            }
+            Some(name) => anyhow!(
+                "{name} contradicts itself and must be damaged; run `locatrie verify` on it to \
+                 find the damaged part"
+            ),
+            None => anyhow!("a bug stopped the program, please report it: {panic}"),
+        })
+    })
+}

@@ -1,0 +1,106 @@
+//! The SOURCE of a query: an index, which is mapped, or a key list, which is indexed in memory.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::slice;
+use std::time::{Duration, Instant};
+
+use anyhow::{anyhow, bail};
+use clap::ValueHint;
+use locatrie::{BuildOptions, ErrorKind, KeySet, OpenOptions};
+
+use crate::args::Settings;
+use crate::budget::Need;
+use crate::file::{self, InputFile};
+use crate::indexing::Indexing;
+use crate::input::{Encoding, Separator};
+use crate::report;
+
+/// After indexing a list for so long, the user hears of `build`.
+const LONG: Duration = Duration::from_millis(500);
+
+#[derive(clap::Args)]
+pub(crate) struct Source {
+    /// An index, or a key list to index in memory; - is standard input
+    #[arg(id = "source", value_name = "SOURCE", value_hint = ValueHint::FilePath)]
+    pub(crate) path: PathBuf,
+    /// Entries end in NUL, not in a line end: keys that are printed, and lists that are read
+    #[arg(short = '0', long, display_order = 50)]
+    pub(crate) null: bool,
+    /// Convert lists from this encoding, such as windows-1252 or shift_jis
+    #[arg(long, value_name = "NAME", display_order = 51)]
+    pub(crate) encoding: Option<Encoding>,
+}
+
+impl Source {
+    pub(crate) fn open(&self, settings: &Settings) -> anyhow::Result<KeySet> {
+        let mut file = InputFile::open(&self.path)?;
+        if file.begins_as_index()? || file::is_named_as_index(&self.path) {
+            load(&self.path, file, settings)
+        } else {
+            self.index_list(file, settings)
+        }
+    }
+
+    fn index_list(&self, file: InputFile, settings: &Settings) -> anyhow::Result<KeySet> {
+        let (start, name) = (Instant::now(), file.name.clone());
+        // `-0` may be meant for the output alone, so a list of lines stays one.
+        let separator = if self.null { Separator::Detect } else { Separator::LineEnd };
+        let paths = slice::from_ref(&self.path);
+        let mut indexing =
+            Indexing::new(paths, BuildOptions::new(), separator, self.encoding, settings.budget());
+        if indexing.start_with(file)?.reader.looks_binary() {
+            bail!("{name} is a binary file, not an index; if it holds keys, run `locatrie build`");
+        }
+        let set = indexing.run()?;
+        if set.is_empty() {
+            bail!("{name} is empty; name an index or a list with at least one key");
+        }
+        if start.elapsed() > LONG {
+            report::hint(format_args!(
+                "indexing {name} took {:.1} s; `locatrie build` saves an index that opens at once",
+                start.elapsed().as_secs_f64()
+            ));
+        }
+        Ok(set)
+    }
+}
+
+/// Opens `file`, which is at `path`, as an index.
+pub(crate) fn load(path: &Path, file: InputFile, settings: &Settings) -> anyhow::Result<KeySet> {
+    let name = file.name.clone();
+    report::blame_panics_on(&name);
+    let options = OpenOptions::new().checksums(!settings.no_verify);
+    let set = if file.size.is_some() && !file::is_dash(path) {
+        options.open(path)
+    } else {
+        options.load(&read_whole(file, settings)?)
+    };
+    set.map_err(|error| explain(&name, error))
+}
+
+fn read_whole(mut file: InputFile, settings: &Settings) -> anyhow::Result<Vec<u8>> {
+    let (budget, mut bytes) = (settings.budget(), Vec::new());
+    // Loading copies the bytes once more.
+    let most = budget.bytes / 2;
+    let read = (&mut file).take(most as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| file::unreadable(&file.name, &error))?;
+    if bytes.len() > most {
+        let (work, need) = (format!("the index in {}", file.name), Need::AtLeast(2 * bytes.len()));
+        return Err(budget.exceeded(work, need, "name its file, which is then mapped"));
+    }
+    bytes.shrink_to_fit();
+    Ok(bytes)
+}
+
+/// The library's account of what is wrong with the index called `name`, and the way out.
+pub(crate) fn explain(name: &str, error: locatrie::Error) -> anyhow::Error {
+    let way_out = match error.kind() {
+        ErrorKind::Io(error) => return file::unreadable(name, error),
+        ErrorKind::ForeignFile { .. } => "; `locatrie build` makes one from a key list",
+        ErrorKind::WrongKind { .. } => "; name an index that `locatrie build` made",
+        ErrorKind::Damaged { .. } => "; restore it from a copy, or build it again",
+        _ => "",
+    };
+    anyhow!("{}{way_out}", error.in_file(name))
+}

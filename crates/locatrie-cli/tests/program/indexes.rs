@@ -1,0 +1,68 @@
+//! Indexes that come through pipes, or that are damaged, forged or something else.
+
+use locatrie::Persist;
+
+use crate::support::{Folder, ZONES};
+
+#[test]
+fn an_index_is_known_by_its_content_wherever_it_comes_from() {
+    let folder = Folder::with_index(ZONES);
+    let index = folder.read("keys.ltr");
+    folder.write("renamed", &index);
+    folder.run("dump renamed").prints(ZONES);
+    folder.run("dump renamed --no-verify").prints(ZONES);
+    folder.feed("dump -", &index).prints(ZONES);
+    folder.feed("dump /dev/stdin", &index).prints(ZONES);
+    folder.feed("dump /dev/stdin", ZONES).prints(ZONES);
+    folder.shell(r#""$0" dump - < keys.ltr"#).prints(ZONES);
+    folder.feed("verify -", &index).prints("standard input: ok, 598 keys\n");
+    folder.feed("dump - --memory-limit 1K", &index).fails(&["standard input", "--memory-limit"]);
+}
+
+#[test]
+fn a_flipped_bit_or_a_cut_is_refused_whatever_the_file_is_called() {
+    let folder = Folder::with_index(ZONES);
+    let index = folder.read("keys.ltr");
+    for at in (0..9).chain((9..index.len()).step_by(index.len() / 20)) {
+        let mut flipped = index.clone();
+        flipped[at] ^= 4;
+        for damaged in [&flipped, &index[..at]] {
+            folder.write("damaged", damaged);
+            folder.run("search damaged a").fails(&["locatrie: damaged "]);
+        }
+    }
+}
+
+#[test]
+fn verify_says_what_a_file_is_instead() {
+    let folder = Folder::with_index(ZONES);
+    folder.run("verify keys.ltr").prints("keys.ltr: ok, 598 keys\n");
+    folder.run("verify keys.txt").fails(&["keys.txt", "a text file", "locatrie build"]);
+
+    let mut index = folder.read("keys.ltr");
+    *index.last_mut().unwrap() ^= 1;
+    folder.feed("verify -", &index).fails(&["damaged in part"]);
+    index[16] = 200;
+    folder.feed("verify -", &index).fails(&["version 200", "upgrade"]);
+
+    let bits: locatrie_bits::BitVector = [true, false].into_iter().collect();
+    folder.feed("dump -", bits.to_bytes()).fails(&["another structure"]);
+}
+
+#[test]
+fn a_query_that_trips_over_unverified_damage_points_to_verify() {
+    let folder = Folder::with_index(ZONES);
+    let index = folder.read("keys.ltr");
+    let mut tripped = 0;
+    for at in (0..index.len() - 64).step_by(index.len() / 60) {
+        let mut damaged = index.clone();
+        damaged[at..at + 64].fill(0xff);
+        folder.write("damaged.ltr", damaged);
+        let ended = folder.run("search damaged.ltr a --no-verify");
+        if !matches!(ended.status, Some(0 | 1)) {
+            ended.says(2, &["damaged.ltr"]);
+            tripped += usize::from(ended.stderr.contains("`locatrie verify`"));
+        }
+    }
+    assert!(tripped > 0, "no damage made a query panic, so nothing was shown");
+}

@@ -1,0 +1,75 @@
+//! Work that does not fit in memory stops early and says what it would need.
+
+use crate::support::{Folder, gzip, lines, scattered, xz};
+
+/// The size after "needs about" or "needs at least", as `--memory-limit` takes it.
+fn need_in(message: &str) -> String {
+    let (before, _) = message.split_once(" of memory").unwrap();
+    let words: Vec<_> = before.split(' ').collect();
+    words[words.len() - 2..].concat()
+}
+
+#[test]
+fn a_build_succeeds_with_the_memory_that_it_asked_for() {
+    let mut keys = scattered(30_000);
+    let folder = Folder::with_index(lines(&keys));
+    keys.sort();
+    folder.write("sorted.txt", lines(&keys));
+    folder.write("sorted.gz", gzip(lines(&keys).as_bytes()));
+    for list in ["keys.txt", "sorted.txt", "sorted.gz"] {
+        let build = |limit: &str| folder.run(&format!("build {list} -o - --memory-limit {limit}"));
+        let message = build("2M").fails(&[list, "needs", "2 MiB", "--memory-limit"]);
+        build(&need_in(&message)).prints(folder.read("keys.ltr"));
+    }
+}
+
+/// 4,096 zstd blocks that each repeat `byte` 128 Ki times, `times` over: half a gibibyte each.
+fn zstd_bomb(byte: u8, times: usize) -> Vec<u8> {
+    let blocks = [0x02, 0x00, 0x10, byte].repeat(4096 * times);
+    [&b"\x28\xb5\x2f\xfd\x00\x38"[..], &blocks, &[0x01, 0x00, 0x00]].concat()
+}
+
+#[test]
+fn a_small_file_that_unpacks_to_very_much_stops_early() {
+    let folder = Folder::new();
+    folder.write("keys.gz", gzip(&b"key\n".repeat(1 << 18)).repeat(2000));
+    folder.write("blank.zst", zstd_bomb(b'\n', 256));
+    for bomb in ["keys.gz", "blank.zst"] {
+        let ended = folder.run(&format!("build {bomb} -o out --memory-limit 8M"));
+        ended.fails(&[bomb, "needs about", "GiB", "--memory-limit"]);
+        let ended = folder.feed("search - a --memory-limit 8M", folder.read(bomb));
+        ended.fails(&["standard input", "needs at least"]);
+    }
+    // Far more than the limit is in sight long before the limit is reached.
+    folder.run("build blank.zst -o out --memory-limit 1G").fails(&["needs about"]);
+    assert_eq!(folder.names(), ["blank.zst", "keys.gz"]);
+}
+
+#[test]
+fn an_endless_line_stops_early() {
+    let folder = Folder::with_index("a\n");
+    folder.write("line.zst", zstd_bomb(b'a', 256));
+    for words in ["build line.zst -o out", "count keys.ltr --patterns line.zst"] {
+        let ended = folder.run(&format!("{words} --memory-limit 16M"));
+        ended.fails(&["line 1 of line.zst", "needs at least"]);
+    }
+    folder.run("build /dev/zero -o out").fails(&["NUL", "line 1"]);
+}
+
+#[test]
+fn a_window_that_is_too_large_is_not_allocated() {
+    let folder = Folder::new();
+    let terabyte_window = b"\x28\xb5\x2f\xfd\x00\xf0\x01\x00\x00";
+    folder.feed("dump - --memory-limit 1G", terabyte_window).fails(&["zstd window is 1 TiB"]);
+    folder.feed("dump - --memory-limit 8M", xz(b"a\n")).fails(&["xz window", "unpack it"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_the_address_space_is_the_default_budget() {
+    let folder = Folder::new();
+    let script = |rest| format!(r#"yes 2>&- | (ulimit -v 150000; "$0" build - -o out {rest})"#);
+    folder.shell(&script("")).fails(&["standard input", "needs at least", "is available"]);
+    folder.shell(&script("--memory-limit 1G")).fails(&["refused more memory"]);
+    assert!(folder.names().is_empty());
+}

@@ -1,0 +1,11 @@
+//! Tests through the real program, as one binary so that it is linked once.
+#![cfg(unix)]
+
+mod arguments;
+mod indexes;
+mod limits;
+mod lists;
+mod queries;
+mod saving;
+mod support;
+mod terminal;

@@ -1,0 +1,113 @@
+//! An output is checked before the work, and is replaced whole or not at all.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::Child;
+
+use crate::support::{Folder, ZONES, finish, lines, scattered};
+
+#[test]
+fn an_input_or_a_foreign_file_is_replaced_only_by_force() {
+    let folder = Folder::with_index("a\n");
+    folder.write("notes", "precious");
+    symlink("keys.txt", folder.path("soft")).unwrap();
+    fs::hard_link(folder.path("keys.txt"), folder.path("hard")).unwrap();
+    for output in ["keys.txt", "./keys.txt", "soft", "hard"] {
+        folder.run(&format!("build keys.txt -o {output}")).fails(&[output, "an input", "--force"]);
+    }
+    folder.shell(r#""$0" build - -o keys.txt < keys.txt"#).fails(&["an input"]);
+    folder.run("build keys.txt -o notes").fails(&["notes", "not an index", "--force"]);
+    folder.run("draw keys.ltr -o keys.ltr").fails(&["an input", "--force"]);
+    folder.run("draw keys.txt -o keys.ltr").fails(&["not an SVG", "--force"]);
+    assert_eq!([folder.read("keys.txt"), folder.read("notes")], [&b"a\n"[..], b"precious"]);
+
+    for output in ["notes", "keys.txt"] {
+        folder.run(&format!("build keys.txt -o {output} --force")).prints("");
+        assert_eq!(folder.read(output), folder.read("keys.ltr"));
+    }
+}
+
+#[test]
+fn an_index_a_picture_or_an_empty_file_is_replaced_without_asking() {
+    let folder = Folder::with_index("a\n");
+    folder.write("empty", "");
+    for output in ["keys.ltr", "empty"] {
+        folder.feed(&format!("build - -o {output}"), "b\n").prints("");
+        folder.run(&format!("dump {output}")).prints("b\n");
+    }
+    folder.run("draw keys.txt -o trie.svg").prints("");
+    folder.run("draw keys.ltr -o trie.svg --pattern b").prints("");
+    folder.run("draw keys.ltr -o - --pattern b").prints(folder.read("trie.svg"));
+}
+
+#[test]
+fn an_unwritable_output_is_refused_before_the_input_is_read() {
+    let folder = Folder::new();
+    let cases = [("no/keys.ltr", "directory"), (".", "directory"), ("no/", "directory")];
+    for (output, cause) in cases.into_iter().chain([("/dev/null", "not a regular file")]) {
+        folder.feed(&format!("build - -o {output} --force"), "\0").fails(&[output, cause]);
+    }
+    assert!(folder.names().is_empty());
+}
+
+#[test]
+fn a_new_index_has_the_permissions_that_the_umask_allows() {
+    let folder = Folder::with_index("a\n");
+    folder.shell(r#"umask 027; "$0" build keys.txt -o new.ltr"#).prints("");
+    assert_eq!(fs::metadata(folder.path("new.ltr")).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn a_write_that_fails_leaves_the_old_index_and_no_litter() {
+    let folder = Folder::with_index("old\n");
+    folder.write("keys.txt", ZONES);
+    let limited = folder.shell(r#"ulimit -f 2; exec "$0" build keys.txt -o keys.ltr"#);
+    limited.fails(&["cannot write keys.ltr", "too large"]);
+    folder.run("dump keys.ltr").prints("old\n");
+    assert_eq!(folder.names(), ["keys.ltr", "keys.txt"]);
+    #[cfg(target_os = "linux")]
+    folder.shell(r#""$0" dump keys.ltr > /dev/full"#).fails(&["standard output", "no space"]);
+}
+
+#[test]
+fn ctrl_c_or_a_kill_leaves_the_old_index_and_no_litter() {
+    let folder = Folder::with_index("old\n");
+    for signal in ["TERM", "KILL", "INT"] {
+        let mut child = folder.command("build - -o keys.ltr").spawn().unwrap();
+        // More than a pipe holds, so the program is at work when this returns.
+        child.stdin.as_mut().unwrap().write_all(lines(scattered(20_000)).as_bytes()).unwrap();
+        folder.shell(&format!("kill -{signal} {}", child.id())).prints("");
+        // A shell's background jobs ignore Ctrl-C, and then this NUL ends the build.
+        assert_ne!(finish(child, b"\0").status, Some(0));
+        folder.run("dump keys.ltr").prints("old\n");
+        assert_eq!(folder.names(), ["keys.ltr", "keys.txt"]);
+    }
+}
+
+/// A program that has `keys.ltr` open and waits for patterns.
+fn waiting_reader(folder: &Folder) -> Child {
+    let mut child = folder.command("count keys.ltr --patterns -").spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(b"Zulu\n").unwrap();
+    let mut answer = String::new();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut answer).unwrap();
+    assert_eq!(answer, "1\n");
+    child
+}
+
+#[test]
+fn a_reader_keeps_the_index_that_a_build_replaces() {
+    let folder = Folder::with_index(ZONES);
+    let reader = waiting_reader(&folder);
+    folder.feed("build - -o keys.ltr", "other\n").prints("");
+    finish(reader, b"Zulu\n").prints("1\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_index_that_is_emptied_under_a_reader_is_an_error_and_no_crash() {
+    let folder = Folder::with_index(ZONES);
+    let reader = waiting_reader(&folder);
+    folder.write("keys.ltr", "");
+    finish(reader, b"Zulu\n").fails(&["cut short", "in use"]);
+}

@@ -1,0 +1,89 @@
+//! What changes when the output is a terminal.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::fd::FromRawFd;
+use std::ptr::null_mut;
+
+use crate::support::{Folder, finish};
+
+/// The screen's end and the program's end of a new terminal.
+fn terminal() -> (File, File) {
+    let (mut screen, mut program) = (0, 0);
+    // SAFETY: the two pointers are to live integers, and the others may be null. On success both
+    // descriptors are open and have no other owner.
+    unsafe {
+        let status = libc::openpty(&mut screen, &mut program, null_mut(), null_mut(), null_mut());
+        assert_eq!(status, 0);
+        (File::from_raw_fd(screen), File::from_raw_fd(program))
+    }
+}
+
+/// Reads until the screen has shown `end`.
+fn shown_until(screen: &mut File, end: &str) -> String {
+    let mut shown = Vec::new();
+    while !shown.ends_with(end.as_bytes()) {
+        let mut byte = [0];
+        screen.read_exact(&mut byte).unwrap();
+        shown.extend(byte);
+    }
+    String::from_utf8(shown).unwrap()
+}
+
+/// What `words` prints on a terminal, with `variables` set.
+fn shown(folder: &Folder, words: &str, variables: &[(&str, &str)]) -> String {
+    let (mut screen, mut program) = terminal();
+    let mut command = folder.command(words);
+    command.envs(variables.iter().copied()).stdout(program.try_clone().unwrap());
+    finish(command.spawn().unwrap(), b"").prints("");
+    program.write_all(b"$").unwrap();
+    shown_until(&mut screen, "$").replace("\r\n", "\n").replace('$', "")
+}
+
+#[test]
+fn matches_are_coloured_on_a_terminal_unless_that_is_declined() {
+    let folder = Folder::with_index("xAbyab\n");
+    let (words, plain) = ("search keys.ltr -i ab", "xAbyab\n");
+    let coloured = "x\x1b[1;31mAb\x1b[0my\x1b[1;31mab\x1b[0m\n";
+    assert_eq!(shown(&folder, words, &[]), coloured);
+    assert_eq!(shown(&folder, words, &[("NO_COLOR", "")]), coloured);
+    assert_eq!(shown(&folder, words, &[("NO_COLOR", "1")]), plain);
+    assert_eq!(shown(&folder, words, &[("TERM", "dumb")]), plain);
+    assert_eq!(shown(&folder, &format!("{words} --color never"), &[]), plain);
+    folder.run(words).prints(plain);
+    folder.run(&format!("{words} --color always")).prints(coloured);
+}
+
+#[test]
+fn control_bytes_are_escaped_only_on_a_terminal() {
+    let (folder, key) = (Folder::new(), b"\xc5\xbc\x1b[2J\t\n\x7f\xc2\x9b\xff");
+    folder.feed("build -0 - -o keys.ltr", [&key[..], b"\0"].concat()).prints("");
+    for words in ["dump keys.ltr", "get keys.ltr 0", "search keys.ltr J --color never"] {
+        assert_eq!(shown(&folder, words, &[]), "ż\\x1b[2J\\t\\n\\x7f\\xc2\\x9b\\xff\n");
+    }
+    folder.run("get keys.ltr 0").prints([&key[..], b"\n"].concat());
+}
+
+#[test]
+fn an_index_is_not_written_to_a_terminal() {
+    let (folder, (_screen, program)) = (Folder::new(), terminal());
+    let child = folder.command("build - -o -").stdout(program).spawn().unwrap();
+    finish(child, b"a\n").fails(&["terminal"]);
+}
+
+#[test]
+fn a_long_build_shows_a_bar_and_then_a_summary() {
+    let (folder, (mut screen, program)) = (Folder::new(), terminal());
+    let child = folder.command("build - -o keys.ltr").stderr(program.try_clone().unwrap()).spawn();
+    // The build lasts for as long as its input stays open.
+    assert!(shown_until(&mut screen, "]").contains("reading the keys"));
+    finish(child.unwrap(), b"a\nb\n").prints("");
+    assert!(shown_until(&mut screen, "\n").contains("Indexed 2 keys into "));
+}
+
+#[test]
+fn indexing_a_list_for_long_brings_a_hint() {
+    let ended = Folder::new().shell(r#"(yes a | head -n 99999; sleep 0.7) | "$0" dump -"#);
+    ended.says(0, &["hint", "locatrie build"]);
+}

@@ -1,0 +1,170 @@
+//! The index that locates through the intervals of φ, and needs no topology.
+
+mod phi;
+mod starts;
+
+use std::num::NonZeroUsize;
+
+use locatrie_bits::PackedInts;
+use locatrie_store::{Reader, Writer};
+use locatrie_xbwt::RunXbwt;
+
+use self::phi::{Chain, Phi};
+use crate::locate::sealed::Sealed;
+use crate::{Error, Hits, Locate, Persist, SortedTrie, Symbol, Xbwt};
+
+/// The most chains that advance together.
+const LANES: usize = 32;
+const MAX_SAMPLE: usize = 1 << 16;
+
+/// The default index: O(r) words, and one predecessor search for each occurrence.
+///
+/// In pre-order, the co-lex successor φ is a shift on each of O(r) intervals. The index stores
+/// those, and the id of every t-th node in co-lex order. The samples give a range its first id,
+/// within t steps, and cut it into chains that are followed together.
+///
+/// By default t is n/r, and at least 64. It is never above 65,536, so on a trie with fewer than
+/// n/65,536 runs that term bounds the size instead of r.
+///
+/// ```
+/// use locatrie_locate::{Intervals, Locate, SortedTrie, Trie};
+///
+/// let index = Intervals::new(&SortedTrie::new(Trie::from_sorted([b"bar", b"baz", b"foo"])?));
+/// assert_eq!(index.locate(b"ba"), [2]);
+/// assert_eq!(index.locate(b"o"), [6, 7]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Intervals<S> {
+    xbwt: RunXbwt<S>,
+    phi: Phi,
+    sample: usize,
+    samples: PackedInts,
+}
+
+impl<S: Symbol> Intervals<S> {
+    /// The index with the id of every `sample`-th node, or every 65,536th if that is more often.
+    pub fn with_sample(sorted: &SortedTrie<S>, sample: NonZeroUsize) -> Self {
+        Self::over(RunXbwt::new(sorted), sorted, sample.get())
+    }
+
+    fn over(xbwt: RunXbwt<S>, sorted: &SortedTrie<S>, sample: usize) -> Self {
+        let (nodes, sample) = (sorted.node_count(), sample.min(MAX_SAMPLE));
+        let samples = (0..nodes).step_by(sample).map(|colex| sorted.node(colex));
+        let phi = Phi::new(sorted);
+        Self {
+            xbwt,
+            phi,
+            sample,
+            samples: PackedInts::with_width(PackedInts::width_for(nodes - 1), samples),
+        }
+    }
+
+    /// The distance t between samples.
+    pub fn sample(&self) -> usize {
+        self.sample
+    }
+
+    /// The number of intervals, p.
+    pub fn interval_count(&self) -> usize {
+        self.phi.interval_count()
+    }
+
+    /// The id of the co-lex successor of `node`, if there is such a node. The last one's is the
+    /// root. One predecessor search.
+    pub fn phi(&self, node: usize) -> Option<usize> {
+        (node < self.xbwt.node_count()).then(|| {
+            let mut chain = [Chain { node, slot: 0 }];
+            self.phi.walk(&mut chain, 1, &mut []);
+            chain[0].node
+        })
+    }
+}
+
+impl<S> Sealed for Intervals<S> {}
+
+impl<S: Symbol> Locate for Intervals<S> {
+    type Symbol = S;
+    type Xbwt = RunXbwt<S>;
+
+    fn new(sorted: &SortedTrie<S>) -> Self {
+        let xbwt = RunXbwt::new(sorted);
+        let sample = (sorted.node_count() / xbwt.run_count().max(1)).max(64);
+        Self::over(xbwt, sorted, sample)
+    }
+
+    fn xbwt(&self) -> &RunXbwt<S> {
+        &self.xbwt
+    }
+
+    fn take_into(&self, hits: &mut Hits, limit: usize, out: &mut Vec<usize>) {
+        let mut range = hits.split_front(limit);
+        if range.is_empty() {
+            return;
+        }
+        assert!(range.end <= self.xbwt.node_count(), "these hits are of another index");
+        out.reserve(range.len());
+        let mut toehold = hits.toehold.take();
+        let mut chains = [Chain::default(); LANES];
+        while !range.is_empty() {
+            // Groups of equal size, because a last one of few chains would wait on its misses.
+            let first = range.start / self.sample;
+            let remaining = range.end.div_ceil(self.sample) - first;
+            let chains = &mut chains[..remaining.div_ceil(remaining.div_ceil(LANES))];
+            for (chain, index) in chains.iter_mut().zip(first..) {
+                let slot = (index * self.sample).wrapping_sub(range.start);
+                *chain = Chain { node: self.samples.at(index), slot };
+            }
+            if let Some(node) = toehold.take() {
+                chains[0] = Chain { node, slot: 0 };
+            }
+            let len = range.end.min((first + chains.len()) * self.sample) - range.start;
+            let steps = len.wrapping_sub(chains[0].slot).min(self.sample);
+            let done = out.len();
+            out.resize(done + len, 0);
+            self.phi.walk(chains, steps, &mut out[done..]);
+            range.start += len;
+        }
+        // The next page goes on from here, and not from the sample before it.
+        hits.toehold = out.last().filter(|_| !hits.is_empty()).and_then(|&last| self.phi(last));
+    }
+
+    fn skip(&self, hits: &mut Hits, count: usize) {
+        if !hits.split_front(count).is_empty() {
+            hits.toehold = None;
+        }
+    }
+}
+
+impl<S: Symbol> Persist for Intervals<S> {
+    fn kind() -> String {
+        format!("intervals<{}>", S::NAME)
+    }
+
+    fn write(&self, out: &mut Writer) {
+        out.part("xbwt", &self.xbwt);
+        out.group("phi", |out| self.phi.write(out));
+        out.number(self.sample);
+        out.part("samples", &self.samples);
+    }
+
+    fn read(input: &mut Reader) -> Result<Self, Error> {
+        let xbwt: RunXbwt<S> = input.part("xbwt")?;
+        let phi = Phi::read(input).map_err(|error| error.within("phi"))?;
+        let sample = input.number_at_most("sampling distance", MAX_SAMPLE)?;
+        let samples: PackedInts = input.part("samples")?;
+        let fits = sample > 0 && samples.len() == xbwt.node_count().div_ceil(sample);
+        Error::check(fits, "its samples do not fit its number of nodes")?;
+        Ok(Self { xbwt, phi, sample, samples })
+    }
+
+    fn verify(&self) -> Result<(), Error> {
+        self.xbwt.verify_as("xbwt")?;
+        let expected = Self::over(self.xbwt.clone(), &self.xbwt.to_trie()?.into(), self.sample);
+        let matches = |name, same| {
+            Error::check(same, "it does not match the XBWT").map_err(|e| e.within(name))
+        };
+        matches("phi", self.phi == expected.phi)?;
+        matches("samples", self.samples == expected.samples)
+    }
+}

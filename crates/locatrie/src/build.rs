@@ -1,0 +1,293 @@
+//! Building a set: options, the streaming builder, and the memory that a build needs.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use locatrie_xbwt::{MAX_NODES, SortedTrie, TrieBuilder, TrieError};
+
+use crate::index::Index;
+use crate::shape::Shape;
+use crate::{KeySet, Kind};
+
+/// Why a set could not be built.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// A key given to a [`KeySetBuilder`] sorts before the one before it.
+    #[non_exhaustive]
+    Unsorted {
+        /// The key.
+        key: Vec<u8>,
+        /// The key before it.
+        previous: Vec<u8>,
+    },
+    /// The build would pass [`BuildOptions::memory_limit`].
+    #[non_exhaustive]
+    MemoryLimit {
+        /// The bytes that it needs; from a [`KeySetBuilder`], those for the keys so far.
+        needed: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// The keys have 2⁴⁰ or more distinct prefixes.
+    TooManyNodes,
+    /// [`BuildOptions::sample`] is 0.
+    ZeroSample,
+}
+
+impl fmt::Display for BuildError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |key: &[u8]| {
+            let more = if key.len() > 80 { "…" } else { "" };
+            format!("{:?}{more}", String::from_utf8_lossy(&key[..key.len().min(80)]))
+        };
+        match self {
+            Self::Unsorted { key, previous } => {
+                write!(
+                    f,
+                    "keys must come in byte order, but {} follows {}",
+                    shown(key),
+                    shown(previous)
+                )
+            }
+            Self::MemoryLimit { needed, limit } => {
+                write!(
+                    f,
+                    "the build needs at least {needed} bytes of memory, and the limit is {limit}"
+                )
+            }
+            Self::TooManyNodes => TrieError::TooManyNodes.fmt(f),
+            Self::ZeroSample => f.write_str("the sampling distance must be at least 1"),
+        }
+    }
+}
+
+impl std::error::Error for BuildError {}
+
+/// A part of a build, reported as it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Putting the keys in byte order. Sorted keys skip this.
+    SortingKeys,
+    /// Adding the keys to the trie.
+    BuildingTrie,
+    /// Putting the nodes in co-lex order.
+    SortingNodes,
+    /// Compressing the trie and its index.
+    Indexing,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::SortingKeys => "sorting the keys",
+            Self::BuildingTrie => "building the trie",
+            Self::SortingNodes => "sorting the nodes",
+            Self::Indexing => "indexing",
+        })
+    }
+}
+
+/// How to build a [`KeySet`]. The same keys and options give the same bytes on any machine.
+///
+/// ```
+/// use locatrie::{BuildOptions, Kind};
+///
+/// let set = BuildOptions::new().kind(Kind::Sampled).sample(1).build(["b", "a"])?;
+/// assert_eq!((set.kind(), set.sample(), set.id("b")), (Kind::Sampled, Some(1), Some(1)));
+/// # Ok::<(), locatrie::BuildError>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct BuildOptions {
+    kind: Kind,
+    sample: Option<usize>,
+    memory_limit: Option<usize>,
+    progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
+}
+
+impl BuildOptions {
+    /// The defaults: the kind `intervals` at its own sampling distance, and no limit on memory.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The kind of index.
+    #[must_use]
+    pub fn kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Keeps the id of about one node in `sample`: fewer make a smaller set that locates more
+    /// slowly. The kind `anchors` has no samples and ignores it.
+    #[must_use]
+    pub fn sample(self, sample: usize) -> Self {
+        Self { sample: Some(sample), ..self }
+    }
+
+    /// Refuses a build for which [`memory_needed`](Self::memory_needed) is above `bytes`, before
+    /// that memory is taken.
+    #[must_use]
+    pub fn memory_limit(self, bytes: usize) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Calls `report` at the start of each [`Stage`].
+    #[must_use]
+    pub fn progress(self, report: impl Fn(Stage) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// An estimate from above of a build's peak memory in bytes, beside the keys themselves.
+    pub fn memory_needed(&self, nodes: usize, keys: usize) -> usize {
+        let per_node = match self.kind {
+            Kind::Intervals | Kind::Sampled => 18,
+            Kind::Anchors => 32,
+        };
+        // From here on the sort uses ids of twice the width.
+        let per_node = if nodes < 1 << 31 { per_node } else { 2 * per_node };
+        nodes.saturating_mul(per_node).saturating_add(keys.saturating_mul(4))
+    }
+
+    /// Builds a set from keys in any order; repeats count once. Unsorted keys are sorted on all
+    /// threads, and the rest takes linear time.
+    ///
+    /// # Errors
+    /// If the options are invalid, or the set would pass a limit.
+    pub fn build(
+        &self,
+        keys: impl IntoIterator<Item: AsRef<[u8]> + Send>,
+    ) -> Result<KeySet, BuildError> {
+        let mut keys = Vec::from_iter(keys);
+        if !keys.is_sorted_by(|a, b| a.as_ref() <= b.as_ref()) {
+            self.report(Stage::SortingKeys);
+            #[cfg(feature = "rayon")]
+            rayon::slice::ParallelSliceMut::par_sort_unstable_by(&mut keys[..], |a, b| {
+                a.as_ref().cmp(b.as_ref())
+            });
+            #[cfg(not(feature = "rayon"))]
+            keys.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
+        }
+        let bytes: usize = keys.iter().map(|key| key.as_ref().len()).sum();
+        if self.check_size(bytes + 1, keys.len()).is_err() {
+            // Counting the nodes first lets the error give the whole need.
+            let added = Vec::as_slice(&keys)
+                .windows(2)
+                .map(|pair| new_nodes(pair[0].as_ref(), pair[1].as_ref()));
+            let first = keys.first().map_or(0, |key| key.as_ref().len());
+            let distinct = added.clone().filter(|&nodes| nodes > 0).count() + 1;
+            self.check_size(1 + first + added.sum::<usize>(), distinct.min(keys.len()))?;
+        }
+        let mut builder = self.builder();
+        keys.into_iter().try_for_each(|key| builder.push(key))?;
+        builder.finish()
+    }
+
+    /// Starts a build from keys that come in byte order, and need not be held.
+    pub fn builder(&self) -> KeySetBuilder {
+        self.report(Stage::BuildingTrie);
+        KeySetBuilder { options: self.clone(), trie: TrieBuilder::new() }
+    }
+
+    fn report(&self, stage: Stage) {
+        self.progress.iter().for_each(|report| report(stage));
+    }
+
+    #[inline]
+    fn check_size(&self, nodes: usize, keys: usize) -> Result<(), BuildError> {
+        match self.memory_limit.map(|limit| (self.memory_needed(nodes, keys), limit)) {
+            Some((needed, limit)) if needed > limit => {
+                Err(BuildError::MemoryLimit { needed, limit })
+            }
+            _ if nodes > MAX_NODES => Err(BuildError::TooManyNodes),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for BuildOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BuildOptions")
+            .field("kind", &self.kind)
+            .field("sample", &self.sample)
+            .field("memory_limit", &self.memory_limit)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The nodes that `key` adds to a trie whose last key is `previous`.
+fn new_nodes(previous: &[u8], key: &[u8]) -> usize {
+    key.len() - previous.iter().zip(key).take_while(|(a, b)| a == b).count()
+}
+
+/// Builds a [`KeySet`] from keys in byte order, holding only their trie and the last of them.
+///
+/// ```
+/// let mut builder = locatrie::KeySetBuilder::new();
+/// for number in 0..1000 {
+///     builder.push(format!("user/{number:04}"))?;
+/// }
+/// assert!(builder.push("admin").is_err());
+/// assert_eq!(builder.finish()?.len(), 1000);
+/// # Ok::<(), locatrie::BuildError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct KeySetBuilder {
+    options: BuildOptions,
+    trie: TrieBuilder<u8>,
+}
+
+impl KeySetBuilder {
+    /// A builder with the default options. [`BuildOptions::builder`] makes one with others.
+    pub fn new() -> Self {
+        BuildOptions::new().builder()
+    }
+
+    /// Adds a key, unless it equals the last.
+    ///
+    /// # Errors
+    /// If it sorts before the last, or takes the set past a limit. The builder is then unchanged.
+    pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
+        let (key, nodes, keys) = (key.as_ref(), self.trie.node_count(), self.trie.key_count());
+        let previous = self.trie.last_key();
+        // The exact number of new nodes matters only close to a limit.
+        if self.options.check_size(nodes + key.len(), keys + 1).is_err() && previous < Some(key) {
+            self.options.check_size(nodes + new_nodes(previous.unwrap_or(&[]), key), keys + 1)?;
+        }
+        self.trie.push(key).map_err(|error| match (error, self.trie.last_key()) {
+            (TrieError::Unsorted { .. }, Some(previous)) => {
+                BuildError::Unsorted { key: key.to_vec(), previous: previous.to_vec() }
+            }
+            _ => BuildError::TooManyNodes,
+        })
+    }
+
+    /// Sorts the nodes and builds the index, in linear time.
+    ///
+    /// # Errors
+    /// If the options are invalid.
+    pub fn finish(self) -> Result<KeySet, BuildError> {
+        let Self { options, trie } = self;
+        let sample = options.sample.map(|t| NonZeroUsize::new(t).ok_or(BuildError::ZeroSample));
+        let (sample, trie) = (sample.transpose()?, trie.finish());
+        options.report(Stage::SortingNodes);
+        let sorted = SortedTrie::new(trie);
+        options.report(Stage::Indexing);
+        let index = || Index::new(&sorted, options.kind, sample);
+        let rest = || (Shape::new(sorted.trie(), sorted.trie().key_ends()), sorted.run_count());
+        // A small build is over before a pool of threads has started.
+        let (index, (shape, run_count)) = match sorted.node_count() {
+            #[cfg(feature = "rayon")]
+            100_000.. => rayon::join(index, rest),
+            _ => (index(), rest()),
+        };
+        Ok(KeySet { index, shape, run_count, block_count: sorted.block_count() })
+    }
+}
+
+impl Default for KeySetBuilder {
+    fn default() -> Self {
+        Self::new()
+    }
+}

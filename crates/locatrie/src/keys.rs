@@ -1,0 +1,80 @@
+//! The iterator that decodes keys.
+
+use std::iter::FusedIterator;
+
+use crate::spell::Speller;
+use crate::{Ids, KeySet};
+
+/// Keys in byte order, decoded as they are asked for, at one XBWT step for each byte that a key
+/// does not share with the one before. `nth` and `skip` decode nothing on the way.
+///
+/// As an `Iterator` it allocates each key. [`next_entry`](Self::next_entry) lends them instead:
+///
+/// ```
+/// let set = locatrie::KeySet::from_iter(["b", "ab", "abc"]);
+/// let (mut keys, mut bytes) = (set.iter(), 0);
+/// while let Some((_id, key)) = keys.next_entry() {
+///     bytes += key.len();
+/// }
+/// assert_eq!(bytes, 6);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Keys<'a> {
+    set: &'a KeySet,
+    ids: Ids,
+    front: Speller,
+    back: Speller,
+}
+
+impl<'a> Keys<'a> {
+    pub(crate) fn new(set: &'a KeySet, ids: Ids) -> Self {
+        Self { set, ids, front: Speller::default(), back: Speller::default() }
+    }
+
+    /// The next key with its id, without allocating.
+    pub fn next_entry(&mut self) -> Option<(usize, &[u8])> {
+        self.ids.next().map(|id| (id, self.front.key(self.set, id)))
+    }
+
+    /// The next key from the back with its id, without allocating.
+    pub fn next_back_entry(&mut self) -> Option<(usize, &[u8])> {
+        self.ids.next_back().map(|id| (id, self.back.key(self.set, id)))
+    }
+}
+
+impl Iterator for Keys<'_> {
+    type Item = Vec<u8>;
+
+    fn next(&mut self) -> Option<Vec<u8>> {
+        self.nth(0)
+    }
+
+    fn nth(&mut self, n: usize) -> Option<Vec<u8>> {
+        self.ids.nth(n).map(|id| self.front.key(self.set, id).to_vec())
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.ids.size_hint()
+    }
+
+    fn count(self) -> usize {
+        self.len()
+    }
+
+    fn last(mut self) -> Option<Vec<u8>> {
+        self.next_back()
+    }
+}
+
+impl DoubleEndedIterator for Keys<'_> {
+    fn next_back(&mut self) -> Option<Vec<u8>> {
+        self.nth_back(0)
+    }
+
+    fn nth_back(&mut self, n: usize) -> Option<Vec<u8>> {
+        self.ids.nth_back(n).map(|id| self.back.key(self.set, id).to_vec())
+    }
+}
+
+impl ExactSizeIterator for Keys<'_> {}
+impl FusedIterator for Keys<'_> {}

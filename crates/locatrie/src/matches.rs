@@ -1,0 +1,165 @@
+//! The result of a search: key ids, as the ranges that they come in.
+
+use std::iter::FusedIterator;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::{KeySet, Keys};
+
+/// A range of consecutive key ids, by its end and the number of ids up to there.
+#[derive(Clone, Copy, Debug, Default)]
+struct Span {
+    end: usize,
+    total: usize,
+}
+
+/// Collects ranges of key ids, given in increasing order.
+#[derive(Debug, Default)]
+pub(crate) struct Spans(Vec<Span>);
+
+impl Spans {
+    #[inline]
+    pub(crate) fn push(&mut self, ids: Range<usize>) {
+        let before = self.0.last().copied().unwrap_or_default();
+        let ids = ids.start.max(before.end)..ids.end;
+        if !ids.is_empty() {
+            self.0.pop_if(|last| last.end == ids.start);
+            self.0.push(Span { end: ids.end, total: before.total + ids.len() });
+        }
+    }
+
+    pub(crate) fn into_ids(self) -> Ids {
+        let len = self.0.last().map_or(0, |last| last.total);
+        Ids { spans: Arc::new(self.0), positions: 0..len, hint: 0 }
+    }
+}
+
+impl FromIterator<Range<usize>> for Spans {
+    fn from_iter<I: IntoIterator<Item = Range<usize>>>(ranges: I) -> Self {
+        let mut spans = Self::default();
+        ranges.into_iter().for_each(|ids| spans.push(ids));
+        spans
+    }
+}
+
+/// The keys that a [`Query`](crate::Query) matches, each once and in order. Their number and ids
+/// are known; their bytes are decoded only when asked for.
+///
+/// ```
+/// use locatrie::{KeySet, Query};
+///
+/// let set = KeySet::from_iter(["bar", "baz", "foo", "foobar"]);
+/// let matches = set.search(&Query::contains("ba"));
+/// assert!(matches.ids().eq([0, 1, 3]));
+/// assert!(matches.keys_in(1..3).eq([&b"baz"[..], b"foobar"]));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Matches<'a> {
+    set: &'a KeySet,
+    ids: Ids,
+}
+
+impl<'a> Matches<'a> {
+    pub(crate) fn new(set: &'a KeySet, spans: Spans) -> Self {
+        Self { set, ids: spans.into_ids() }
+    }
+
+    /// The number of keys, in constant time.
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// Whether no key matches.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The keys' ids, in constant time each.
+    pub fn ids(&self) -> Ids {
+        self.ids.clone()
+    }
+
+    /// The keys.
+    pub fn keys(&self) -> Keys<'a> {
+        Keys::new(self.set, self.ids())
+    }
+
+    /// The keys at these positions among the matches: a page, or one thread's share. Positions
+    /// past the last match are left out.
+    pub fn keys_in(&self, positions: Range<usize>) -> Keys<'a> {
+        let positions = positions.start..positions.end.min(self.len());
+        Keys::new(self.set, Ids { positions, ..self.ids() })
+    }
+}
+
+impl<'a> IntoIterator for Matches<'a> {
+    type Item = Vec<u8>;
+    type IntoIter = Keys<'a>;
+
+    fn into_iter(self) -> Keys<'a> {
+        self.keys()
+    }
+}
+
+impl<'a> IntoIterator for &Matches<'a> {
+    type Item = Vec<u8>;
+    type IntoIter = Keys<'a>;
+
+    fn into_iter(self) -> Keys<'a> {
+        self.keys()
+    }
+}
+
+/// Key ids in increasing order, from [`Matches::ids`].
+#[derive(Clone, Debug)]
+pub struct Ids {
+    spans: Arc<Vec<Span>>,
+    positions: Range<usize>,
+    /// The span of the id that was given last.
+    hint: usize,
+}
+
+impl Ids {
+    #[inline]
+    fn at(&mut self, position: usize) -> usize {
+        let spans = self.spans.as_slice();
+        let holds = |index: &usize| {
+            spans.get(*index).is_some_and(|span| position < span.total)
+                && (*index == 0 || spans[index - 1].total <= position)
+        };
+        let near = [self.hint, self.hint + 1, self.hint.wrapping_sub(1)].into_iter().find(holds);
+        self.hint = near.unwrap_or_else(|| spans.partition_point(|span| span.total <= position));
+        spans[self.hint].end - (spans[self.hint].total - position)
+    }
+}
+
+impl Iterator for Ids {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        self.nth(0)
+    }
+
+    #[inline]
+    fn nth(&mut self, n: usize) -> Option<usize> {
+        self.positions.nth(n).map(|position| self.at(position))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.positions.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for Ids {
+    fn next_back(&mut self) -> Option<usize> {
+        self.nth_back(0)
+    }
+
+    fn nth_back(&mut self, n: usize) -> Option<usize> {
+        self.positions.nth_back(n).map(|position| self.at(position))
+    }
+}
+
+impl ExactSizeIterator for Ids {}
+impl FusedIterator for Ids {}

@@ -1,0 +1,73 @@
+//! Saved sets: kept files, damage, forgeries and other structures' files.
+
+use locatrie::{BuildOptions, ErrorKind, KeySet, Kind, Persist, Query};
+use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries};
+use locatrie_testkit::on_every_cpu;
+use locatrie_testkit::tries::example_keys;
+
+/// Each kind on bushy keys and on long ones, whose shapes are stored differently.
+fn cases() -> Vec<(String, BuildOptions, Vec<Vec<u8>>)> {
+    let mut long = Vec::from_iter(
+        example_keys().iter().map(|key| [&key[..], b"/", &b"tail".repeat(3)].concat()),
+    );
+    long.sort();
+    let options = Kind::ALL.iter().map(|&kind| (kind.to_string(), BuildOptions::new().kind(kind)));
+    let packed = ("sampled-1".to_owned(), BuildOptions::new().kind(Kind::Sampled).sample(1));
+    let both = |(name, options): (String, BuildOptions)| {
+        [(format!("{name}-long"), options.clone(), long.clone()), (name, options, example_keys())]
+    };
+    options.chain([packed]).flat_map(both).collect()
+}
+
+#[test]
+fn kept_files_open_answer_and_equal_a_fresh_build() {
+    for (name, options, keys) in cases() {
+        on_every_cpu(|| {
+            let kept =
+                check_fixture(env!("CARGO_MANIFEST_DIR"), &name, &options.build(&keys).unwrap());
+            assert!(kept.iter().eq(keys.iter().cloned()));
+            assert!(kept.search(&Query::contains("cca")).ids().eq([3, 4, 8]));
+        });
+    }
+}
+
+#[test]
+fn damage_is_refused_and_forgeries_are_harmless() {
+    for (_, options, keys) in cases() {
+        let set = options.build(&keys).unwrap();
+        check_damage_is_refused(&set);
+        check_forgeries(&set, 1500, |set| {
+            for (id, key) in set.iter().enumerate() {
+                assert_eq!(set.id(&key), Some(id));
+                assert!(set.search(&Query::suffix(&key)).ids().any(|other| other == id));
+            }
+            for node in set.locate_iter("a").map(|id| set.node(id).unwrap()) {
+                assert_eq!(node.prefix().len(), node.depth());
+            }
+        });
+    }
+}
+
+#[test]
+fn another_structure_is_named_in_the_error() {
+    let error = KeySet::from_bytes(&locatrie_bits::BitVector::default().to_bytes()).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::WrongKind { found, .. } if found == "bitvector"));
+}
+
+#[test]
+#[cfg(feature = "rayon")]
+fn a_large_build_has_the_same_bytes_on_any_threads_and_cpu_path() {
+    let keys = Vec::from_iter(
+        (0..25_000u64).map(|i| format!("{:x}", i.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 30)),
+    );
+    for &kind in Kind::ALL {
+        let build = || BuildOptions::new().kind(kind).build(&keys).unwrap().to_bytes();
+        let (expected, mut threads) = (build(), 0);
+        on_every_cpu(|| {
+            threads += 1;
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads(2 * threads - 1).build().unwrap();
+            assert!(pool.install(build) == expected, "{kind} on {} threads", 2 * threads - 1);
+        });
+    }
+}

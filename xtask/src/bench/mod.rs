@@ -1,0 +1,171 @@
+//! `cargo xtask bench`: our structures beside their peers. `docs/benchmarks.md` gives the method.
+//!
+//! This side makes the inputs and the queries, checks the answers and reports. The structures live
+//! in worker processes from `benches/`, which take turns.
+
+mod growth;
+mod index;
+mod list;
+mod page;
+mod plot;
+mod record;
+mod search;
+mod session;
+mod structures;
+mod table;
+mod targets;
+mod worker;
+
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use clap::ValueEnum;
+
+use self::session::Session;
+use crate::workspace_root;
+
+/// What to measure.
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// The suites to run [default: all; with --quick, not tradeoff and growth; with --keys, index]
+    #[arg(long, value_delimiter = ',')]
+    suite: Vec<Suite>,
+    /// Run on this list of keys, one a line, instead of the corpora
+    #[arg(long, value_name = "FILE")]
+    keys: Option<PathBuf>,
+    /// Take fewer and shorter rounds
+    #[arg(long)]
+    quick: bool,
+    /// Print one JSON object for each figure instead of tables
+    #[arg(long)]
+    json: bool,
+    /// Only the cases with one of these in their name, such as words-pl or 2^30
+    #[arg(long, value_delimiter = ',')]
+    case: Vec<String>,
+    /// Only these systems, such as intervals,genedex or locatrie,sdsl
+    #[arg(long, value_delimiter = ',')]
+    system: Vec<String>,
+    /// Only these metrics, such as bytes,locate
+    #[arg(long, value_delimiter = ',')]
+    metric: Vec<String>,
+    /// Put the tables of the suites that ran into docs/benchmarks.md, and the plot beside it
+    #[arg(long, conflicts_with_all = ["keys", "case", "system", "metric", "tiny"])]
+    write: bool,
+    /// Try the harness itself on tiny synthetic inputs, whose figures mean nothing
+    #[arg(long)]
+    tiny: bool,
+}
+
+impl Args {
+    fn wants_suite(&self, suite: Suite) -> bool {
+        match self {
+            Self { suite: named, .. } if !named.is_empty() => named.contains(&suite),
+            Self { keys: Some(_), .. } => suite == Suite::Index,
+            Self { quick, .. } => !quick || !matches!(suite, Suite::Tradeoff | Suite::Growth),
+        }
+    }
+
+    fn wants_case(&self, case: &str) -> bool {
+        self.case.is_empty() || self.case.iter().any(|part| case.contains(part))
+    }
+
+    fn wants_system(&self, system: &str) -> bool {
+        self.system.is_empty() || self.system.iter().any(|name| name == system)
+    }
+
+    fn wants_metric(&self, metric: &str) -> bool {
+        self.metric.is_empty() || self.metric.iter().any(|name| name == metric)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Suite {
+    /// The plain bitvector
+    Bits,
+    /// The compressed bitvector
+    Rrr,
+    /// The wavelet trees
+    Wavelet,
+    /// The parentheses tree
+    Bp,
+    /// Size, build, count and locate of the substring indexes
+    Index,
+    /// Size against locate time over kinds and sampling rates, with a plot
+    Tradeoff,
+    /// The program against ripgrep
+    Search,
+    /// Ten times the nodes
+    Growth,
+}
+
+impl Suite {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Bits => "bits",
+            Self::Rrr => "rrr",
+            Self::Wavelet => "wavelet",
+            Self::Bp => "bp",
+            Self::Index => "index",
+            Self::Tradeoff => "tradeoff",
+            Self::Search => "search",
+            Self::Growth => "growth",
+        }
+    }
+}
+
+/// Runs the wanted suites. A missed target is reported, but only a suite that fails is an error,
+/// and the others still run.
+pub(crate) fn run(args: Args) -> Result<()> {
+    let mut suites = Suite::value_variants().to_vec();
+    suites.retain(|&suite| args.wants_suite(suite));
+    let session = &mut Session::new(args)?;
+    let mut failed = Vec::new();
+    // These two share their indexes, and so run as one.
+    for group in suites.chunk_by(|&a, &b| (a, b) == (Suite::Index, Suite::Tradeoff)) {
+        let outcome = match group[0] {
+            Suite::Bits => structures::bits(session),
+            Suite::Rrr => structures::rrr(session),
+            Suite::Wavelet => structures::wavelet(session),
+            Suite::Bp => structures::bp(session),
+            Suite::Index | Suite::Tradeoff => index::run(session, group),
+            Suite::Search => search::run(session),
+            Suite::Growth => growth::run(session),
+        };
+        for &suite in group {
+            report(session, suite, outcome.is_ok())?;
+        }
+        if let Err(error) = outcome {
+            let failure = format!("the suite {} failed: {error:#}", group[0].name());
+            eprintln!("{failure}");
+            failed.push(failure);
+        }
+    }
+    if !failed.is_empty() {
+        bail!(failed.join("\n"));
+    }
+    ensure!(!session.records.is_empty(), "nothing matches --case, --system and --metric");
+    Ok(())
+}
+
+/// Prints what `suite` has measured, and if that is `complete` writes it where it was asked for.
+fn report(session: &Session, suite: Suite, complete: bool) -> Result<()> {
+    let records = Vec::from_iter(session.records.iter().filter(|record| record.suite == suite));
+    if records.is_empty() {
+        return Ok(());
+    }
+    let (tables, write) = (table::tables(&records), session.args.write && complete);
+    if !session.args.json {
+        println!("\n## {}\n\n{tables}", suite.name());
+    }
+    if write {
+        page::write(suite, &tables, &session.args)?;
+    }
+    if suite == Suite::Tradeoff {
+        let folder = if write { workspace_root().join("docs") } else { Session::folder() };
+        let path = folder.join("tradeoff.svg");
+        fs::write(&path, plot::svg(&records))?;
+        eprintln!("wrote {}", path.display());
+    }
+    Ok(())
+}

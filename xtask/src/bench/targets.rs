@@ -1,0 +1,149 @@
+//! What we hold ourselves to, and whether a run's figures meet it.
+
+use super::Suite::{self, Bits, Bp, Growth, Index, Rrr, Search, Wavelet};
+use super::growth::TENFOLD;
+use super::record::{Record, find, rounded};
+use Bound::{AtMost, Beats, BeatsMetric, Grows, Smaller};
+use Cases::{All, Except, Only};
+
+/// The cases in which a target holds.
+#[derive(Clone, Copy)]
+enum Cases {
+    All,
+    Only(&'static [&'static str]),
+    Except(&'static [&'static str]),
+}
+
+#[derive(Clone, Copy)]
+enum Bound {
+    /// The peer's figure is at least this many times ours.
+    Beats(&'static str, f64),
+    /// The peer's figure for another metric is at least this many times ours.
+    BeatsMetric(&'static str, &'static str, f64),
+    /// Our figure is below the peer's.
+    Smaller(&'static str),
+    /// Our figure is at most this.
+    AtMost(f64),
+    /// Our figure in a tenfold case is at most this many times that in its base case.
+    Grows(f64),
+}
+
+const LARGE: &[&str] = &["words-pl", "xml-cldr"];
+
+/// Each row is a suite, our system, its metrics, the cases and the bound.
+#[rustfmt::skip]
+const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
+    (Bits, "locatrie", &["rank", "select"], All, Beats("qwt", 1.0)),
+    (Rrr, "locatrie", &["bytes"], All, Beats("sdsl", 1.0)),
+    (Rrr, "locatrie", &["access", "rank", "select"], All, Beats("sdsl", 2.0)),
+    (Wavelet, "locatrie", &["bytes"], All, Beats("qwt", 1.0 / 1.1)),
+    (Wavelet, "locatrie", &["access", "rank", "select"], All, Beats("qwt", 1.0)),
+    (Bp, "locatrie", &["bytes"], All, Smaller("sdsl")),
+    (Bp, "locatrie", &["find_close", "parent"], All, Beats("sdsl", 1.0)),
+    (Bp, "locatrie", &["level_ancestor"], All, Beats("sdsl", 1.5)),
+    (Bp, "locatrie", &["lca"], All, Beats("sdsl", 3.0)),
+    (Index, "intervals", &["locate"], Except(&["genomes"]), Beats("genedex", 15.0)),
+    (Index, "intervals", &["locate"], Only(&["genomes"]), Beats("genedex", 8.0)),
+    (Index, "intervals", &["count"], All, Beats("genedex", 1.0)),
+    (Index, "intervals", &["count-batch"], All, BeatsMetric("genedex", "count", 2.0)),
+    (Index, "intervals", &["bytes"], Only(&["words-en", "xml-cldr"]), AtMost(6.5e6)),
+    (Index, "intervals", &["bytes"], Only(&["words-pl"]), AtMost(13.5e6)),
+    (Index, "intervals", &["bytes"], Only(&["genomes"]), AtMost(1.2e6)),
+    (Index, "intervals", &["build"], Only(LARGE), Beats("genedex", 1.0)),
+    (Index, "intervals", &["build"], Except(LARGE), Beats("genedex", 0.5)),
+    (Index, "intervals", &["memory"], All, AtMost(16.0)),
+    (Index, "sampled-1", &["locate"], All, Beats("genedex", 100.0)),
+    (Index, "sampled", &["bytes"], Only(&["words-en"]), AtMost(2.6e6)),
+    (Index, "sampled", &["locate"], All, Beats("fm-index", 3.0)),
+    (Index, "anchors", &["locate"], All, Beats("fm-index", 20.0)),
+    (Growth, "intervals", &["build"], All, Grows(15.0)),
+    (Growth, "intervals", &["memory"], All, AtMost(16.0)),
+    (Search, "locatrie", &["rare"], All, Beats("rg", 3.0)),
+    (Search, "locatrie", &["common"], All, Beats("rg-z", 1.0)),
+];
+
+/// A target in one case, and how it fared.
+#[derive(Debug)]
+pub(super) struct Verdict<'a> {
+    pub(super) ours: &'a Record,
+    pub(super) target: String,
+    pub(super) measured: String,
+    pub(super) met: bool,
+}
+
+/// The verdict on each target that the `records` of one suite can judge.
+pub(super) fn judge<'a>(records: &[&'a Record]) -> Vec<Verdict<'a>> {
+    let mut verdicts = Vec::new();
+    for &(suite, system, metrics, cases, bound) in TARGETS {
+        for &ours in records {
+            let applies = match cases {
+                All => true,
+                Only(cases) => cases.contains(&ours.case.as_str()),
+                Except(cases) => !cases.contains(&ours.case.as_str()),
+            };
+            if applies
+                && (ours.suite, ours.system) == (suite, system)
+                && metrics.contains(&ours.metric)
+            {
+                verdicts.extend(bound.judge(ours, records));
+            }
+        }
+    }
+    verdicts
+}
+
+impl Bound {
+    fn judge<'a>(self, ours: &'a Record, records: &[&Record]) -> Option<Verdict<'a>> {
+        let lead = |peer, metric| Some(find(records, &ours.case, peer, metric)?.value / ours.value);
+        let times = |ratio| format!("{}×", rounded(ratio));
+        let (target, measured, met) = match self {
+            Beats(peer, factor) => {
+                let lead = lead(peer, ours.metric)?;
+                (format!("{peer} ÷ ours ≥ {}", rounded(factor)), times(lead), lead >= factor)
+            }
+            BeatsMetric(peer, metric, factor) => {
+                let lead = lead(peer, metric)?;
+                let target = format!("{peer}'s {metric} ÷ ours ≥ {}", rounded(factor));
+                (target, times(lead), lead >= factor)
+            }
+            Smaller(peer) => {
+                let lead = lead(peer, ours.metric)?;
+                (format!("{peer} ÷ ours > 1"), times(lead), lead > 1.0)
+            }
+            AtMost(limit) => {
+                let target = format!("≤ {} {}", ours.unit.show(limit), ours.unit.heading());
+                (target, ours.unit.show(ours.value), ours.value <= limit)
+            }
+            Grows(limit) => {
+                let base = ours.case.strip_suffix(TENFOLD)?;
+                let growth = ours.value / find(records, base, ours.system, ours.metric)?.value;
+                (format!("ours ÷ ours on {base} ≤ {limit}"), times(growth), growth <= limit)
+            }
+        };
+        Some(Verdict { ours, target, measured, met })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bench::record::Unit;
+
+    #[test]
+    fn a_target_is_judged_by_its_case_and_only_beside_its_peer() {
+        let locate = |case: &str, system, value| {
+            let (suite, metric, unit) = (Index, "locate", Unit::Nanoseconds);
+            Record { suite, case: case.into(), system, metric, value, unit }
+        };
+        let records = [
+            locate("words-pl", "intervals", 10.0),
+            locate("words-pl", "genedex", 100.0),
+            locate("genomes", "intervals", 10.0),
+            locate("genomes", "genedex", 100.0),
+            locate("genomes", "anchors", 10.0),
+        ];
+        let verdicts = judge(&records.each_ref());
+        let met = verdicts.iter().map(|verdict| (verdict.ours.case.as_str(), verdict.met));
+        assert_eq!(Vec::from_iter(met), [("words-pl", false), ("genomes", true)]);
+    }
+}

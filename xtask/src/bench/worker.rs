@@ -1,0 +1,204 @@
+//! Compiling, starting and talking to the workers. `benches/src/lib.rs` gives the protocol.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use crate::process::{Run, cargo};
+use crate::workspace_root;
+
+/// The peers that are Rust crates.
+const CRATES: [&str; 6] = ["genedex", "fm-index", "fst", "qwt", "sux", "vers-vecs"];
+
+/// Whether `system` is someone else's.
+pub(super) fn is_peer(system: &str) -> bool {
+    CRATES.contains(&system) || ["sdsl", "rg", "rg-z"].contains(&system)
+}
+
+/// A program that the benchmarks run.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Program {
+    Locatrie,
+    Ours,
+    Peers,
+    Sdsl,
+}
+
+impl Program {
+    /// The worker that holds `system`.
+    pub(super) fn holding(system: &str) -> Self {
+        match system {
+            "sdsl" => Self::Sdsl,
+            _ if CRATES.contains(&system) => Self::Peers,
+            _ => Self::Ours,
+        }
+    }
+
+    /// Brings the program up to date and returns its path, or `None` for sdsl where it is missing.
+    pub(super) fn compile(self) -> Result<Option<PathBuf>> {
+        let mut build = cargo("build");
+        build.args(["--release", "--message-format=json-render-diagnostics"]);
+        // This variable overrides every other source of flags, so ours is portable on any machine.
+        build.env("CARGO_ENCODED_RUSTFLAGS", "");
+        match self {
+            Self::Locatrie => build.args(["--package=locatrie-cli", "--bin=locatrie"]),
+            Self::Ours => build.args(["--package=locatrie-benches", "--bin=ours"]),
+            Self::Peers => build
+                .args(["--package=locatrie-benches", "--bin=peers", "--no-default-features"])
+                .args(["--features=peers", "--target-dir=target/peers"])
+                .env("CARGO_ENCODED_RUSTFLAGS", "-C\x1ftarget-cpu=native"),
+            Self::Sdsl => return compile_sdsl(),
+        };
+        let messages = String::from_utf8(build.read()?)?;
+        let executable = messages.lines().rev().find_map(|line| {
+            let message: serde_json::Value = serde_json::from_str(line).ok()?;
+            message["executable"].as_str().map(PathBuf::from)
+        });
+        executable.context("cargo built no program").map(Some)
+    }
+}
+
+fn compile_sdsl() -> Result<Option<PathBuf>> {
+    let source = workspace_root().join("benches/sdsl/worker.cpp");
+    let folder = workspace_root().join("target/peers");
+    let program = folder.join("sdsl-worker");
+    let modified = |path: &Path| fs::metadata(path).and_then(|file| file.modified()).ok();
+    if modified(&program) > modified(&source) {
+        return Ok(Some(program));
+    }
+    let mut probe = Command::new("c++");
+    probe.args(["-E", "-xc++", "-include", "sdsl/uintx_t.hpp", "-"]);
+    if !probe.output().is_ok_and(|output| output.status.success()) {
+        eprintln!("skipping sdsl: it needs a C++ compiler and sdsl-lite (Debian: libsdsl-dev)");
+        return Ok(None);
+    }
+    eprintln!("compiling the sdsl worker");
+    fs::create_dir_all(folder)?;
+    Command::new("c++")
+        .args(["-std=c++14", "-O3", "-DNDEBUG", "-march=native", "-fno-access-control"])
+        .arg(source)
+        .args(["-lsdsl", "-o"])
+        .arg(&program)
+        .run()?;
+    Ok(Some(program))
+}
+
+/// Queries of equal length, back to back.
+pub(super) struct Queries {
+    pub(super) width: usize,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Queries {
+    /// The queries, in order.
+    pub(super) fn iter(&self) -> std::slice::Chunks<'_, u8> {
+        self.bytes.chunks(self.width)
+    }
+
+    /// The number of queries.
+    pub(super) fn len(&self) -> usize {
+        self.bytes.len() / self.width
+    }
+}
+
+/// What a worker did in one round.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    pub(super) elapsed: Duration,
+    /// Queries, or for locate occurrences.
+    pub(super) units: usize,
+    pub(super) checksum: u64,
+}
+
+impl Outcome {
+    /// The nanoseconds for each unit.
+    pub(super) fn pace(self) -> f64 {
+        self.elapsed.as_nanos() as f64 / self.units.max(1) as f64
+    }
+}
+
+/// A process that holds one built structure. It ends when this is dropped.
+pub(super) struct Worker {
+    pub(super) system: &'static str,
+    facts: HashMap<String, f64>,
+    process: Child,
+    requests: ChildStdin,
+    replies: BufReader<ChildStdout>,
+}
+
+impl Worker {
+    /// Starts `program` and waits for its build. Returns `None` if it declines the input.
+    pub(super) fn start(
+        program: &Path,
+        suite: &str,
+        system: &'static str,
+        input: &Path,
+    ) -> Result<Option<Self>> {
+        let mut command = Command::new(program);
+        command.args([suite, system]).arg(input).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut process = command.spawn().with_context(|| format!("cannot start {command:?}"))?;
+        let requests = process.stdin.take().expect("the input is a pipe");
+        let replies = BufReader::new(process.stdout.take().expect("the output is a pipe"));
+        let mut worker = Self { system, facts: HashMap::new(), process, requests, replies };
+        let line = worker.reply()?;
+        if let Some(reason) = line.strip_prefix("skip ") {
+            eprintln!("skipping {system}: {reason}");
+            return Ok(None);
+        }
+        for (name, value) in line.split(' ').filter_map(|fact| fact.split_once('=')) {
+            worker.facts.insert(name.to_owned(), value.parse()?);
+        }
+        Ok(Some(worker))
+    }
+
+    /// What the worker told of its structure under `name`.
+    pub(super) fn fact(&self, name: &str) -> Option<f64> {
+        self.facts.get(name).copied()
+    }
+
+    /// Has the first `quota` queries answered, or for locate about `quota` occurrences found.
+    /// Returns `None` if the system lacks the operation.
+    pub(super) fn run(
+        &mut self,
+        operation: &str,
+        queries: &Queries,
+        quota: usize,
+    ) -> Result<Option<Outcome>> {
+        let (count, width) = (queries.len().min(quota), queries.width);
+        let header = format!("{operation} {count} {width} {quota}\n");
+        [header.as_bytes(), &queries.bytes[..count * width]]
+            .iter()
+            .try_for_each(|part| self.requests.write_all(part))
+            .with_context(|| format!("the worker of {} takes no queries", self.system))?;
+        let line = self.reply()?;
+        match Vec::from_iter(line.split(' '))[..] {
+            ["unsupported"] => Ok(None),
+            [nanoseconds, units, checksum] => Ok(Some(Outcome {
+                elapsed: Duration::from_nanos(nanoseconds.parse()?),
+                units: units.parse()?,
+                checksum: checksum.parse()?,
+            })),
+            _ => bail!("the worker of {} replied `{line}`", self.system),
+        }
+    }
+
+    fn reply(&mut self) -> Result<String> {
+        match (&mut self.replies).lines().next() {
+            Some(line) => Ok(line?),
+            None => bail!("the worker of {} ended with {}", self.system, self.process.wait()?),
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // Either fails only if the process has ended already.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
