@@ -21,7 +21,7 @@ pub(crate) fn benches(criterion: &mut Criterion) {
 
 fn sequence<'a, T>(criterion: &'a mut Criterion, name: &str) -> Group<'a, T>
 where
-    T: Sequence<Symbol = u8> + From<&'static [u8]>,
+    T: Sequence<Symbol = u8>,
 {
     let position = |rng: &mut Rng| rng.random_range(0..TEXT.len());
     let occurrence = |tree: &T, rng: &mut Rng| tree.get_with_rank(position(rng)).unwrap();

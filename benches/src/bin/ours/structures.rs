@@ -22,7 +22,7 @@ pub(crate) fn bitvector<B: RankSelect>(job: &Job) -> Result<()> {
     })
 }
 
-pub(crate) fn sequence<T: Sequence<Symbol = u8> + for<'a> From<&'a [u8]>>(job: &Job) -> Result<()> {
+pub(crate) fn sequence<T: Sequence<Symbol = u8>>(job: &Job) -> Result<()> {
     let text = job.bytes()?;
     let (tree, facts) = Facts::of_build(|| T::from(text.as_slice()));
     let (tree, facts) = mapped(tree, facts)?;
