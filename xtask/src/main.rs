@@ -6,6 +6,7 @@
 mod bench;
 mod check_corpora;
 mod corpus;
+mod fuzz;
 mod package;
 mod process;
 mod synthetic;
@@ -33,6 +34,8 @@ enum Task {
         /// Run only the tests with this in their name
         filter: Option<String>,
     },
+    /// Fuzz the loaders and the list reader for a bounded time
+    Fuzz(fuzz::Args),
     /// Package the crates, then install and use them outside the checkout
     Package,
 }
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Task::Bench(args) => bench::run(args),
         Task::CheckCorpora(args) => check_corpora::run(args),
         Task::Large { filter } => run_large_tests(filter),
+        Task::Fuzz(args) => fuzz::run(args),
         Task::Package => package::run(),
     };
     if let Err(error) = outcome {

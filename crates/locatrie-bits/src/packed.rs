@@ -2,6 +2,7 @@
 //!
 //! Integer `i` takes the bits from `i * width`. A spare word at the end lets every read be one
 //! unaligned load, with a second only for widths above 57.
+#![allow(unsafe_code)]
 
 use std::iter::FusedIterator;
 use std::ops::Range;
@@ -22,6 +23,7 @@ use crate::{Cpu, MAX_BITS};
 pub struct PackedInts {
     len: usize,
     width: usize,
+    /// Always of the [`word_count`] for `len` and `width`: reads rely on that.
     words: Words,
 }
 
@@ -39,13 +41,21 @@ fn assert_fits(value: usize, width: usize) {
     assert!(value >> (width - 1) <= 1, "{value} does not fit in {width} bits");
 }
 
+/// The integer at `index`.
+///
+/// # Safety
+/// `words` must have the [`word_count`] of more than `index` integers, and `width` be 1 to 64.
 #[inline(always)]
-fn read(words: &[u64], width: usize, index: usize) -> usize {
-    let bytes: &[u8] = bytemuck::cast_slice(words);
+unsafe fn read(words: &[u64], width: usize, index: usize) -> usize {
     let (byte, shift) = (index * width / 8, index * width % 8);
-    let mut value = bytemuck::pod_read_unaligned::<usize>(&bytes[byte..byte + 8]) >> shift;
+    debug_assert!(byte + 9 <= size_of_val(words));
+    // SAFETY: the integer starts before the spare word, so nine bytes from its first are in `words`.
+    let bytes = unsafe { &*words.as_ptr().byte_add(byte).cast::<[u8; 9]>() };
+    let [low @ .., high] = bytes;
+    let mut value = usize::from_le_bytes(*low) >> shift;
     if width > 57 {
-        value |= usize::from(bytes[byte + 8]) << 1 << (63 - shift);
+        std::hint::cold_path();
+        value |= usize::from(*high) << 1 << (63 - shift);
     }
     value & usize::MAX >> (64 - width)
 }
@@ -70,6 +80,7 @@ impl PackedInts {
         });
         let len = bits.len() / width;
         bits.push_bits(0, 64);
+        assert_eq!(bits.words().len(), word_count(len, width));
         Self { len, width, words: bits.words().into() }
     }
 
@@ -94,7 +105,8 @@ impl PackedInts {
     /// The integer at `index`, or `None` past the end.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Option<usize> {
-        if index < self.len { Some(read(&self.words, self.width, index)) } else { None }
+        // SAFETY: the index is below `len`, and every constructor gives `words` its length.
+        if index < self.len { Some(unsafe { read(&self.words, self.width, index) }) } else { None }
     }
 
     /// The integer at `index`: what `[]` is to a slice.
@@ -147,16 +159,19 @@ impl PackedInts {
     pub fn unpack_into(&self, range: Range<usize>, out: &mut Vec<usize>) {
         let Range { start, end } = range;
         assert!(start <= end && end <= self.len, "{range:?} is out of range for {}", self.len);
-        let (words, width) = (&*self.words, self.width);
+        let width = self.width;
+        // The processor takes a few misses to notice a stream, and a short range is over by then.
+        let lines = ((end - start) * width / 512).min(16);
+        (0..=lines).for_each(|line| crate::prefetch(&self.words, start * width / 64 + 8 * line));
         out.reserve(end - start);
         Cpu::dispatch(
             #[inline(always)]
             |cpu| {
                 let aligned = start.next_multiple_of(8).min(end);
-                out.extend((start..aligned).map(|index| read(words, width, index)));
+                out.extend((start..aligned).map(|index| self.at(index)));
                 let bytes = &self.words.as_bytes()[aligned * width / 8..];
                 let rest = aligned + 8 * cpu.unpack(bytes, width, (end - aligned) / 8, out);
-                out.extend((rest..end).map(|index| read(words, width, index)));
+                out.extend((rest..end).map(|index| self.at(index)));
             },
         );
     }
@@ -293,7 +308,8 @@ impl PackedIntsBuilder {
     #[inline]
     pub fn at(&self, index: usize) -> usize {
         assert!(index < self.len, "index {index} is out of range for length {}", self.len);
-        read(&self.words, self.width, index)
+        // SAFETY: the index is below `len`, and `zeros` gave `words` its length for good.
+        unsafe { read(&self.words, self.width, index) }
     }
 
     /// Changes the integer at `index`.

@@ -12,13 +12,17 @@ use crate::size::Size;
 
 /// Compress a list of keys into an index, and search it for substrings
 #[derive(Parser)]
-#[command(name = "locatrie", version, after_help = "\
+#[command(
+    name = "locatrie",
+    version,
+    after_help = "\
 Examples:
   locatrie build paths.txt -o paths.ltr
   locatrie search paths.ltr -i readme
   locatrie search --help
 
-The exit status is 0 for success, 1 for no match and 2 for an error.")]
+The exit status is 0 for success, 1 for no match and 2 for an error."
+)]
 pub(crate) struct Args {
     #[command(subcommand)]
     pub(crate) command: Command,

@@ -59,8 +59,15 @@ impl<'a> Indexing<'a> {
         if !(self.paths.iter().any(|path| file::is_dash(path)) && io::stdin().is_terminal()) {
             self.progress.start();
         }
-        let limits = Limits { name: self.name(), build: self.build.clone(), budget: self.lists.budget, held: 0 };
-        if self.can_stream()? && let Some(builder) = limits.feed(&mut |visit| self.scan(visit))? {
+        let limits = Limits {
+            name: self.name(),
+            build: self.build.clone(),
+            budget: self.lists.budget,
+            held: 0,
+        };
+        if self.can_stream()?
+            && let Some(builder) = limits.feed(&mut |visit| self.scan(visit))?
+        {
             return builder.finish().map_err(|error| limits.explain(error));
         }
 
@@ -178,7 +185,8 @@ fn shortfall(list: &List, start: usize, end: usize, budget: Budget) -> Option<Ne
     };
     // The rest may unpack at another rate, so only a long and a wide miss counts in advance.
     let is_hopeless = end - start > (budget.bytes / 64).max(16 << 20) && whole / 8 > budget.bytes;
-    (now > budget.bytes || is_hopeless).then_some(Need::About(whole))
+    let need = if list.has_just_begun() { Need::AtLeast(whole) } else { Need::About(whole) };
+    (now > budget.bytes || is_hopeless).then_some(need)
 }
 
 /// The budget of a build beside `held` bytes of input.

@@ -51,6 +51,11 @@ impl List {
         Some((self.position.get() as f64 / size as f64).min(1.0))
     }
 
+    /// Whether the reader's buffers may hold much of what was read, so that the share is too high.
+    pub(crate) fn has_just_begun(&self) -> bool {
+        self.position.get() < 1 << 20
+    }
+
     pub(crate) fn warning(&self) -> Option<String> {
         self.reader.warning().map(|warning| format!("{} {warning}", self.name))
     }

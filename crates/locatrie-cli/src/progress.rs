@@ -26,7 +26,8 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} {msg:20} [{bar:30}] {elapsed}");
-        let style = style.expect("the template is valid").progress_chars("=> ").tick_chars(r"-\|/ ");
+        let style =
+            style.expect("the template is valid").progress_chars("=> ").tick_chars(r"-\|/ ");
         let bar = ProgressBar::with_draw_target(Some(100), ProgressDrawTarget::hidden());
         let progress = Self { bar: bar.with_style(style), painter: None };
         progress.reading(0.0);

@@ -138,7 +138,8 @@ fn the_running_example_shows_the_marks_of_the_paper() {
     let document = Document::parse(&svg).unwrap();
     let picture = document.root_element();
     let set = |list| BTreeSet::from_iter(numbers(list));
-    let ids = |class| Vec::from_iter(texts(picture, class).iter().map(|id| id.parse::<usize>().unwrap()));
+    let ids =
+        |class| Vec::from_iter(texts(picture, class).iter().map(|id| id.parse::<usize>().unwrap()));
 
     assert_eq!(ids("id"), Vec::from_iter(0..26));
     assert_eq!(ids("sorted"), numbers(&example["preorder_by_colex"]));

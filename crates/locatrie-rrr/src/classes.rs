@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use std::ops::Add;
 
 use bytemuck::pod_read_unaligned;
-use locatrie_bits::Cpu;
+use locatrie_bits::{Cpu, prefetch};
 use locatrie_store::Words;
 
 use crate::code::Code;
@@ -64,6 +64,14 @@ impl<const BLOCK: usize> Classes<BLOCK> {
         let start = block * Self::WIDTH;
         let pair: u16 = pod_read_unaligned(&self.0.as_bytes()[start / 8..start / 8 + 2]);
         usize::from(pair) >> (start % 8) & low_mask(Self::WIDTH) as usize
+    }
+
+    /// Starts loading the two cache lines around the class of `block`.
+    #[inline(always)]
+    pub(crate) fn prefetch_around(&self, block: usize) {
+        let word = block * Self::WIDTH / 64;
+        prefetch(&self.0, word.wrapping_sub(3));
+        prefetch(&self.0, word + 5);
     }
 
     #[inline(always)]

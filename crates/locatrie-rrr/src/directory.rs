@@ -2,7 +2,8 @@
 //!
 //! `samples` has the ones and the offset bits before each superblock modulo 2¹⁶, and `totals` the
 //! full numbers before every 32nd. Where these and the classes lie follows from the position alone,
-//! so the three reads overlap.
+//! so the three reads overlap. Where the offset lies does not, but the totals stay in the cache and
+//! give a guess that is right to a cache line wherever the density is steady over 64,000 bits.
 //!
 //! For select, every 2ˢ-th one and zero has its superblock noted as a hint, with s chosen so that
 //! the hints lie 6.5 to 13 superblocks apart on average. The samples of 16 superblocks are compared
@@ -17,6 +18,8 @@ use crate::classes::{Classes, Sums, count_of};
 
 /// The superblocks to a total. They hold fewer than 2¹⁶ bits.
 const PER_TOTAL: usize = 32;
+/// The blocks between two totals.
+const STRETCH: usize = PER_TOTAL * SUPERBLOCK;
 /// The superblocks whose samples a select compares at once. They hold fewer than 2¹⁵ bits.
 const WINDOW: usize = 16;
 
@@ -134,14 +137,53 @@ impl<const BLOCK: usize> Directory<BLOCK> {
         count_of::<BIT>(Self::SPAN * superblock, self.before(superblock).ones)
     }
 
-    /// The superblock of the `BIT` with `rank` of its like before it, which must exist.
+    /// The totals before and after the `index`-th stretch between two.
     #[inline(always)]
-    pub(crate) fn superblock_of<const BIT: bool>(&self, cpu: Cpu, rank: usize) -> Option<usize> {
+    fn stretch(&self, index: usize) -> Option<[[usize; 2]; 2]> {
+        cast_slice(&self.totals).as_chunks().0.get(index..)?.first_chunk().copied()
+    }
+
+    /// Where the offset of `block` would start if the offsets between two totals had one width.
+    #[inline(always)]
+    pub(crate) fn guess_offset(&self, block: usize) -> Option<usize> {
+        let [[_, start], [_, end]] = self.stretch(block / STRETCH)?;
+        Some(start + (end - start) * (block % STRETCH) / STRETCH)
+    }
+
+    /// The block and the start of its offset for the `BIT` of this rank, if such bits were spread
+    /// evenly between the totals around `superblock`.
+    #[inline(always)]
+    pub(crate) fn guess_place<const BIT: bool>(
+        &self,
+        superblock: usize,
+        rank: usize,
+    ) -> Option<(usize, usize)> {
+        let first = superblock / PER_TOTAL * STRETCH;
+        let [[ones, start], [ones_after, end]] = self.stretch(first / STRETCH)?;
+        let passed = rank.wrapping_sub(count_of::<BIT>(BLOCK * first, ones)) as u32;
+        let all = count_of::<BIT>(BLOCK * STRETCH, ones_after - ones) as u32;
+        let blocks = (passed.wrapping_mul(STRETCH as u32) / (all | 1)) as usize;
+        Some((first + blocks, start + (end - start) * blocks / STRETCH))
+    }
+
+    /// The first and the last superblock in which the `BIT` of this rank can lie.
+    #[inline(always)]
+    pub(crate) fn hint<const BIT: bool>(&self, rank: usize) -> Option<[usize; 2]> {
         let hints = &self.hints[usize::from(BIT)];
-        let &[low, high] =
-            cast_slice::<_, u32>(&hints.superblocks).get(rank >> hints.shift..)?.first_chunk()?;
-        let (mut low, mut high) = (low as usize, high as usize);
-        if hints.shift == 0 {
+        let pair = cast_slice::<_, u32>(&hints.superblocks).get(rank >> hints.shift..)?;
+        Some(pair.first_chunk()?.map(|superblock| superblock as usize))
+    }
+
+    /// The superblock of the `BIT` with `rank` of its like before it, which must exist, given its
+    /// [`hint`](Self::hint).
+    #[inline(always)]
+    pub(crate) fn superblock_of<const BIT: bool>(
+        &self,
+        cpu: Cpu,
+        [mut low, mut high]: [usize; 2],
+        rank: usize,
+    ) -> Option<usize> {
+        if self.hints[usize::from(BIT)].shift == 0 {
             // These bits are so rare that each has its own hint.
             return Some(low);
         }

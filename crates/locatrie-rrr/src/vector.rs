@@ -5,7 +5,7 @@
 //! [sums](crate::directory) before its superblock and that superblock's classes side by side, then
 //! one offset, and decodes a quarter of one block. A select first finds its superblock from a hint.
 
-use locatrie_bits::{Access, Bits, Cpu, Rank, Select};
+use locatrie_bits::{Access, Bits, Cpu, Rank, Select, prefetch};
 use locatrie_store::Words;
 
 use crate::classes::{Classes, Sums, count_of};
@@ -62,9 +62,27 @@ impl<const BLOCK: usize> Rrr<BLOCK> {
         Code { class, offset: bits_at(&self.offsets, start, width) }
     }
 
+    /// Whether the offsets are too many for a core's own cache, so that guessing their place pays.
+    #[inline(always)]
+    fn is_large(&self) -> bool {
+        self.offsets.len() >= 1 << 16
+    }
+
+    /// Starts loading the two cache lines of offsets around bit `guess`.
+    #[inline(always)]
+    fn prefetch_offsets(&self, guess: usize) {
+        prefetch(&self.offsets, (guess / 64).wrapping_sub(3));
+        prefetch(&self.offsets, guess / 64 + 5);
+    }
+
     /// The ones before a block, and its code.
     #[inline(always)]
     fn block(&self, cpu: Cpu, block: usize) -> (usize, Code<BLOCK>) {
+        if self.is_large()
+            && let Some(guess) = self.directory.guess_offset(block)
+        {
+            self.prefetch_offsets(guess);
+        }
         let before = self.before(cpu, block);
         (before.ones, self.code(self.classes.get(block), before.offset_bits))
     }
@@ -95,7 +113,14 @@ impl<const BLOCK: usize> Rrr<BLOCK> {
         if rank >= count_of::<BIT>(self.len, self.ones) {
             return None;
         }
-        let superblock = self.directory.superblock_of::<BIT>(cpu, rank)?;
+        let hint = self.directory.hint::<BIT>(rank)?;
+        if self.is_large()
+            && let Some((block, offset)) = self.directory.guess_place::<BIT>(hint[0], rank)
+        {
+            self.classes.prefetch_around(block);
+            self.prefetch_offsets(offset);
+        }
+        let superblock = self.directory.superblock_of::<BIT>(cpu, hint, rank)?;
         let (first, before) = (SUPERBLOCK * superblock, self.directory.before(superblock));
         let classes = self.classes.superblock(superblock);
         let index =

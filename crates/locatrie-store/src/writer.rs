@@ -5,6 +5,9 @@ use std::io::{self, Write};
 use crate::header::{self, Layout};
 use crate::{Persist, SizeReport, Words};
 
+/// A file is written in whole huge pages, because Linux can then cache and map it in those.
+const PAGE_WORDS: usize = (2 << 20) / 8;
+
 /// Takes the fields of a structure in order, in [`Persist::write`]. Nothing is copied.
 #[derive(Debug)]
 pub struct Writer {
@@ -62,9 +65,19 @@ impl Writer {
         }
         let arrays = self.arrays.iter().map(|(_, words)| words.padded());
         let head = header::encode(kind, &self.directory, arrays.clone().map(<[u64]>::len).sum());
-        for words in std::iter::once(head.as_slice()).chain(arrays) {
-            out.write_all(bytemuck::cast_slice(words))?;
+        let mut page = Vec::new();
+        for mut words in std::iter::once(head.as_slice()).chain(arrays) {
+            while !words.is_empty() {
+                let taken;
+                (taken, words) = words.split_at(words.len().min(PAGE_WORDS - page.len()));
+                page.extend_from_slice(taken);
+                if page.len() == PAGE_WORDS {
+                    out.write_all(bytemuck::cast_slice(&page))?;
+                    page.clear();
+                }
+            }
         }
+        out.write_all(bytemuck::cast_slice(&page))?;
         out.flush()
     }
 }

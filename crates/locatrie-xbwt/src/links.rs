@@ -4,9 +4,11 @@
 //! before them, which one bit records. Only the other children are listed, parent by parent, so a
 //! long path costs a label and three bits a node.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use locatrie_bits::{BitBuffer, PackedInts, prefetch};
+use locatrie_bits::{BitBuffer, PackedInts, PackedIntsBuilder, prefetch};
+use locatrie_store::zeroed_vec;
 
 /// From this many listed children on, their table no longer fits in a core's own cache.
 const LARGE_LIST: usize = 1 << 17;
@@ -34,6 +36,9 @@ pub(crate) struct Links<L> {
     /// The label of the edge into each node. The root's means nothing.
     labels: Vec<L>,
     groups: Vec<Group>,
+    /// A bit for each group, set if all its nodes have just the next one as a child. On long keys
+    /// these bits stay in the cache, and spare a visit its miss in `groups`.
+    paths: Vec<u64>,
     /// Where each list starts in the next two fields, and where the last ends.
     list_starts: PackedInts,
     listed: PackedInts,
@@ -49,7 +54,7 @@ impl<L: Copy + Default> Links<L> {
         parents: impl ExactSizeIterator<Item = usize> + Clone,
     ) -> Self {
         let words = chained.words();
-        let mut groups = vec![Group::default(); words.len()];
+        let mut groups: Vec<Group> = zeroed_vec(words.len());
         parents.clone().for_each(|parent| groups[parent / 64].lists |= 1 << (parent % 64));
         let mut lists = 0;
         for (index, group) in groups.iter_mut().enumerate() {
@@ -64,7 +69,7 @@ impl<L: Copy + Default> Links<L> {
         parents.clone().for_each(|parent| ends[list_of(parent) + 2] += 1);
         (1..ends.len()).for_each(|i| ends[i] += ends[i - 1]);
         let width = PackedInts::width_for(labels.len());
-        let mut listed = locatrie_bits::PackedIntsBuilder::zeros(parents.len(), width);
+        let mut listed = PackedIntsBuilder::zeros(parents.len(), width);
         let mut listed_labels = vec![L::default(); parents.len()];
         let mut child = 0;
         for parent in parents {
@@ -76,16 +81,26 @@ impl<L: Copy + Default> Links<L> {
         }
         let list_starts = ends[..=lists].into();
         drop(ends);
-        Self { labels, groups, list_starts, listed: listed.build(), listed_labels }
+        let is_path = |group: &Group| group.continues == u64::MAX && group.lists == 0;
+        let paths = BitBuffer::from_iter(groups.iter().map(is_path)).words().to_vec();
+        Self { labels, groups, paths, list_starts, listed: listed.build(), listed_labels }
     }
 
     pub(crate) fn labels(&self) -> &[L] {
         &self.labels
     }
 
+    #[inline(always)]
+    fn is_on_path(&self, node: usize) -> bool {
+        self.paths.get(node / 64 / 64).is_some_and(|word| word >> (node / 64 % 64) & 1 == 1)
+    }
+
     /// Whether `node + 1` is a child of `node`, and the places of its listed children.
     #[inline(always)]
     fn places(&self, node: usize) -> (bool, Range<usize>) {
+        if self.is_on_path(node) {
+            return (true, 0..0);
+        }
         let group = &self.groups[node / 64];
         let listed = if group.lists >> (node % 64) & 1 == 1 {
             let list = group.list_index(node);
@@ -123,7 +138,7 @@ impl<L: Copy + Default> Links<L> {
     #[inline(always)]
     pub(crate) fn prefetch(&self, ahead: impl Fn(usize) -> usize) {
         let far = ahead(36);
-        prefetch(&self.groups, far / 64);
+        prefetch(&self.groups, select_unpredictable(self.is_on_path(far), 0, far / 64));
         prefetch(&self.labels, far + 1);
         if self.listed.len() >= LARGE_LIST {
             let list_of =

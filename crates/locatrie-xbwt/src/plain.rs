@@ -124,6 +124,12 @@ impl<S: Symbol> Xbwt for PlainXbwt<S> {
         let children = if range.len() == self.node_count() {
             first..self.firsts.at(code + 1)
         } else {
+            // Along paths each node has one edge, so the places that the selects will find can be
+            // guessed and loaded meanwhile.
+            for colex in [range.start, range.end] {
+                self.degrees.prefetch(2 * colex);
+                self.labels.prefetch(colex);
+            }
             let Some(mut edges) = self.edges_on(cpu, range.start) else { return 0..0 };
             if range.len() > 1 {
                 edges.end = self.degrees.select1_on(cpu, range.end).map_or(0, |at| at - range.end);

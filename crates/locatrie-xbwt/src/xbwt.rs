@@ -144,7 +144,11 @@ pub trait Xbwt: Persist + Clone + Debug + Send + Sync {
 }
 
 /// The nodes that `pattern` leads to from those in `range`.
-fn follow<X: Xbwt>(xbwt: &X, mut range: Range<usize>, pattern: &[X::Symbol]) -> Range<usize> {
+pub(crate) fn follow<X: Xbwt>(
+    xbwt: &X,
+    mut range: Range<usize>,
+    pattern: &[X::Symbol],
+) -> Range<usize> {
     Cpu::dispatch(
         #[inline(always)]
         move |cpu| {

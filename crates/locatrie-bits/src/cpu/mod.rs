@@ -120,6 +120,11 @@ impl Cpu {
     /// this is also how to keep a rare, large branch out of line without losing its instructions.
     #[inline(always)]
     pub fn run<R>(self, query: impl FnOnce(Self) -> R) -> R {
+        // A debug build has one copy for all paths, and so compiles several times sooner. Its word
+        // operations still take this path, as calls.
+        if cfg!(debug_assertions) {
+            return portable::run_shared(self, query);
+        }
         match self.level {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Cpu` of this level exists only where its features were detected.
@@ -197,6 +202,34 @@ impl Cpu {
             // SAFETY: the level says that AVX2 was detected.
             Level::Avx2 => unsafe { x86::count_at_most_avx2(counters, limit) },
             _ => portable::count_at_most(counters, limit),
+        }
+    }
+
+    /// A one for each of 16 values that is at most `limit`, from the lowest place.
+    #[inline(always)]
+    pub fn mask_at_most_u16(self, values: &[u16; 16], limit: u16) -> u32 {
+        match self.level {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX-512 was detected.
+            Level::Avx512 => unsafe { x86::mask_at_most_u16_avx512(values, limit) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX2 was detected.
+            Level::Avx2 => unsafe { x86::mask_at_most_u16_avx2(values, limit) },
+            _ => portable::mask_at_most(values, limit),
+        }
+    }
+
+    /// [`mask_at_most_u16`](Self::mask_at_most_u16) for wider values.
+    #[inline(always)]
+    pub fn mask_at_most_u32(self, values: &[u32; 16], limit: u32) -> u32 {
+        match self.level {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX-512 was detected.
+            Level::Avx512 => unsafe { x86::mask_at_most_u32_avx512(values, limit) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX2 was detected.
+            Level::Avx2 => unsafe { x86::mask_at_most_u32_avx2(values, limit) },
+            _ => portable::mask_at_most(values, limit),
         }
     }
 

@@ -9,6 +9,11 @@ pub(super) fn run<R>(query: impl FnOnce(Cpu) -> R) -> R {
     query(PATHS[0].1)
 }
 
+#[inline(never)]
+pub(super) fn run_shared<R>(cpu: Cpu, query: impl FnOnce(Cpu) -> R) -> R {
+    query(cpu)
+}
+
 /// `SELECT_IN_BYTE[k][byte]` is the position of the one with `k` ones below it.
 static SELECT_IN_BYTE: [[u8; 256]; 8] = {
     let mut table = [[8; 256]; 8];
@@ -71,4 +76,9 @@ pub(super) fn word_of_rank(line: &[u64; 8], flip: u64, mut rank: usize) -> (usiz
 pub(super) fn count_at_most(counters: &[u16; 32], limit: u16) -> usize {
     let above: u16 = counters.iter().map(|&counter| limit.wrapping_sub(counter) >> 15).sum();
     32 - usize::from(above)
+}
+
+#[inline(always)]
+pub(super) fn mask_at_most<T: Copy + Ord>(values: &[T; 16], limit: T) -> u32 {
+    (0..16).fold(0, |mask, i| mask | u32::from(values[i] <= limit) << i)
 }

@@ -88,6 +88,35 @@ pub(super) fn count_at_most_avx2(counters: &[u16; 32], limit: u16) -> usize {
     _mm256_movemask_epi8(room).count_zeros() as usize
 }
 
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vl")]
+pub(super) fn mask_at_most_u16_avx512(values: &[u16; 16], limit: u16) -> u32 {
+    _mm256_cmple_epu16_mask(cast(*values), _mm256_set1_epi16(limit as i16)).into()
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn mask_at_most_u16_avx2(values: &[u16; 16], limit: u16) -> u32 {
+    let excess = _mm256_subs_epu16(cast(*values), _mm256_set1_epi16(limit as i16));
+    let [low, high]: [__m128i; 2] = cast(_mm256_cmpeq_epi16(excess, _mm256_setzero_si256()));
+    _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+pub(super) fn mask_at_most_u32_avx512(values: &[u32; 16], limit: u32) -> u32 {
+    _mm512_cmple_epu32_mask(cast(*values), _mm512_set1_epi32(limit as i32)).into()
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn mask_at_most_u32_avx2(values: &[u32; 16], limit: u32) -> u32 {
+    let ([low, high], limit): ([__m256i; 2], _) = (cast(*values), _mm256_set1_epi32(limit as i32));
+    let mask =
+        |half| _mm256_movemask_ps(cast(_mm256_cmpeq_epi32(_mm256_min_epu32(half, limit), half)));
+    (mask(low) | mask(high) << 8) as u32
+}
+
 /// Eight integers of `width` bits fill `width` bytes, so one byte shuffle and one shift, the same
 /// for every group, bring each into its lane.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]

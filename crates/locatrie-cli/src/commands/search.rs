@@ -56,7 +56,8 @@ impl Search {
         if self.count {
             output::print(format!("{len}\n"))?;
         } else {
-            let style = KeyStyle::new(self.source.null).ids(self.ids).matches_of(&query, self.color);
+            let style =
+                KeyStyle::new(self.source.null).ids(self.ids).matches_of(&query, self.color);
             output::print_in_order(len, |slice, text| style.render(matches.keys_in(slice), text))?;
         }
         Ok(len > 0)

@@ -7,15 +7,32 @@ use std::{fmt, io};
 pub(crate) enum ListError {
     Io(io::Error),
     /// A well-known format that is no list.
-    Foreign { what: &'static str, advice: &'static str },
+    Foreign {
+        what: &'static str,
+        advice: &'static str,
+    },
     /// The compressed data is cut short or fails its checks.
-    Corrupt { format: &'static str, cut_short: bool },
+    Corrupt {
+        format: &'static str,
+        cut_short: bool,
+    },
     /// The decompressor would keep more than `Rules::max_window` bytes.
-    Window { format: &'static str, bytes: Option<u64> },
-    Malformed { encoding: &'static str, line: u64 },
-    Nul { line: u64 },
+    Window {
+        format: &'static str,
+        bytes: Option<u64>,
+    },
+    Malformed {
+        encoding: &'static str,
+        line: u64,
+    },
+    Nul {
+        line: u64,
+    },
     /// A record of more than `Rules::max_record` bytes, of which `bytes` were read.
-    LongRecord { line: u64, bytes: usize },
+    LongRecord {
+        line: u64,
+        bytes: usize,
+    },
 }
 
 impl fmt::Display for ListError {

@@ -49,7 +49,10 @@ impl<'a> ListReader<'a> {
         let (terminator, encoding, mark_len) = choose_form(&peeked.head, rules);
         let looks_binary = encoding.is_none() && head::looks_binary(&peeked.head);
         Ok(Self {
-            text: decode::to_utf8(peeked.into_stream(mark_len), encoding.unwrap_or(Encoding::Bytes)),
+            text: decode::to_utf8(
+                peeked.into_stream(mark_len),
+                encoding.unwrap_or(Encoding::Bytes),
+            ),
             terminator,
             max_record: rules.max_record,
             window: compression.map(|compression| compression.window(rules.max_window)),

@@ -36,12 +36,12 @@ fn a_small_file_that_unpacks_to_very_much_stops_early() {
     folder.write("blank.zst", zstd_bomb(b'\n', 256));
     for bomb in ["keys.gz", "blank.zst"] {
         let ended = folder.run(&format!("build {bomb} -o out --memory-limit 8M"));
-        ended.fails(&[bomb, "needs about", "GiB", "--memory-limit"]);
+        ended.fails(&[bomb, "needs at least", "--memory-limit"]);
         let ended = folder.feed("search - a --memory-limit 8M", folder.read(bomb));
         ended.fails(&["standard input", "needs at least"]);
     }
     // Far more than the limit is in sight long before the limit is reached.
-    folder.run("build blank.zst -o out --memory-limit 1G").fails(&["needs about"]);
+    folder.run("build blank.zst -o out --memory-limit 1G").fails(&["needs at least", "GiB"]);
     assert_eq!(folder.names(), ["blank.zst", "keys.gz"]);
 }
 

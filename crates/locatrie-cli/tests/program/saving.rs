@@ -91,7 +91,7 @@ fn waiting_reader(folder: &Folder) -> Child {
     child.stdin.as_mut().unwrap().write_all(b"Zulu\n").unwrap();
     let mut answer = String::new();
     BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut answer).unwrap();
-    assert_eq!(answer, "1\n");
+    assert_eq!(answer, "2\n");
     child
 }
 
@@ -100,7 +100,7 @@ fn a_reader_keeps_the_index_that_a_build_replaces() {
     let folder = Folder::with_index(ZONES);
     let reader = waiting_reader(&folder);
     folder.feed("build - -o keys.ltr", "other\n").prints("");
-    finish(reader, b"Zulu\n").prints("1\n");
+    finish(reader, b"Zulu\n").prints("2\n");
 }
 
 #[test]

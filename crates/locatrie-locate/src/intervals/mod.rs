@@ -74,8 +74,8 @@ impl<S: Symbol> Intervals<S> {
     /// root. One predecessor search.
     pub fn phi(&self, node: usize) -> Option<usize> {
         (node < self.xbwt.node_count()).then(|| {
-            let mut chain = [Chain { node, slot: 0 }];
-            self.phi.walk(&mut chain, 1, &mut []);
+            let mut chain = [Chain::new(node, 0)];
+            self.phi.walk(&mut chain, 0..1, &mut []);
             chain[0].node
         })
     }
@@ -113,16 +113,20 @@ impl<S: Symbol> Locate for Intervals<S> {
             let chains = &mut chains[..remaining.div_ceil(remaining.div_ceil(LANES))];
             for (chain, index) in chains.iter_mut().zip(first..) {
                 let slot = (index * self.sample).wrapping_sub(range.start);
-                *chain = Chain { node: self.samples.at(index), slot };
+                *chain = Chain::new(self.samples.at(index), slot);
             }
             if let Some(node) = toehold.take() {
-                chains[0] = Chain { node, slot: 0 };
+                chains[0] = Chain::new(node, 0);
             }
             let len = range.end.min((first + chains.len()) * self.sample) - range.start;
-            let steps = len.wrapping_sub(chains[0].slot).min(self.sample);
+            let last = chains.len() - 1;
+            let last_steps = len.wrapping_sub(chains[last].slot);
             let done = out.len();
             out.resize(done + len, 0);
-            self.phi.walk(chains, steps, &mut out[done..]);
+            self.phi.walk(chains, 0..last_steps, &mut out[done..]);
+            if last > 0 {
+                self.phi.walk(&mut chains[..last], last_steps..self.sample, &mut out[done..]);
+            }
             range.start += len;
         }
         // The next page goes on from here, and not from the sample before it.

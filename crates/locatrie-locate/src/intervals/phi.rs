@@ -4,10 +4,15 @@
 //! of two that the ids fit in. So a step is one predecessor search and one read. φ takes the last
 //! node to the root, and there are at most 7r + 3 intervals.
 
-use locatrie_bits::{BitBuffer, Cpu, PackedInts, PackedIntsBuilder};
+use std::ops::Range;
+
+use bytemuck::{cast_slice, pod_read_unaligned};
+use locatrie_bits::{
+    Access, BitBuffer, BitVector, Cpu, PackedInts, PackedIntsBuilder, Rank, Select, prefetch,
+};
 use locatrie_store::{Error, Reader, Writer};
 
-use super::starts::{Search, Starts};
+use super::starts::{Search, Starts, View};
 use crate::{SortedTrie, Symbol};
 
 /// A walk along φ: the node that it has reached, and where in the output its first node belongs.
@@ -16,6 +21,14 @@ pub(super) struct Chain {
     pub(super) node: usize,
     /// Wraps below zero for a chain that starts before the output does.
     pub(super) slot: usize,
+    /// The range of [`Search::candidates`], between the two halves of a step.
+    candidates: [usize; 2],
+}
+
+impl Chain {
+    pub(super) fn new(node: usize, slot: usize) -> Self {
+        Self { node, slot, candidates: [0; 2] }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,26 +37,64 @@ pub(super) struct Phi {
     shifts: PackedInts,
 }
 
+/// Marks both nodes around each place where an interval can start. One can start after a leaf, and
+/// after the last node of a block: elsewhere a node and its successor go on to their first children.
+fn suspects<S: Symbol>(sorted: &SortedTrie<S>) -> BitVector {
+    let mut suspects = BitBuffer::zeros(sorted.node_count());
+    suspects.set(0, true);
+    for (range, labels) in sorted.blocks() {
+        let first = if labels.is_empty() { range.start } else { range.end - 1 };
+        for node in (first..range.end).map(|colex| sorted.node(colex)) {
+            suspects.set(node, true);
+            suspects.set((node + 1) % sorted.node_count(), true);
+        }
+    }
+    suspects.build()
+}
+
+/// φ of each marked node, in the order of their ids.
+fn successors<S: Symbol>(sorted: &SortedTrie<S>, marks: &BitVector) -> PackedIntsBuilder {
+    let last = sorted.node_count() - 1;
+    let mut successors = PackedIntsBuilder::zeros(marks.count_ones(), PackedInts::width_for(last));
+    Cpu::dispatch(
+        #[inline(always)]
+        |cpu| {
+            // The marked nodes of a stretch are gathered first, so that their misses overlap.
+            let mut found = [(0, 0); 256];
+            for start in (0..last).step_by(found.len()) {
+                let mut count = 0;
+                for colex in start..last.min(start + found.len()) {
+                    found[count] = (sorted.node(colex), colex);
+                    count += usize::from(marks.get(found[count].0) == Some(true));
+                }
+                for (node, _) in &mut found[..count] {
+                    *node = marks.rank1_on(cpu, *node);
+                    successors.prefetch(*node);
+                }
+                for &(rank, colex) in &found[..count] {
+                    successors.set(rank, sorted.node(colex + 1));
+                }
+            }
+        },
+    );
+    successors
+}
+
 impl Phi {
     pub(super) fn new<S: Symbol>(sorted: &SortedTrie<S>) -> Self {
-        let nodes = sorted.node_count();
-        let width = PackedInts::width_for(nodes - 1);
-        let mut successors = PackedIntsBuilder::zeros(nodes, width);
-        for colex in 1..nodes {
-            successors.prefetch(sorted.node((colex + 32).min(nodes - 1)));
-            successors.set(sorted.node(colex - 1), sorted.node(colex));
-        }
-        let mut starts = BitBuffer::zeros(nodes);
-        let mut expected = usize::MAX;
-        let shifts = (0..nodes).filter_map(|node| {
-            let successor = successors.at(node);
-            (std::mem::replace(&mut expected, successor + 1) != successor).then(|| {
-                starts.set(node, true);
-                successor.wrapping_sub(node) % (1 << width)
+        let (suspects, width) = (suspects(sorted), PackedInts::width_for(sorted.node_count() - 1));
+        let successors = successors(sorted, &suspects);
+        let (mut starts, mut previous) = (BitBuffer::zeros(sorted.node_count()), None);
+        let marks = &mut starts;
+        // The closure owns the successors, so they are freed before the shifts are copied.
+        let shifts = suspects.ones().enumerate().filter_map(move |(rank, node)| {
+            let shift = successors.at(rank).wrapping_sub(node) % (1 << width);
+            (previous.replace(shift) != Some(shift)).then(|| {
+                marks.set(node, true);
+                shift
             })
         });
         let shifts = PackedInts::with_width(width, shifts);
-        drop(successors);
         Self { starts: Starts::new(&starts.build()), shifts }
     }
 
@@ -51,33 +102,44 @@ impl Phi {
         self.shifts.len()
     }
 
-    /// Takes `steps` nodes from each chain, and writes those whose slots lie within `out`. The
-    /// chains advance in turn, so that the cache misses of one overlap those of the others.
-    pub(super) fn walk(&self, chains: &mut [Chain], steps: usize, out: &mut [usize]) {
-        match &self.starts {
-            Starts::Dense(starts) => self.walk_with(starts, chains, steps, out),
-            Starts::Sparse(starts) => self.walk_with(starts, chains, steps, out),
+    /// Takes these steps of each chain, and writes the nodes whose slots lie within `out`.
+    pub(super) fn walk(&self, chains: &mut [Chain], steps: Range<usize>, out: &mut [usize]) {
+        match self.starts.view() {
+            View::Dense(starts) => self.walk_with(starts, chains, steps, out),
+            View::Sparse(starts) => self.walk_with(starts, chains, steps, out),
         }
     }
 
+    /// All chains take each half of a step in turn, and each starts loading what its next half
+    /// reads. So the cache misses of one overlap those of the others.
     fn walk_with(
         &self,
-        starts: &impl Search,
+        starts: impl Search,
         chains: &mut [Chain],
-        steps: usize,
+        steps: Range<usize>,
         out: &mut [usize],
     ) {
-        let mask = usize::MAX >> (64 - self.shifts.width());
+        // The sum is masked anyway, so a shift is read with the bits that follow it.
+        let (shifts, width): (&[u8], _) = (cast_slice(self.shifts.words()), self.shifts.width());
+        let mask = usize::MAX >> (64 - width);
         Cpu::dispatch(
             #[inline(always)]
-            move |_| {
-                for step in 0..steps {
+            move |cpu| {
+                for step in steps {
                     for chain in &mut *chains {
-                        if let Some(slot) = out.get_mut(chain.slot.wrapping_add(step)) {
-                            *slot = chain.node;
+                        let Range { start, end } = starts.candidates(chain.node);
+                        chain.candidates = [start, end];
+                        prefetch(shifts, start.wrapping_sub(1).wrapping_mul(width) / 8);
+                    }
+                    for chain in &mut *chains {
+                        let Chain { node, slot, candidates: [start, end] } = *chain;
+                        if let Some(slot) = out.get_mut(slot.wrapping_add(step)) {
+                            *slot = node;
                         }
-                        chain.node =
-                            (chain.node + self.shifts.at(starts.through(chain.node) - 1)) & mask;
+                        let bit = (starts.through(cpu, node, start..end) - 1) * width;
+                        let shift: usize = pod_read_unaligned(&shifts[bit / 8..bit / 8 + 8]);
+                        chain.node = node.wrapping_add(shift >> (bit % 8)) & mask;
+                        starts.prefetch(chain.node);
                     }
                 }
             },

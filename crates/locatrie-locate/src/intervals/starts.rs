@@ -5,143 +5,186 @@
 
 use std::ops::Range;
 
-use locatrie_bits::{Access, BitVector, PackedInts, Rank, Select};
+use bytemuck::{cast_slice, cast_slice_mut};
+use locatrie_bits::{Access, BitVector, Cpu, Rank, Select, prefetch};
 use locatrie_store::{Error, Reader, Words, Writer};
 
 /// From this mean length on, buckets are smaller than a bit for each node.
 const SPARSE_FROM: usize = 32;
+const RECORD_BYTES: usize = 10;
+/// The offsets that one vector comparison covers. A bucket has four to eight on average.
+const WINDOW: usize = 16;
 
-/// Finds the interval of a node.
-pub(super) trait Search {
+/// Finds the interval of a node, in two halves between which other chains take their turn. It is a
+/// view of [`Starts`], small enough to stay in registers.
+pub(super) trait Search: Copy {
+    /// Starts loading what [`candidates`](Self::candidates) reads.
+    fn prefetch(self, node: usize);
+
+    /// Some intervals: the earlier ones start at or before `node`, and the later ones after it.
+    fn candidates(self, node: usize) -> Range<usize>;
+
     /// The number of intervals that start at or before `node`.
-    fn through(&self, node: usize) -> usize;
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Starts {
-    Dense(Dense),
-    Sparse(Sparse),
+    fn through(self, cpu: Cpu, node: usize, candidates: Range<usize>) -> usize;
 }
 
 /// A bit for each node, with the counts beside the bits so that both come in one cache line.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Dense {
-    /// Ten bytes for 64 nodes: their bits, and the ones before them since the last total.
-    records: Words,
+#[derive(Clone, Copy)]
+pub(super) struct Dense<'a> {
+    /// For each 64 nodes their bits, and the ones before them since the last total.
+    records: &'a [[u8; RECORD_BYTES]],
     /// The ones before every 2¹⁶th node.
-    totals: Words,
+    totals: &'a [u64],
 }
 
-const RECORD_BYTES: usize = 10;
+impl Search for Dense<'_> {
+    #[inline(always)]
+    fn prefetch(self, node: usize) {
+        prefetch(self.records, node / 64);
+    }
 
-impl Dense {
-    fn new(starts: &BitVector) -> Self {
+    #[inline(always)]
+    fn candidates(self, node: usize) -> Range<usize> {
+        let [bits @ .., low, high] = &self.records[node / 64];
+        let within = (u64::from_le_bytes(*bits) << (63 - node % 64)).count_ones() as usize;
+        let before =
+            self.totals[node >> 16] as usize + usize::from(u16::from_le_bytes([*low, *high]));
+        before + within..before + within
+    }
+
+    #[inline(always)]
+    fn through(self, _: Cpu, _: usize, candidates: Range<usize>) -> usize {
+        candidates.start
+    }
+}
+
+/// The nodes in buckets of equal width, with the starts in each as offsets from its first node.
+#[derive(Clone, Copy)]
+pub(super) struct Sparse<'a> {
+    /// The log of a bucket's width.
+    shift: usize,
+    /// The starts before each bucket, and in all.
+    buckets: &'a [u32],
+    /// One for each start, and a window of zeros.
+    offsets: &'a [u16],
+}
+
+impl Search for Sparse<'_> {
+    #[inline(always)]
+    fn prefetch(self, node: usize) {
+        prefetch(self.buckets, node >> self.shift);
+    }
+
+    #[inline(always)]
+    fn candidates(self, node: usize) -> Range<usize> {
+        let bucket = node >> self.shift;
+        let (end, start) = (self.buckets[bucket + 1] as usize, self.buckets[bucket] as usize);
+        prefetch(self.offsets, start);
+        start..end
+    }
+
+    #[inline(always)]
+    fn through(self, cpu: Cpu, node: usize, Range { start, end }: Range<usize>) -> usize {
+        let offset = (node & !(usize::MAX << self.shift)) as u16;
+        if end - start > WINDOW {
+            return start + self.offsets[start..end].partition_point(|&other| other <= offset);
+        }
+        let window = self.offsets[start..].first_chunk().expect("the index is damaged");
+        let passed = cpu.mask_at_most_u16(window, offset) & !(u32::MAX << (end - start));
+        start + passed.count_ones() as usize
+    }
+}
+
+pub(super) enum View<'a> {
+    Dense(Dense<'a>),
+    Sparse(Sparse<'a>),
+}
+
+/// The arrays of either layout.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Starts {
+    Dense { records: Words, totals: Words },
+    Sparse { shift: usize, buckets: Words, offsets: Words },
+}
+
+impl Starts {
+    /// `starts` marks each interval's first node.
+    pub(super) fn new(starts: &BitVector) -> Self {
+        let count = starts.count_ones();
+        if starts.len() / count < SPARSE_FROM || u32::try_from(count).is_err() {
+            Self::dense(starts)
+        } else {
+            Self::sparse(starts)
+        }
+    }
+
+    fn dense(starts: &BitVector) -> Self {
         let words = starts.len().div_ceil(64);
         let totals: Words =
             (0..starts.len()).step_by(1 << 16).map(|node| starts.rank1(node) as u64).collect();
         let records = Words::filled_by((words * RECORD_BYTES).div_ceil(8), |records| {
-            let records = bytemuck::cast_slice_mut(records).as_chunks_mut::<RECORD_BYTES>().0;
+            let records = cast_slice_mut(records).as_chunks_mut::<RECORD_BYTES>().0;
             for (index, record) in records[..words].iter_mut().enumerate() {
                 let count = starts.rank1(64 * index) as u64 - totals[index >> 10];
                 record[..8].copy_from_slice(&starts.words()[index].to_le_bytes());
                 record[8..].copy_from_slice(&(count as u16).to_le_bytes());
             }
         });
-        Self { records, totals }
+        Self::Dense { records, totals }
     }
-}
 
-impl Search for Dense {
-    #[inline(always)]
-    fn through(&self, node: usize) -> usize {
-        let [bits @ .., low, high] =
-            self.records.as_bytes().as_chunks::<RECORD_BYTES>().0[node / 64];
-        let within = (u64::from_le_bytes(bits) << (63 - node % 64)).count_ones() as usize;
-        self.totals[node >> 16] as usize + usize::from(u16::from_le_bytes([low, high])) + within
-    }
-}
-
-/// The nodes in buckets of equal width, with the starts in each as offsets from its first node.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Sparse {
-    /// The log of a bucket's width.
-    shift: usize,
-    /// The starts before each bucket, and in all.
-    buckets: PackedInts,
-    /// A `u16` for each start, and a window of zeros.
-    offsets: Words,
-}
-
-/// The offsets that one vector comparison covers. A bucket has two to four on average.
-const WINDOW: usize = 16;
-
-impl Sparse {
-    fn new(starts: &BitVector) -> Self {
+    fn sparse(starts: &BitVector) -> Self {
         let (nodes, count) = (starts.len(), starts.count_ones());
-        let shift = (4 * nodes / count).ilog2().min(16) as usize;
-        let before = |bucket: usize| starts.rank1(nodes.min(bucket << shift));
-        let offsets = Words::filled_by((count + WINDOW).div_ceil(4), |offsets| {
-            let offsets: &mut [u16] = bytemuck::cast_slice_mut(offsets);
-            offsets
-                .iter_mut()
-                .zip(starts.ones())
-                .for_each(|(slot, node)| *slot = (node % (1 << shift)) as u16);
+        let shift = (8 * nodes / count).ilog2().min(16) as usize;
+        let buckets = Words::filled_by((nodes.div_ceil(1 << shift) + 1).div_ceil(2), |buckets| {
+            for (bucket, before) in cast_slice_mut::<_, u32>(buckets).iter_mut().enumerate() {
+                *before = starts.rank1(nodes.min(bucket << shift)) as u32;
+            }
         });
-        Self { shift, buckets: (0..=nodes.div_ceil(1 << shift)).map(before).collect(), offsets }
+        let offsets = Words::filled_by((count + WINDOW).div_ceil(4), |offsets| {
+            for (offset, node) in cast_slice_mut::<_, u16>(offsets).iter_mut().zip(starts.ones()) {
+                *offset = (node % (1 << shift)) as u16;
+            }
+        });
+        Self::Sparse { shift, buckets, offsets }
     }
-}
 
-impl Search for Sparse {
-    #[inline(always)]
-    fn through(&self, node: usize) -> usize {
-        let (bucket, offset) = (node >> self.shift, (node & !(usize::MAX << self.shift)) as u16);
-        let Range { start, end } = self.buckets.at(bucket)..self.buckets.at(bucket + 1);
-        let offsets: &[u16] = bytemuck::cast_slice(&self.offsets);
-        if end - start > WINDOW {
-            return start + offsets[start..end].partition_point(|&other| other <= offset);
-        }
-        let window = &offsets[start..start + WINDOW];
-        let passed = (0..WINDOW).fold(0u16, |mask, i| mask | u16::from(window[i] <= offset) << i);
-        start + (u32::from(passed) & !(u32::MAX << (end - start))).count_ones() as usize
-    }
-}
-
-impl Starts {
-    /// `starts` marks each interval's first node.
-    pub(super) fn new(starts: &BitVector) -> Self {
-        if starts.len() / starts.count_ones() < SPARSE_FROM {
-            Self::Dense(Dense::new(starts))
-        } else {
-            Self::Sparse(Sparse::new(starts))
+    pub(super) fn view(&self) -> View<'_> {
+        match self {
+            Self::Dense { records, totals } => {
+                View::Dense(Dense { records: records.as_bytes().as_chunks().0, totals })
+            }
+            Self::Sparse { shift, buckets, offsets } => View::Sparse(Sparse {
+                shift: *shift,
+                buckets: cast_slice(buckets),
+                offsets: cast_slice(offsets),
+            }),
         }
     }
 
     pub(super) fn write(&self, out: &mut Writer) {
         match self {
-            Self::Dense(dense) => {
+            Self::Dense { records, totals } => {
                 out.number(0);
-                out.words("records", &dense.records);
-                out.words("totals", &dense.totals);
+                out.words("records", records);
+                out.words("totals", totals);
             }
-            Self::Sparse(sparse) => {
-                out.number(sparse.shift);
-                out.part("buckets", &sparse.buckets);
-                out.words("offsets", &sparse.offsets);
+            Self::Sparse { shift, buckets, offsets } => {
+                out.number(*shift);
+                out.words("buckets", buckets);
+                out.words("offsets", offsets);
             }
         }
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
         Ok(match input.number_at_most("bucket width", 16)? {
-            0 => Self::Dense(Dense {
-                records: input.words("records")?,
-                totals: input.words("totals")?,
-            }),
-            shift => Self::Sparse(Sparse {
+            0 => Self::Dense { records: input.words("records")?, totals: input.words("totals")? },
+            shift => Self::Sparse {
                 shift,
-                buckets: input.part("buckets")?,
+                buckets: input.words("buckets")?,
                 offsets: input.words("offsets")?,
-            }),
+            },
         })
     }
 }

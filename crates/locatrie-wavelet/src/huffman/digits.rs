@@ -160,6 +160,13 @@ impl Digits {
         prefetch(&self.counts, (span << W) / 4);
     }
 
+    /// Starts loading what a rank at `position` reads.
+    #[inline(always)]
+    pub(super) fn prefetch<const W: usize>(&self, position: usize) {
+        self.prefetch_counters::<W>(position.wrapping_add(BLOCK) / SPAN);
+        (0..W / 2).for_each(|line| prefetch(&self.planes, position / BLOCK * 4 * W + 8 * line));
+    }
+
     /// The digit at `position`. It also starts loading the counters for a rank there, which would
     /// otherwise wait for the digit.
     #[inline(always)]

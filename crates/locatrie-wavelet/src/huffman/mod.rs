@@ -49,6 +49,13 @@ pub struct HuffmanWavelet<S = u8> {
 }
 
 impl<S: Symbol> HuffmanWavelet<S> {
+    /// Starts loading what the first step of a query at `position` reads. A position out of range
+    /// is harmless.
+    #[inline(always)]
+    pub fn prefetch(&self, position: usize) {
+        with_width!(self.digits.width(), |W| self.digits.prefetch::<W>(position));
+    }
+
     /// One step down from `position` in the node with first slot `node`. It ends at a symbol, with
     /// its rank if `RANK` asks for it, or goes on at a position in another node.
     #[inline(always)]

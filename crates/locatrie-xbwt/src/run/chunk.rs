@@ -1,4 +1,4 @@
-//! Up to 32 consecutive runs of one symbol, in about a cache line.
+//! As many consecutive runs of one symbol as fit in a cache line.
 //!
 //! A chunk holds two short increasing sequences: where each run starts, counted from the first, and
 //! how many edges the runs before it have, with one more entry for all of them. Each is in
@@ -7,15 +7,19 @@
 //!
 //! | bytes | content |
 //! |---|---|
-//! | 0..5 | the co-lex rank of the child that the first edge leads to |
-//! | 5, 6 | the widths of the low parts of the starts, and of the edge counts |
-//! | 7..15, 15..23 | the high parts of each, in unary |
-//! | 23.. | the low parts of each, padded to a byte |
+//! | 0..41 | the low parts of the starts, and then of the edge counts |
+//! | 41, 42 | their two widths |
+//! | 43..48 | the co-lex rank of the child that the first edge leads to |
+//! | 48..56, 56..64 | the high parts of each, in unary |
+
+use std::hint::select_unpredictable;
 
 use locatrie_bits::{BitBuffer, Cpu};
 
-pub(super) const CHUNK_RUNS: usize = 32;
-const HEAD_BYTES: usize = 23;
+const LOW_BITS: usize = 8 * 41;
+
+/// A chunk and the word after it, so that a read from any of its bytes needs no check.
+pub(super) type Bytes = [u8; 72];
 
 /// A maximal range of nodes that have one label. Their children by it are consecutive too.
 #[derive(Clone, Copy)]
@@ -26,6 +30,12 @@ pub(super) struct Run {
 }
 
 impl Run {
+    /// Whether it has every node from its start to just before `colex`.
+    #[inline(always)]
+    pub(super) fn reaches(self, colex: usize) -> bool {
+        colex <= self.start + self.len
+    }
+
     /// The first child by this label of any node from `colex` on, where this is the last run that
     /// starts no later.
     #[inline(always)]
@@ -34,31 +44,59 @@ impl Run {
     }
 }
 
-/// Appends the chunk of `runs`.
-pub(super) fn encode(runs: &[Run], out: &mut BitBuffer) {
-    let (first, last) = (runs[0], runs[runs.len() - 1]);
-    let starts = Vec::from_iter(runs.iter().map(|run| run.start - first.start));
-    let children = runs.iter().map(|run| run.first_child).chain([last.first_child + last.len]);
-    let edges = Vec::from_iter(children.map(|child| child - first.first_child));
-    let sequences = [starts, edges].map(|values| {
-        let fits = |width: &usize| (values[values.len() - 1] >> width) + values.len() < 64;
-        ((0..64).find(fits).unwrap_or(0), values)
-    });
-    out.push_bits(first.first_child as u64, 40);
-    sequences.iter().for_each(|(width, _)| out.push_bits(*width as u64, 8));
-    for (width, values) in &sequences {
+/// Appends the chunk of the first of `runs`, of which there is at least one, and returns how many
+/// it holds.
+pub(super) fn encode(runs: impl Iterator<Item = Run>, out: &mut BitBuffer) -> usize {
+    let (mut starts, mut edges) = ([0; 64], [0; 64]);
+    let (mut count, mut widths, mut first) = (0, [0; 2], None);
+    for run in runs.take(61) {
+        let first = first.get_or_insert(run);
+        starts[count] = run.start - first.start;
+        edges[count + 1] = edges[count] + run.len;
+        let widen = |width, values: &[usize]| {
+            let fits = |width: &usize| (values[values.len() - 1] >> width) + values.len() < 64;
+            (width..64).find(fits).unwrap_or(64)
+        };
+        let wider = [widen(widths[0], &starts[..=count]), widen(widths[1], &edges[..count + 2])];
+        if wider[0] * (count + 1) + wider[1] * (count + 2) > LOW_BITS {
+            break;
+        }
+        (count, widths) = (count + 1, wider);
+    }
+    let sequences = [(widths[0], &starts[..count]), (widths[1], &edges[..=count])];
+    let lows_end = out.len() + LOW_BITS;
+    for (width, values) in sequences {
+        values.iter().for_each(|&value| out.push_bits(value as u64, width));
+    }
+    out.push_run(false, lows_end - out.len());
+    widths.into_iter().for_each(|width| out.push_bits(width as u64, 8));
+    out.push_bits(first.map_or(0, |run| run.first_child as u64), 40);
+    for (width, values) in sequences {
         out.push_bits(values.iter().enumerate().map(|(i, v)| 1 << ((v >> width) + i)).sum(), 64);
     }
-    for (width, values) in &sequences {
-        values.iter().for_each(|&value| out.push_bits(value as u64, *width));
-    }
-    out.push_bits(0, out.len().wrapping_neg() % 8);
+    count
 }
+
+/// For each width, the lowest and the highest bit of every field of that width in a word.
+static FIELDS: [(u64, u64); 64] = {
+    let mut fields = [(0, 0); 64];
+    let mut width = 1;
+    while width < 64 {
+        let mut bit = 0;
+        while bit + width <= 64 {
+            fields[width].0 |= 1 << bit;
+            bit += width;
+        }
+        fields[width].1 = fields[width].0 << (width - 1);
+        width += 1;
+    }
+    fields
+};
 
 /// One of a chunk's two sequences.
 #[derive(Clone, Copy)]
 struct Sequence<'a> {
-    bytes: &'a [u8],
+    bytes: &'a Bytes,
     highs: u64,
     width: usize,
     /// The bit of `bytes` at which the low parts start.
@@ -66,15 +104,21 @@ struct Sequence<'a> {
 }
 
 #[inline(always)]
-fn word_at(bytes: &[u8], byte: usize) -> u64 {
-    bytemuck::pod_read_unaligned(&bytes[byte..byte + 8])
+fn word_at(bytes: &Bytes, byte: usize) -> u64 {
+    bytemuck::pod_read_unaligned(&bytes[byte % 64..][..8])
 }
 
 impl Sequence<'_> {
+    /// At least 57 bits of the low parts from `index` on.
+    #[inline(always)]
+    fn lows_from(self, index: usize) -> u64 {
+        let bit = self.lows + index * self.width;
+        word_at(self.bytes, bit / 8) >> (bit % 8)
+    }
+
     #[inline(always)]
     fn low(self, index: usize) -> usize {
-        let bit = self.lows + index * self.width;
-        (word_at(self.bytes, bit / 8) >> (bit % 8)) as usize & !(usize::MAX << self.width)
+        self.lows_from(index) as usize & !(usize::MAX << self.width)
     }
 
     /// The value at `index`, whose one in `highs` is at `bit`.
@@ -89,16 +133,22 @@ impl Sequence<'_> {
         let limit = limit.min(((self.highs.count_zeros() as usize) << self.width) - 1);
         let (bucket, low) = (limit >> self.width, limit & !(usize::MAX << self.width));
         let end = cpu.select_in_word(!self.highs, bucket) % 64;
-        let members = (self.highs << 1 << (63 - end)).leading_ones() as usize;
-        let (mut count, mut len) = (end - bucket - members, members);
-        while len > 0 {
-            let half = len / 2;
-            let passes = self.low(count + half) <= low;
-            count = std::hint::select_unpredictable(passes, count + len - half, count);
-            len = half;
+        let mut members = (self.highs << 1 << (63 - end)).leading_ones() as usize;
+        let mut first = end - bucket - members;
+        while members * self.width > 57 {
+            let half = members / 2;
+            let passes = self.low(first + half) <= low;
+            (first, members) = (select_unpredictable(passes, first + members - half, first), half);
         }
+        // Compares all members at once: a field's top bit survives the subtraction of the rest.
+        let (bottoms, tops) = FIELDS[self.width];
+        let (ours, theirs) = ((low as u64).wrapping_mul(bottoms), self.lows_from(first));
+        let rest_passes = (ours | tops).wrapping_sub(theirs & !tops);
+        let fails = !(ours & !theirs | !(ours ^ theirs) & rest_passes) & tops;
+        let fails = fails & !(u64::MAX << (members * self.width));
+        let count = first + members - fails.count_ones() as usize;
         let below = self.highs & !(u64::MAX << (count + bucket));
-        (count - 1, self.value(count - 1, (below | 1).ilog2() as usize))
+        (count - 1, self.value(count - 1, 63 - below.leading_zeros() as usize))
     }
 
     /// The values at `index` and after it.
@@ -120,20 +170,18 @@ pub(super) struct Chunk<'a> {
 }
 
 impl<'a> Chunk<'a> {
-    /// The chunk at the beginning of `bytes`, whose first run starts at node `start`. At least
-    /// eight bytes follow it.
+    /// The chunk whose first run starts at node `start`.
     #[inline(always)]
-    pub(super) fn new(bytes: &'a [u8], start: usize) -> Self {
-        let head = &bytes[..HEAD_BYTES];
+    pub(super) fn new(bytes: &'a Bytes, start: usize) -> Self {
         let sequence = |which: usize, lows| Sequence {
             bytes,
-            highs: word_at(head, 7 + 8 * which),
-            width: usize::from(head[5 + which] % 64),
+            highs: word_at(bytes, 48 + 8 * which),
+            width: usize::from(bytes[41 + which] % 64),
             lows,
         };
-        let starts = sequence(0, 8 * HEAD_BYTES);
-        let edges = sequence(1, starts.lows + starts.width * starts.highs.count_ones() as usize);
-        Self { start, first_child: word_at(head, 0) as usize & crate::MAX_NODES, starts, edges }
+        let starts = sequence(0, 0);
+        let edges = sequence(1, starts.width * starts.highs.count_ones() as usize);
+        Self { start, first_child: (word_at(bytes, 40) >> 24) as usize, starts, edges }
     }
 
     /// The last run that starts at or before node `colex`.

@@ -3,6 +3,7 @@
 mod chunk;
 mod labels;
 mod runs;
+mod search;
 
 use std::ops::Range;
 
@@ -10,11 +11,10 @@ use locatrie_bits::Cpu;
 use locatrie_store::{Error, Persist, Reader, Writer};
 
 use self::labels::BlockLabels;
-use self::runs::{Place, Runs};
+use self::runs::Runs;
+use self::search::LANES;
+use crate::xbwt::follow;
 use crate::{Alphabet, SortedTrie, Symbol, Xbwt, parallel};
-
-/// The searches of a batch that advance together.
-const LANES: usize = 32;
 
 /// The run-length XBWT as a list of runs for each symbol: the quickest form to search.
 ///
@@ -22,7 +22,7 @@ const LANES: usize = 32;
 /// several, each with one cache miss and O(log r) time at worst. `parent` is a binary search.
 /// `degree`, `child_rank` and `child_by_rank` look the node's block up, in O(log(n/r)) at worst.
 ///
-/// The runs take about three bytes each and the blocks two. Each distinct set of labels is listed
+/// The runs take two or three bytes each and the blocks two. Each distinct set of labels is listed
 /// once, which keeps the whole within O(r) words for bytes and O(min(n, rσ)) symbols beyond.
 ///
 /// ```
@@ -40,14 +40,6 @@ pub struct RunXbwt<S> {
     labels: BlockLabels,
 }
 
-/// One search of a batch, between the two halves of a step.
-#[derive(Clone, Copy, Default)]
-struct Lane {
-    pattern: usize,
-    code: usize,
-    places: [Place; 2],
-}
-
 impl<S: Symbol> RunXbwt<S> {
     /// The number of runs, r.
     pub fn run_count(&self) -> usize {
@@ -57,72 +49,6 @@ impl<S: Symbol> RunXbwt<S> {
     /// The number of blocks, r′.
     pub fn block_count(&self) -> usize {
         self.labels.block_count()
-    }
-
-    /// Finishes a step from `range`, whose start has its run at `first`. `second` gives the place
-    /// for its end, which is needed only if that run ends sooner.
-    #[inline(always)]
-    fn step(
-        &self,
-        cpu: Cpu,
-        code: usize,
-        range: Range<usize>,
-        first: Place,
-        second: impl FnOnce() -> Place,
-    ) -> Range<usize> {
-        let run = self.runs.run(cpu, first, code, range.start);
-        let start = run.child_from(range.start);
-        if range.end <= run.start + run.len {
-            return start..start + range.len();
-        }
-        start
-            ..self
-                .runs
-                .run(cpu, second(), code, range.end)
-                .child_from(range.end)
-                .min(self.node_count())
-    }
-
-    /// Searches for up to [`LANES`] patterns, all one symbol at a time.
-    #[inline(always)]
-    fn interleave(&self, cpu: Cpu, patterns: &[impl AsRef<[S]>], ranges: &mut [Range<usize>]) {
-        let mut lanes = [Lane::default(); LANES];
-        let mut active = 0;
-        for (index, pattern) in patterns.iter().enumerate() {
-            if let Some(&first) = pattern.as_ref().first() {
-                ranges[index] =
-                    self.alphabet.code(first).map_or(0..0, |code| self.runs.nodes_with(code));
-                lanes[active].pattern = index;
-                active += 1;
-            }
-        }
-        let mut depth = 1;
-        while active > 0 {
-            for lane in 0..std::mem::take(&mut active) {
-                let pattern = lanes[lane].pattern;
-                let range = &mut ranges[pattern];
-                match patterns[pattern]
-                    .as_ref()
-                    .get(depth)
-                    .map(|&symbol| self.alphabet.code(symbol))
-                {
-                    _ if range.start >= range.end => *range = 0..0,
-                    None => {}
-                    Some(None) => *range = 0..0,
-                    Some(Some(code)) => {
-                        let first = self.runs.place(code, range.start);
-                        let second = self.runs.place_after(first, code, range.end);
-                        lanes[active] = Lane { pattern, code, places: [first, second] };
-                        active += 1;
-                    }
-                }
-            }
-            for &Lane { pattern, code, places } in &lanes[..active] {
-                ranges[pattern] =
-                    self.step(cpu, code, ranges[pattern].clone(), places[0], || places[1]);
-            }
-            depth += 1;
-        }
     }
 }
 
@@ -156,22 +82,13 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
             let nodes = self.runs.nodes_with(code);
             return nodes.start..nodes.end.min(self.node_count());
         }
-        let (first, end) = (self.runs.place(code, range.start), range.end);
-        self.step(
-            cpu,
-            code,
-            range,
-            first,
-            #[inline(always)]
-            || self.runs.place_after(first, code, end),
-        )
+        self.step(cpu, code, range)
     }
 
     #[inline(always)]
     fn child_by_rank_on(&self, cpu: Cpu, colex: usize, rank: usize) -> Option<(S, usize)> {
         let code = self.labels.codes.at(self.labels.places(cpu, colex)?.nth(rank)?);
-        let run = self.runs.run(cpu, self.runs.place(code, colex), code, colex);
-        Some((self.alphabet.symbol(code)?, run.child_from(colex)))
+        Some((self.alphabet.symbol(code)?, self.run_from(cpu, code, colex).child_from(colex)))
     }
 
     fn label(&self, colex: usize) -> Option<S> {
@@ -203,6 +120,11 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
         )?;
         let place = codes.partition_point(places.clone(), |other| other < code);
         (place < places.end && codes.at(place) == code).then(|| place - places.start)
+    }
+
+    fn range(&self, pattern: &[S]) -> Range<usize> {
+        let (range, rest) = self.begin(pattern);
+        follow(self, range, rest)
     }
 
     fn ranges(&self, patterns: &[impl AsRef<[S]>]) -> Vec<Range<usize>> {

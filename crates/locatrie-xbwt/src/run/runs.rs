@@ -1,20 +1,28 @@
 //! The runs of every symbol, as chunks under a directory that stays in the cache.
 //!
-//! Each symbol's nodes are cut into equal buckets, about two for each of its chunks, and a bucket
-//! knows the chunks that start in it. So finding a run takes a short search in the directory and
-//! one cache miss in `chunks`.
+//! Each symbol's nodes are cut into equal buckets, one for every one or two of its chunks, and a bucket
+//! knows the chunks that start in it. So finding a run takes one vector comparison in the directory
+//! and one cache miss in `chunks`. An empty run at node 0 gives every node a run that precedes it.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use bytemuck::{Pod, cast_slice};
 use locatrie_bits::{BitBuffer, Cpu, PackedInts, PackedIntsBuilder, prefetch};
 use locatrie_store::{Error, Reader, Words, Writer};
 
-use super::chunk::{self, CHUNK_RUNS, Chunk, Run};
+use super::chunk::{self, Chunk, Run};
 use crate::Symbol;
 
 /// The widest bucket of the first symbol. It ties the number of nodes to the size of the file, so
 /// that a forged one cannot ask for endless work, and costs a few bits for 65,536 nodes.
 const FIRST_SHIFT_LIMIT: usize = 16;
+/// The widest bucket of the others, within which the low 32 bits of the starts compare rightly.
+const SHIFT_LIMIT: usize = 32;
+/// The table of pairs is kept where there are so many runs for each entry.
+const RUNS_PER_PAIR: usize = 16;
+/// The starts that one vector comparison covers.
+const WINDOW: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Runs {
@@ -23,21 +31,17 @@ pub(super) struct Runs {
     /// Three words for each code, and for one past the last: the first node with that label; its
     /// first chunk; and its first bucket times 64 plus the log of the buckets' width.
     symbols: Words,
-    /// For each bucket, the first chunk that starts in or after it.
-    buckets: PackedInts,
-    /// For each chunk, its first node, and its first byte in `chunks`.
-    starts: PackedInts,
-    offsets: PackedInts,
+    /// For each bucket, as a `u32`, the first chunk that starts in or after it.
+    buckets: Words,
+    /// Each chunk's first node: the low bits as a `u32`, followed by a window of zeros, and the
+    /// high bits as a byte.
+    starts: Words,
+    high_starts: Words,
+    /// A cache line each, and one word more.
     chunks: Words,
-}
-
-/// Where a search step will find its run: in a chunk, or before the symbol's first.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Place {
-    offset: usize,
-    start: Option<usize>,
-    /// The chunk after it.
-    next: usize,
+    /// For each code, the first child by it from each first node in `symbols` on: the ranges of
+    /// all patterns of two symbols. It is empty where that would be large beside the runs.
+    pairs: PackedInts,
 }
 
 /// Calls `visit(code, start, edges with that code before)` for each run, and returns each code's
@@ -59,6 +63,14 @@ fn for_each_run<'a, S: Symbol>(
     edges
 }
 
+/// An array of `narrow` of each value, and then at least `spare` zeros.
+fn narrowed<T: Pod>(values: &[usize], spare: usize, narrow: impl Fn(usize) -> T) -> Words {
+    Words::filled_by(((values.len() + spare) * size_of::<T>()).div_ceil(8), |words| {
+        let slots = bytemuck::cast_slice_mut::<_, T>(words).iter_mut();
+        slots.zip(values).for_each(|(slot, &value)| *slot = narrow(value));
+    })
+}
+
 impl Runs {
     pub(super) fn new<'a, S: Symbol>(
         node_count: usize,
@@ -78,25 +90,28 @@ impl Runs {
         });
 
         let (mut symbols, mut buckets) = (Vec::new(), Vec::new());
-        let (mut starts, mut offsets, mut chunks) = (Vec::new(), Vec::new(), BitBuffer::new());
+        let (mut starts, mut chunks) = (Vec::new(), BitBuffer::new());
         let mut first_child = 1;
         for code in 0..sigma {
-            let (first_chunk, end) = (starts.len(), ends[code + 1]);
+            let (first_chunk, first, end) = (starts.len(), ends[code], ends[code + 1]);
             let before = |run: usize| if run < end { runs.at(2 * run + 1) } else { edges[code] };
-            let run = |run: usize| Run {
-                start: runs.at(2 * run),
-                len: before(run + 1) - before(run),
-                first_child: first_child + before(run),
+            let empty = usize::from(first == end || runs.at(2 * first) > 0);
+            let run = |index: usize| match index.checked_sub(empty).map(|index| first + index) {
+                None => Run { start: 0, len: 0, first_child },
+                Some(run) => Run {
+                    start: runs.at(2 * run),
+                    len: before(run + 1) - before(run),
+                    first_child: first_child + before(run),
+                },
             };
-            for first in (ends[code]..end).step_by(CHUNK_RUNS) {
-                starts.push(runs.at(2 * first));
-                offsets.push(chunks.len() / 8);
-                let runs = Vec::from_iter((first..end.min(first + CHUNK_RUNS)).map(run));
-                chunk::encode(&runs, &mut chunks);
+            let mut waiting = 0..empty + end - first;
+            while !waiting.is_empty() {
+                starts.push(run(waiting.start).start);
+                waiting.start += chunk::encode(waiting.clone().map(run), &mut chunks);
             }
             let own = &starts[first_chunk..];
-            let shift = (node_count / own.len().max(1)).max(1).ilog2() as usize;
-            let shift = if code == 0 { shift.min(FIRST_SHIFT_LIMIT) } else { shift };
+            let shift = (2 * node_count / own.len()).ilog2() as usize;
+            let shift = shift.min(if code == 0 { FIRST_SHIFT_LIMIT } else { SHIFT_LIMIT });
             symbols.extend([first_child, first_chunk, 64 * buckets.len() + shift]);
             let first_from = |bucket: usize| own.partition_point(|&start| start >> shift < bucket);
             buckets
@@ -106,20 +121,31 @@ impl Runs {
         symbols.extend([first_child, starts.len(), 64 * buckets.len()]);
         buckets.push(starts.len());
         chunks.push_bits(0, 64);
-        Self {
+        assert!(u32::try_from(starts.len()).is_ok(), "the runs would take over 256 GiB");
+        let runs = Self {
             node_count,
             run_count,
             symbols: symbols.into_iter().map(|word| word as u64).collect(),
-            buckets: buckets.as_slice().into(),
-            starts: starts.as_slice().into(),
-            offsets: offsets.as_slice().into(),
+            buckets: narrowed(&buckets, 0, |chunk| chunk as u32),
+            starts: narrowed(&starts, WINDOW, |start| start as u32),
+            high_starts: narrowed(&starts, 0, |start| (start >> 32) as u8),
             chunks: chunks.words().into(),
+            pairs: PackedInts::default(),
+        };
+        if sigma.saturating_mul(sigma + 1) > run_count / RUNS_PER_PAIR {
+            return runs;
         }
+        let cpu = Cpu::current();
+        let child = |code, colex| {
+            runs.chunk(runs.chunk_of(cpu, code, colex)).run_from(cpu, colex).child_from(colex)
+        };
+        let row = |code| runs.symbols().iter().map(move |symbol| child(code, symbol[0]));
+        Self { pairs: (0..sigma).flat_map(row).collect(), ..runs }
     }
 
     #[inline(always)]
     fn symbols(&self) -> &[[usize; 3]] {
-        bytemuck::cast_slice(&self.symbols).as_chunks().0
+        cast_slice(&self.symbols).as_chunks().0
     }
 
     pub(super) fn sigma(&self) -> usize {
@@ -132,71 +158,79 @@ impl Runs {
         self.symbols()[code][0]..self.symbols()[code + 1][0]
     }
 
+    #[inline(always)]
+    pub(super) fn has_pairs(&self) -> bool {
+        !self.pairs.is_empty()
+    }
+
+    /// The nodes whose last two labels have these codes, if it [has pairs](Self::has_pairs).
+    #[inline(always)]
+    pub(super) fn nodes_with_pair(&self, first: usize, second: usize) -> Range<usize> {
+        let index = second * self.symbols().len() + first;
+        self.pairs.at(index)..self.pairs.at(index + 1)
+    }
+
     /// The code of the label into a node other than the root.
     pub(super) fn code_into(&self, colex: usize) -> usize {
         self.symbols().partition_point(|symbol| symbol[0] <= colex) - 1
     }
 
-    /// The first half of a step: finds the chunk in the directory, and starts loading it.
+    /// The first half of a step: the chunk with the last run of `code` that starts at or before
+    /// `colex`.
     #[inline(always)]
-    pub(super) fn place(&self, code: usize, colex: usize) -> Place {
-        let [_, first_chunk, table] = self.symbols()[code];
+    pub(super) fn chunk_of(&self, cpu: Cpu, code: usize, colex: usize) -> usize {
+        let table = self.symbols[3 * code + 2] as usize;
         let bucket = table / 64 + (colex >> (table % 64));
-        let candidates = self.buckets.at(bucket)..self.buckets.at(bucket + 1);
-        let after = self.starts.partition_point(candidates, |start| start <= colex);
-        if after == first_chunk {
-            return Place { offset: 0, start: None, next: after };
+        let (buckets, starts): (&[u32], &[u32]) =
+            (cast_slice(&self.buckets), cast_slice(&self.starts));
+        let (end, mut first) = (buckets[bucket + 1] as usize, buckets[bucket] as usize);
+        let mut len = end - first;
+        while len > WINDOW {
+            let half = len / 2;
+            let passes = starts[first + half] <= colex as u32;
+            (first, len) = (select_unpredictable(passes, first + len - half, first), half);
         }
-        let offset = self.offsets.at(after - 1);
-        prefetch(self.chunks.as_bytes(), offset);
-        prefetch(self.chunks.as_bytes(), offset + 63);
-        Place { offset, start: Some(self.starts.at(after - 1)), next: after }
+        let window = starts[first..].first_chunk().expect("the index is damaged");
+        let passed = cpu.mask_at_most_u32(window, colex as u32) & !(u32::MAX << len);
+        first + passed.count_ones() as usize - 1
     }
 
-    /// [`place`](Self::place) for a node at or after the one that gave `earlier`. Once a range is
-    /// short, both of its ends are in one chunk.
+    /// Starts loading a chunk.
     #[inline(always)]
-    pub(super) fn place_after(&self, earlier: Place, code: usize, colex: usize) -> Place {
-        match self.starts.get(earlier.next) {
-            Some(next) if next <= colex => self.place(code, colex),
-            _ => earlier,
-        }
+    pub(super) fn prefetch(&self, chunk: usize) {
+        prefetch(&self.chunks, chunk.wrapping_mul(8));
     }
 
-    /// The second half: the last run of `code` that starts at or before `colex`, or an empty one.
+    /// The second half starts here.
     #[inline(always)]
-    pub(super) fn run(&self, cpu: Cpu, place: Place, code: usize, colex: usize) -> Run {
-        match place.start {
-            Some(start) => {
-                Chunk::new(&self.chunks.as_bytes()[place.offset..], start).run_from(cpu, colex)
-            }
-            None => Run { start: 0, len: 0, first_child: self.symbols()[code][0] },
-        }
+    pub(super) fn chunk(&self, index: usize) -> Chunk<'_> {
+        let low = cast_slice::<_, u32>(&self.starts)[index] as usize;
+        let start = usize::from(self.high_starts.as_bytes()[index]) << 32 | low;
+        let bytes = self.chunks.as_bytes()[64 * index..].first_chunk();
+        Chunk::new(bytes.expect("the index is damaged"), start)
     }
 
     /// The parent of a node other than the root, by a binary search over its label's chunks.
     #[inline(always)]
     pub(super) fn parent(&self, cpu: Cpu, colex: usize) -> usize {
-        let chunk = |index| {
-            Chunk::new(&self.chunks.as_bytes()[self.offsets.at(index)..], self.starts.at(index))
-        };
         let code = self.code_into(colex);
         let (mut low, mut high) = (self.symbols()[code][1], self.symbols()[code + 1][1]);
         while high.saturating_sub(low) > 1 {
             let middle = low.midpoint(high);
-            *(if chunk(middle).first_child <= colex { &mut low } else { &mut high }) = middle;
+            *(if self.chunk(middle).first_child <= colex { &mut low } else { &mut high }) = middle;
         }
-        chunk(low).parent(cpu, colex)
+        self.chunk(low).parent(cpu, colex)
     }
 
     pub(super) fn write(&self, out: &mut Writer) {
         out.number(self.node_count);
         out.number(self.run_count);
         out.words("symbols", &self.symbols);
-        out.part("buckets", &self.buckets);
-        out.part("starts", &self.starts);
-        out.part("offsets", &self.offsets);
+        out.words("buckets", &self.buckets);
+        out.words("starts", &self.starts);
+        out.words("high_starts", &self.high_starts);
         out.words("chunks", &self.chunks);
+        out.part("pairs", &self.pairs);
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
@@ -205,13 +239,14 @@ impl Runs {
             node_count,
             run_count: input.number_at_most("number of runs", node_count)?,
             symbols: input.words("symbols")?,
-            buckets: input.part("buckets")?,
-            starts: input.part("starts")?,
-            offsets: input.part("offsets")?,
+            buckets: input.words("buckets")?,
+            starts: input.words("starts")?,
+            high_starts: input.words("high_starts")?,
             chunks: input.words("chunks")?,
+            pairs: input.part("pairs")?,
         };
         let fits = runs.symbols().last().is_some_and(|last| last[0] == node_count)
-            && (1..runs.buckets.len() << FIRST_SHIFT_LIMIT).contains(&node_count);
+            && (1..(2 * runs.buckets.len()) << FIRST_SHIFT_LIMIT).contains(&node_count);
         Error::check(fits, "its directory does not fit its number of nodes")?;
         Ok(runs)
     }
