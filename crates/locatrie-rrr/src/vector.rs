@@ -68,11 +68,11 @@ impl<const BLOCK: usize> Rrr<BLOCK> {
         self.offsets.len() >= 1 << 16
     }
 
-    /// Starts loading the two cache lines of offsets around bit `guess`.
+    /// Starts loading the offsets for a few words to either side of bit `guess`.
     #[inline(always)]
     fn prefetch_offsets(&self, guess: usize) {
-        prefetch(&self.offsets, (guess / 64).wrapping_sub(3));
-        prefetch(&self.offsets, guess / 64 + 5);
+        prefetch(&self.offsets, (guess / 64).wrapping_sub(2));
+        prefetch(&self.offsets, guess / 64 + 3);
     }
 
     /// The ones before a block, and its code.
