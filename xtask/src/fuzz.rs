@@ -56,7 +56,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Command::new(&program)
                 .env("LOCATRIE_FUZZ_TARGET", name)
                 .args(["-timeout=20", "-malloc_limit_mb=512", "-max_len=16384"])
-                .args(["-verbosity=0", "-print_final_stats=1"])
+                .args(["-verbosity=0", "-print_funcs=0", "-print_final_stats=1"])
                 .arg(format!("-max_total_time={}", args.seconds.max(1)))
                 .arg(format!("-artifact_prefix={}/{name}-", folder.display()))
                 .arg(corpus)

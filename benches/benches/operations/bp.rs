@@ -51,7 +51,7 @@ fn tree(criterion: &mut Criterion) {
         .query("subtree_size", node, Tree::subtree_size)
         .query("is_ancestor", pair, |tree, (one, other)| tree.is_ancestor(one, other))
         .query("degree", node, Tree::degree)
-        .query("child", edge, |tree, (parent, rank)| tree.child(parent, rank))
+        .query("child_by_rank", edge, |tree, (parent, rank)| tree.child_by_rank(parent, rank))
         .query("sibling_rank", node, Tree::sibling_rank)
         .query("first_child", node, Tree::first_child)
         .query("last_child", node, Tree::last_child)

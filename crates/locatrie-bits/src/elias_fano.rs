@@ -217,7 +217,7 @@ impl Default for EliasFano {
 }
 
 impl Persist for EliasFano {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "elias-fano".into()
     }
 

@@ -12,7 +12,7 @@ pub use buffer::BitBuffer;
 pub use cpu::{Cpu, prefetch};
 pub use elias_fano::EliasFano;
 pub use iter::{Bits, Ones};
-pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use packed::{PackedInts, PackedIntsBuilder, PackedIter};
 pub use plain::BitVector;
 pub use traits::{Access, MAX_BITS, Rank, RankSelect, Select};

@@ -213,7 +213,7 @@ impl<'a> IntoIterator for &'a PackedInts {
 }
 
 impl Persist for PackedInts {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "packed-ints".into()
     }
 
@@ -282,7 +282,7 @@ impl FusedIterator for PackedIter<'_> {}
 ///
 /// let mut builder = PackedIntsBuilder::zeros(3, 5);
 /// builder.set(1, 31);
-/// assert!(builder.build().iter().eq([0, 31, 0]));
+/// assert!(builder.finish().iter().eq([0, 31, 0]));
 /// ```
 #[derive(Clone, Debug)]
 pub struct PackedIntsBuilder {
@@ -335,7 +335,7 @@ impl PackedIntsBuilder {
     }
 
     /// The finished array.
-    pub fn build(self) -> PackedInts {
+    pub fn finish(self) -> PackedInts {
         PackedInts { len: self.len, width: self.width, words: self.words.into() }
     }
 }

@@ -288,7 +288,7 @@ impl Default for BitVector {
 }
 
 impl Persist for BitVector {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "bitvector".into()
     }
 

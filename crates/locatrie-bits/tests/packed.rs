@@ -28,7 +28,7 @@ fn every_width_reads_unpacks_and_sets_like_a_vec() {
             builder.set(index, values[index]);
             assert_eq!(builder.at(index), values[index]);
         }
-        assert_eq!(builder.build(), ints);
+        assert_eq!(builder.finish(), ints);
     }
 }
 

@@ -11,8 +11,8 @@ mod tree;
 mod walk;
 
 pub use error::{PreorderError, UnbalancedError};
-pub use locatrie_bits::{BitVector, Cpu};
-pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use locatrie_bits::{Access, BitVector, Cpu, Rank, Select};
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 use locatrie_store::{Reader, Words};
 pub use parentheses::Parentheses;
 pub use tree::{Children, Tree};

@@ -293,7 +293,7 @@ impl<const BLOCK: usize> Default for Parentheses<BLOCK> {
 }
 
 impl<const BLOCK: usize> Persist for Parentheses<BLOCK> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("parentheses<{BLOCK}>")
     }
 

@@ -8,5 +8,10 @@ mod sampled;
 pub use anchors::{Anchors, ClimbCase};
 pub use intervals::Intervals;
 pub use locate::{Hits, Locate, Nodes};
-pub use locatrie_xbwt::{Error, OpenOptions, Persist, SortedTrie, Symbol, Trie, Xbwt};
+pub use locatrie_bits::EliasFano;
+pub use locatrie_rrr::Rrr;
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
+pub use locatrie_xbwt::{
+    BlockXbwt, PlainXbwt, RunXbwt, SortedTrie, Symbol, Trie, TrieBuilder, TrieError, Xbwt,
+};
 pub use sampled::Sampled;

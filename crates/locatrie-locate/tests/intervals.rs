@@ -39,7 +39,7 @@ fn there_are_at_most_seven_intervals_a_run_and_three_more() {
 #[test]
 fn the_running_example_has_its_phi_and_intervals() {
     let (index, example) = (Intervals::new(&common::sorted(&example_keys())), running_example());
-    let phi = Vec::from_iter((0..).map_while(|node| index.phi(node)));
+    let phi = Vec::from_iter((0..index.count(&[])).map(|node| index.phi(node).unwrap_or(0)));
     assert_eq!(phi, numbers(&example["phi_cyclic"]));
     let starts = Vec::from_iter((0..phi.len()).filter(|&v| v == 0 || phi[v] != phi[v - 1] + 1));
     assert_eq!(starts, numbers(&example["phi_interval_starts"]));

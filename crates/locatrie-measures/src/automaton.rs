@@ -68,7 +68,7 @@ impl<S: Symbol> WheelerDfa<S> {
         Self {
             alphabet: sorted.trie().alphabet().clone(),
             label_starts: label_starts.as_slice().into(),
-            sources: sources.build(),
+            sources: sources.finish(),
             new_target: new_target.build(),
         }
     }
@@ -176,7 +176,7 @@ impl<S: Symbol> WheelerDfa<S> {
 }
 
 impl<S: Symbol> Persist for WheelerDfa<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("wheeler-dfa<{}>", S::NAME)
     }
 

@@ -116,7 +116,7 @@ impl Quotient {
 }
 
 impl Persist for Quotient {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "quotient".into()
     }
 

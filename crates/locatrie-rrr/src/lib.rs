@@ -10,7 +10,8 @@ mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub use locatrie_bits::{Access, Error, OpenOptions, Persist, Rank, RankSelect, Select};
+pub use locatrie_bits::{Access, Cpu, Rank, RankSelect, Select};
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use vector::Rrr;
 
 /// The blocks in a superblock.

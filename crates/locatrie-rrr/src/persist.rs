@@ -20,7 +20,7 @@ impl<const BLOCK: usize> Rrr<BLOCK> {
 }
 
 impl<const BLOCK: usize> Persist for Rrr<BLOCK> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("rrr<{BLOCK}>")
     }
 

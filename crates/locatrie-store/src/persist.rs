@@ -12,7 +12,7 @@ use crate::{Error, OpenOptions, Reader, SizeReport, StagedFile, Writer};
 /// [crate's example](crate) shows one.
 pub trait Persist: Sized {
     /// The name under which the type is saved, with those of its type parameters.
-    fn kind() -> String;
+    fn file_kind() -> String;
 
     /// Gives `out` every field.
     fn write(&self, out: &mut Writer);
@@ -23,7 +23,7 @@ pub trait Persist: Sized {
     /// If the numbers and the arrays' lengths do not fit together. No content makes it panic.
     fn read(input: &mut Reader) -> Result<Self, Error>;
 
-    /// Checks every invariant, in about the time of a build. A structure that passes answers all
+    /// Checks every invariant, in about the time and memory of a build. A structure that passes answers all
     /// queries consistently, whoever wrote its file.
     ///
     /// # Errors
@@ -54,6 +54,9 @@ pub trait Persist: Sized {
 
     /// Maps the file at `path` and checks its checksums. [`OpenOptions`] has other ways.
     ///
+    /// Nothing may write into the file or cut it while it is mapped: queries would answer wrongly,
+    /// or end in `SIGBUS`. Replacing it, as [`save`](Self::save) does, is safe.
+    ///
     /// # Errors
     /// If the file cannot be read, is damaged, or holds something else.
     fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -65,7 +68,7 @@ pub trait Persist: Sized {
     /// # Errors
     /// Those of `out`.
     fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        Writer::collect(self).into_file(&Self::kind(), &mut out)
+        Writer::collect(self).into_file(&Self::file_kind(), &mut out)
     }
 
     /// The bytes of the file.
@@ -85,6 +88,6 @@ pub trait Persist: Sized {
 
     /// The size of the structure and of each part, without reading the arrays.
     fn size_report(&self) -> SizeReport {
-        Writer::collect(self).into_report(Self::kind())
+        Writer::collect(self).into_report(Self::file_kind())
     }
 }

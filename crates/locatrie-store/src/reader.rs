@@ -64,7 +64,7 @@ impl Reader {
 
     /// Reads a whole file whose magic number, version and length are right.
     pub(crate) fn load<T: Persist>(file: Words, checksums: bool) -> Result<T, Error> {
-        let layout = header::decode(&file, &T::kind(), checksums)?;
+        let layout = header::decode(&file, &T::file_kind(), checksums)?;
         let mut reader =
             Self { file, directory: layout.directory, offset: layout.arrays, checksums };
         let structure = T::read(&mut reader)?;

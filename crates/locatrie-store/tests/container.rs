@@ -11,7 +11,7 @@ struct Leaf(usize, Words);
 struct Pair(Leaf, Leaf);
 
 impl Persist for Leaf {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "leaf".into()
     }
 
@@ -30,7 +30,7 @@ impl Persist for Leaf {
 }
 
 impl Persist for Pair {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "pair".into()
     }
 

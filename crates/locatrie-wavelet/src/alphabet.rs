@@ -156,7 +156,7 @@ impl<S: Symbol> Default for Alphabet<S> {
 }
 
 impl<S: Symbol> Persist for Alphabet<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("alphabet<{}>", S::NAME)
     }
 

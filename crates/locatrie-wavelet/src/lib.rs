@@ -8,6 +8,7 @@ mod sequence;
 
 pub use alphabet::{Alphabet, Symbol};
 pub use huffman::HuffmanWavelet;
-pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use locatrie_bits::Cpu;
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use matrix::{Distinct, WaveletMatrix};
 pub use sequence::{Iter, Sequence};

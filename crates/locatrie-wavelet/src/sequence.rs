@@ -29,6 +29,7 @@ use crate::{Alphabet, Symbol};
 /// ```
 pub trait Sequence:
     Persist
+    + sealed::Sealed
     + FromIterator<<Self as Sequence>::Symbol>
     + for<'a> From<&'a [<Self as Sequence>::Symbol]>
     + Clone
@@ -189,4 +190,12 @@ pub(crate) fn assert_within(positions: &Range<usize>, len: usize) {
     if positions.start > positions.end || positions.end > len {
         out_of_range(positions.start, positions.end, len);
     }
+}
+
+mod sealed {
+    /// Keeps `Sequence` free to gain methods.
+    pub trait Sealed {}
+
+    impl<S> Sealed for crate::HuffmanWavelet<S> {}
+    impl<S, B> Sealed for crate::WaveletMatrix<S, B> {}
 }

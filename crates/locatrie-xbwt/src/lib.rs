@@ -12,7 +12,8 @@ mod trie;
 mod xbwt;
 
 pub use block::{Block, BlockXbwt};
-pub use locatrie_store::{Error, OpenOptions, Persist};
+pub use locatrie_bits::Cpu;
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use locatrie_wavelet::{Alphabet, Symbol};
 pub use plain::PlainXbwt;
 pub use run::RunXbwt;

@@ -83,7 +83,7 @@ impl<L: Copy + Default> Links<L> {
         drop(ends);
         let is_path = |group: &Group| group.continues == u64::MAX && group.lists == 0;
         let paths = BitBuffer::from_iter(groups.iter().map(is_path)).words().to_vec();
-        Self { labels, groups, paths, list_starts, listed: listed.build(), listed_labels }
+        Self { labels, groups, paths, list_starts, listed: listed.finish(), listed_labels }
     }
 
     pub(crate) fn labels(&self) -> &[L] {

@@ -177,7 +177,7 @@ impl<S: Symbol> Xbwt for PlainXbwt<S> {
 }
 
 impl<S: Symbol> Persist for PlainXbwt<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("plain-xbwt<{}>", S::NAME)
     }
 
@@ -207,5 +207,18 @@ impl<S: Symbol> Persist for PlainXbwt<S> {
         Error::check(self.firsts == first_nodes(&self.labels), "they do not match the labels")
             .map_err(|error| error.within("firsts"))?;
         self.to_trie().map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_node_with_one_label_twice_fails_to_verify() {
+        let labels = HuffmanWavelet::from(&b"aabxy"[..]);
+        let degrees = "100110100111".chars().map(|bit| bit == '1').collect();
+        let forged = PlainXbwt { firsts: first_nodes(&labels), labels, degrees };
+        assert!(PlainXbwt::<u8>::from_bytes(&forged.to_bytes()).unwrap().verify().is_err());
     }
 }

@@ -86,7 +86,7 @@ impl<S: Symbol> SortedTrie<S> {
         let nodes = self.node_count();
         let mut ranks = PackedIntsBuilder::zeros(nodes, PackedInts::width_for(nodes - 1));
         self.nodes().enumerate().for_each(|(colex, node)| ranks.set(node, colex));
-        ranks.build()
+        ranks.finish()
     }
 
     /// The labels that leave the node with this co-lex rank, in order: its entry in the XBWT.

@@ -123,7 +123,7 @@ impl<S: Symbol> Trie<S> {
         for node in 0..nodes {
             self.links.for_each_child(node, |_, child| parents.set(child, node));
         }
-        parents.build()
+        parents.finish()
     }
 
     /// The shape as balanced parentheses: a one on entering each node, a zero on leaving it.

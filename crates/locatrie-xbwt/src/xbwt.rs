@@ -8,12 +8,24 @@ use locatrie_store::{Error, Persist};
 
 use crate::{Alphabet, SortedTrie, Symbol, Trie, TrieBuilder};
 
+mod sealed {
+    /// Keeps `Xbwt` free to gain methods.
+    pub trait Sealed {}
+
+    impl<S> Sealed for crate::PlainXbwt<S> {}
+    impl<S> Sealed for crate::RunXbwt<S> {}
+    impl<S, B> Sealed for crate::BlockXbwt<S, B> {}
+}
+
 /// The XBW transform of a trie: for each node in co-lex order, the labels that leave it.
 ///
 /// Here a node is named by its co-lex rank, `colex`, and the root is 0. The nodes whose prefix ends
 /// in a pattern are one range of ranks, and edges with the same label keep their order, so one
 /// [`extend`](Self::extend) for each symbol finds that range. Costs are in each form's own
 /// documentation; the methods ending in `_on` are those for use inside [`Cpu::dispatch`].
+///
+/// A rank is a position, so one past the last node gives `None` or nothing, as `slice::get` does.
+/// A range that ends before it starts is empty.
 ///
 /// ```
 /// use locatrie_xbwt::{RunXbwt, SortedTrie, Trie, Xbwt};
@@ -24,7 +36,7 @@ use crate::{Alphabet, SortedTrie, Symbol, Trie, TrieBuilder};
 /// assert_eq!((xbwt.parent(b), xbwt.label(b), xbwt.degree(b)), (Some(0), Some(b'b'), Some(1)));
 /// # Ok::<(), locatrie_xbwt::TrieError>(())
 /// ```
-pub trait Xbwt: Persist + Clone + Debug + Send + Sync {
+pub trait Xbwt: Persist + Clone + Debug + Send + Sync + sealed::Sealed {
     /// The type of the labels.
     type Symbol: Symbol;
 
@@ -138,8 +150,12 @@ pub trait Xbwt: Persist + Clone + Debug + Send + Sync {
                 tail.push(label);
             }
             builder.push_tail(shared, &tail).map_err(|_| broken())?;
+            // A label that a node has twice looks like a repeated key, and adds nothing.
+            if builder.node_count() != visited {
+                return Err(broken());
+            }
         }
-        (builder.node_count() == self.node_count()).then(|| builder.finish()).ok_or_else(broken)
+        (visited == self.node_count()).then(|| builder.finish()).ok_or_else(broken)
     }
 }
 

@@ -120,7 +120,7 @@ impl BuildOptions {
     }
 
     /// Keeps the id of about one node in `sample`: fewer make a smaller set that locates more
-    /// slowly. The kind `anchors` has no samples and ignores it.
+    /// slowly. The kind `intervals` takes at most 65,536, and `anchors` ignores it.
     #[must_use]
     pub fn sample(self, sample: usize) -> Self {
         Self { sample: Some(sample), ..self }
@@ -200,6 +200,7 @@ impl BuildOptions {
             Some((needed, limit)) if needed > limit => {
                 Err(BuildError::MemoryLimit { needed, limit })
             }
+            _ if self.sample == Some(0) => Err(BuildError::ZeroSample),
             _ if nodes > MAX_NODES => Err(BuildError::TooManyNodes),
             _ => Ok(()),
         }
@@ -247,7 +248,8 @@ impl KeySetBuilder {
     /// Adds a key, unless it equals the last.
     ///
     /// # Errors
-    /// If it sorts before the last, or takes the set past a limit. The builder is then unchanged.
+    /// If it sorts before the last, or takes the set past a limit, or if the options are invalid.
+    /// The builder is then unchanged.
     pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
         let (key, nodes, keys) = (key.as_ref(), self.trie.node_count(), self.trie.key_count());
         let previous = self.trie.last_key();

@@ -139,13 +139,13 @@ impl Index {
 }
 
 type NodesOf<'a, I> = locatrie_locate::Nodes<'a, I>;
+type AnyNodes<'a> =
+    ByKind<NodesOf<'a, Intervals<u8>>, NodesOf<'a, Anchors<u8>>, NodesOf<'a, Sampled<u8>>>;
 
 /// The ids of a pattern's nodes, from [`KeySet::locate_iter`](crate::KeySet::locate_iter). `nth`
 /// and `skip` jump in constant time, except in the kind `anchors`.
 #[derive(Clone, Debug)]
-pub struct Nodes<'a>(
-    ByKind<NodesOf<'a, Intervals<u8>>, NodesOf<'a, Anchors<u8>>, NodesOf<'a, Sampled<u8>>>,
-);
+pub struct Nodes<'a>(AnyNodes<'a>);
 
 impl Iterator for Nodes<'_> {
     type Item = usize;

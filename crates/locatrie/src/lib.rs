@@ -18,6 +18,7 @@ pub use cursor::Cursor;
 pub use index::{Kind, Nodes, ParseKindError};
 pub use keys::Keys;
 pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
+pub use locatrie_xbwt::Trie;
 pub use matches::{Ids, Matches};
 pub use node::Node;
 pub use query::Query;

@@ -11,7 +11,7 @@ use crate::descent::Descent;
 use crate::index::any_kind;
 use crate::matches::Spans;
 use crate::shape::Shape;
-use crate::{KeySet, Matches, Query};
+use crate::{DAMAGED, KeySet, Matches, Query};
 
 /// The nodes that are located at once when there are too many to hold.
 const PAGE: usize = 1 << 14;
@@ -24,7 +24,7 @@ impl KeySet {
             return self.search_from_root(query);
         }
         any_kind!(&self.index, index => {
-            let hits = branch(query, index.find(&[]), |hits, bytes| {
+            let hits = self.branch(query, index.find(&[]), |hits, bytes| {
                 let hits = bytes.iter().fold(hits.clone(), |hits, &byte| index.extend(&hits, byte));
                 (!hits.is_empty()).then_some(hits)
             });
@@ -44,7 +44,7 @@ impl KeySet {
     }
 
     fn search_from_root(&self, query: &Query) -> Matches<'_> {
-        let nodes = branch(query, Descent::root(self), |node, bytes| node.follow(bytes).ok());
+        let nodes = self.branch(query, Descent::root(self), |node, bytes| node.follow(bytes).ok());
         // Spellings are tried in byte order, so the nodes come in the order of their keys.
         let ids = nodes.into_iter().filter_map(|node| match query.at_end {
             true => node.key_id().map(|id| id..id + 1),
@@ -84,15 +84,22 @@ impl KeySet {
         };
         Matches::new(self, spans)
     }
-}
 
-/// The states that every spelling of the pattern leads to from `start`, in the spellings' order.
-fn branch<T>(query: &Query, start: T, follow: impl Fn(&T, &[u8]) -> Option<T>) -> Vec<T> {
-    query.pieces.iter().fold(vec![start], |states, piece| {
-        let next =
-            |state| piece.iter().filter_map(|spelling| follow(state, spelling)).collect::<Vec<_>>();
-        states.iter().flat_map(next).collect()
-    })
+    /// The states that every spelling of the pattern leads to from `start`, in the spellings' order.
+    fn branch<T>(
+        &self,
+        query: &Query,
+        start: T,
+        follow: impl Fn(&T, &[u8]) -> Option<T>,
+    ) -> Vec<T> {
+        query.pieces.iter().fold(vec![start], |states, piece| {
+            // No node is in two states, but a forged file could double them at each step.
+            assert!(states.len() <= self.node_count(), "{DAMAGED}");
+            let follow = &follow;
+            let next = |state| piece.iter().filter_map(move |spelling| follow(state, spelling));
+            states.iter().flat_map(next).collect()
+        })
+    }
 }
 
 /// The keys at or below some nodes, where `next(least)` is the first of them from `least` on.

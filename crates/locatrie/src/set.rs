@@ -220,7 +220,7 @@ impl KeySet {
     /// The uncompressed trie of the keys, for the lower-level crates. It decodes every key.
     ///
     /// # Panics
-    /// Only on a damaged set that was opened without its checksums.
+    /// Only on a set that fails [`Persist::verify`].
     pub fn to_trie(&self) -> Trie<u8> {
         let (mut keys, mut builder) = (self.iter(), TrieBuilder::new());
         while let Some((_, key)) = keys.next_entry() {
@@ -232,7 +232,7 @@ impl KeySet {
 }
 
 impl Persist for KeySet {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "key-set".into()
     }
 

@@ -189,7 +189,7 @@ impl Shape {
 }
 
 impl Persist for Shape {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "shape".into()
     }
 

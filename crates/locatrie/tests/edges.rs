@@ -74,6 +74,15 @@ fn very_long_keys_come_back_whole() {
 }
 
 #[test]
+fn a_million_equal_bytes_are_located_in_every_kind() {
+    let key = vec![b'a'; 1_000_000];
+    for set in each_kind(&[&key]) {
+        assert_eq!((set.count("aa"), set.get(0).as_ref()), (999_999, Some(&key)));
+        assert!(set.locate(&key[1000..]).into_iter().eq(999_000..=1_000_000));
+    }
+}
+
+#[test]
 fn hard_shapes_come_back_and_are_searched_in_every_kind() {
     for (name, keys) in hard_shapes(60_000) {
         for set in each_kind(&keys.0) {

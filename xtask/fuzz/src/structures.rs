@@ -87,7 +87,7 @@ fn parentheses(parentheses: &Parentheses) {
 fn tree(tree: &Tree) {
     for node in probes(tree.node_count()) {
         if let Some(parent) = tree.parent(node) {
-            assert_eq!(tree.child(parent, tree.sibling_rank(node)), Some(node));
+            assert_eq!(tree.child_by_rank(parent, tree.sibling_rank(node)), Some(node));
         }
         assert_eq!(tree.children(node).count(), tree.degree(node));
         assert_eq!(tree.level_ancestor(node, tree.depth(node)), Some(0));

@@ -1,6 +1,6 @@
 //! One run of the benchmarks: what is wanted, the programs, the rounds and the figures so far.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -50,8 +50,8 @@ impl Session {
 
     /// The path of `program`, which is compiled when it is first asked for.
     pub(super) fn program(&mut self, program: Program) -> Result<Option<PathBuf>> {
-        if !self.programs.contains_key(&program) {
-            self.programs.insert(program, program.compile()?);
+        if let Entry::Vacant(entry) = self.programs.entry(program) {
+            entry.insert(program.compile()?);
         }
         Ok(self.programs[&program].clone())
     }

@@ -14,6 +14,11 @@ use quickcheck::{Gen, QuickCheck, Testable};
 pub use rand;
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 
+/// Runs the Rust in the workspace's README, which no published crate can reach.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;
+
 /// Checks `property` on `cases` seeded inputs of about `size` elements.
 pub fn check(cases: u64, size: usize, property: impl Testable) {
     let generator = Gen::from_size_and_seed(size, 0x10ca_7121e);

@@ -166,7 +166,10 @@ impl Cpu {
         portable::select_in_word(word, rank)
     }
 
+    // The hidden methods serve this workspace's own layouts, and may change with them.
+
     /// The ones among the first `len` bits of a cache line, for a `len` up to 512.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn rank_in_line(self, line: &[u64; 8], len: usize) -> usize {
         #[cfg(target_arch = "x86_64")]
@@ -179,6 +182,7 @@ impl Cpu {
 
     /// The position in a cache line of the `bit` that has `rank` of its like before it. If there
     /// is none, the result is some number up to 512.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn select_in_line(self, line: &[u64; 8], bit: bool, rank: usize) -> usize {
         let flip = u64::from(bit).wrapping_sub(1);
@@ -192,6 +196,7 @@ impl Cpu {
     }
 
     /// How many of 32 counters are at most `limit`, comparing by their difference modulo 2¹⁶.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn count_at_most(self, counters: &[u16; 32], limit: u16) -> usize {
         match self.level {
@@ -206,6 +211,7 @@ impl Cpu {
     }
 
     /// A one for each of 16 values that is at most `limit`, from the lowest place.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn mask_at_most_u16(self, values: &[u16; 16], limit: u16) -> u32 {
         match self.level {
@@ -220,6 +226,7 @@ impl Cpu {
     }
 
     /// [`mask_at_most_u16`](Self::mask_at_most_u16) for wider values.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn mask_at_most_u32(self, values: &[u32; 16], limit: u32) -> u32 {
         match self.level {

@@ -28,8 +28,8 @@ impl<const BLOCK: usize> Tree<BLOCK> {
     /// The child of `node` that has `rank` siblings before it, if there is one. One select and one
     /// search, whatever the rank.
     #[inline]
-    pub fn child(&self, node: usize, rank: usize) -> Option<usize> {
-        dispatch!(self.child_on(node, rank))
+    pub fn child_by_rank(&self, node: usize, rank: usize) -> Option<usize> {
+        dispatch!(self.child_by_rank_on(node, rank))
     }
 
     /// The number of siblings before `node`, which is 0 for the root. One select and one search,
@@ -86,9 +86,9 @@ impl<const BLOCK: usize> Tree<BLOCK> {
         })
     }
 
-    /// [`child`](Self::child), inside a dispatched query.
+    /// [`child_by_rank`](Self::child_by_rank), inside a dispatched query.
     #[inline(always)]
-    pub fn child_on(&self, cpu: Cpu, node: usize, rank: usize) -> Option<usize> {
+    pub fn child_by_rank_on(&self, cpu: Cpu, node: usize, rank: usize) -> Option<usize> {
         let Place { open, depth } = self.place(cpu, node);
         let mut tie = SelectTie::new(&self.counts, rank);
         let end = self.parentheses.walk().seek_forward(cpu, open + 1, 0, &mut tie)?;

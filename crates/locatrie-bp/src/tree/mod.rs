@@ -27,7 +27,7 @@ use crate::min_counts::MinCounts;
 ///
 /// // 0 has the children 1 and 4, and 1 has the children 2 and 3.
 /// let tree = Tree::from_depths([0, 1, 2, 2, 1])?;
-/// assert_eq!((tree.parent(3), tree.child(0, 1), tree.child(0, 2)), (Some(1), Some(4), None));
+/// assert_eq!((tree.parent(3), tree.child_by_rank(0, 1), tree.child_by_rank(0, 2)), (Some(1), Some(4), None));
 /// assert_eq!((tree.lca(2, 3), tree.level_ancestor(3, 2)), (1, Some(0)));
 /// assert_eq!((tree.subtree_size(1), tree.leaf_rank(4), tree.post_order(1)), (3, 2, 2));
 /// # Ok::<(), locatrie_bp::PreorderError>(())
@@ -62,7 +62,7 @@ impl<const BLOCK: usize> Tree<BLOCK> {
 }
 
 impl<const BLOCK: usize> Persist for Tree<BLOCK> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("tree<{BLOCK}>")
     }
 

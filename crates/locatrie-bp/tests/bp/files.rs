@@ -53,7 +53,7 @@ fn damaged_and_forged_trees_are_caught() {
         assert_eq!(tree.children(0).rev().count(), tree.degree(0));
         for node in spread(tree.node_count(), 30) {
             if let Some(parent) = tree.parent(node) {
-                assert_eq!(tree.child(parent, tree.sibling_rank(node)), Some(node));
+                assert_eq!(tree.child_by_rank(parent, tree.sibling_rank(node)), Some(node));
             }
             assert!(tree.is_ancestor(tree.lca(node / 2, node), node));
             assert_eq!(tree.leaf_select(tree.leaf_rank(node)) == Some(node), tree.is_leaf(node));

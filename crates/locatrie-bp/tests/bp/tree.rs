@@ -60,10 +60,14 @@ fn assert_node_agrees<const BLOCK: usize>(tree: &Tree<BLOCK>, nodes: &[Node], id
     assert_eq!(tree.next_sibling(id), sibling(sibling_rank + 1));
     assert_eq!(tree.previous_sibling(id), sibling(sibling_rank.wrapping_sub(1)));
     if let Some(parent) = parent {
-        assert_eq!(tree.child(parent, sibling_rank), Some(id), "child({parent}, {sibling_rank})");
+        assert_eq!(
+            tree.child_by_rank(parent, sibling_rank),
+            Some(id),
+            "child({parent}, {sibling_rank})"
+        );
     }
     for past in [children.len(), children.len() + 1, usize::MAX] {
-        assert_eq!(tree.child(id, past), None, "child({id}, {past})");
+        assert_eq!(tree.child_by_rank(id, past), None, "child({id}, {past})");
     }
     assert!(tree.children(id).take(200).eq(children.iter().copied().take(200)));
     assert!(tree.children(id).rev().take(200).eq(children.iter().copied().rev().take(200)));
@@ -218,7 +222,7 @@ fn a_node_out_of_range_panics() {
     let tree = Tree::from_depths([0, 1, 1]).unwrap();
     for past in [3, usize::MAX] {
         assert!(panics(|| tree.depth(past)) && panics(|| tree.parent(past)));
-        assert!(panics(|| tree.child(past, 0)) && panics(|| tree.lca(0, past)));
+        assert!(panics(|| tree.child_by_rank(past, 0)) && panics(|| tree.lca(0, past)));
         assert!(panics(|| tree.is_ancestor(0, past)) && panics(|| tree.is_ancestor(past, 0)));
         assert!(panics(|| tree.isomorphic_descendant(0, 0, past)));
     }
@@ -245,7 +249,7 @@ fn check_broom(n: usize) {
         assert_eq!((tree.depth(last), tree.parent(last)), (n, Some(hub)));
         assert_eq!((tree.degree(hub), tree.sibling_rank(last)), (n, n - 1));
         assert_eq!(
-            (tree.child(hub, n - 1), tree.level_ancestor(last, n - 5)),
+            (tree.child_by_rank(hub, n - 1), tree.level_ancestor(last, n - 5)),
             (Some(last), Some(5))
         );
         assert_eq!((tree.lca(n, last), tree.lca(7, last), tree.subtree_size(1)), (hub, 7, last));

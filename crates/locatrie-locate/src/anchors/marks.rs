@@ -75,7 +75,7 @@ fn sample<S: Symbol>(
     for colex in ranks {
         samples.set(nodes.rank1(sorted.node(colex)), open(parentheses, sorted.node(colex + 1)));
     }
-    (nodes, samples.build())
+    (nodes, samples.finish())
 }
 
 fn open(parentheses: &BitVector, node: usize) -> usize {
@@ -161,8 +161,8 @@ impl<B: RankSelect> Marks<B> {
 }
 
 impl<B: RankSelect> Persist for Marks<B> {
-    fn kind() -> String {
-        format!("anchor-marks<{}>", B::kind())
+    fn file_kind() -> String {
+        format!("anchor-marks<{}>", B::file_kind())
     }
 
     fn write(&self, out: &mut Writer) {

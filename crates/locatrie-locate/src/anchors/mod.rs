@@ -40,7 +40,7 @@ const FOREIGN: &str = "the hits are those of another index";
 /// assert_eq!(index.locate(b"b"), [3, 2]);
 /// assert_eq!((index.phi(4), index.phi(2)), (Some(3), None));
 /// assert!(index.is_blue(4) && index.climb_case(4) == Some(ClimbCase::ColoredDescendant));
-/// # Ok::<(), locatrie_xbwt::TrieError>(())
+/// # Ok::<(), locatrie_locate::TrieError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Anchors<S, B = EliasFano> {
@@ -156,7 +156,7 @@ impl<S: Symbol, B: RankSelect> Anchors<S, B> {
                 (self.heads.at(self.xbwt.block_of(colex)?), self.xbwt.child_rank(colex, symbol)?)
             }
         };
-        if rank == 0 { Some(parent + 1) } else { self.tree.child(parent, rank) }
+        if rank == 0 { Some(parent + 1) } else { self.tree.child_by_rank(parent, rank) }
     }
 }
 
@@ -210,8 +210,8 @@ impl<S: Symbol, B: RankSelect> Locate for Anchors<S, B> {
 }
 
 impl<S: Symbol, B: RankSelect> Persist for Anchors<S, B> {
-    fn kind() -> String {
-        format!("anchors<{},{}>", S::NAME, B::kind())
+    fn file_kind() -> String {
+        format!("anchors<{},{}>", S::NAME, B::file_kind())
     }
 
     fn write(&self, out: &mut Writer) {

@@ -91,7 +91,8 @@ impl Topology<'_> {
     #[inline(always)]
     pub(super) fn child(self, parent: Place, rank: usize) -> Option<Place> {
         let node = parent.node();
-        let child = if rank == 0 { node + 1 } else { self.tree.child_on(self.cpu, node, rank)? };
+        let child =
+            if rank == 0 { node + 1 } else { self.tree.child_by_rank_on(self.cpu, node, rank)? };
         Some(Place::new(child, parent.depth + 1))
     }
 

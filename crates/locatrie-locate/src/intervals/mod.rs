@@ -70,14 +70,12 @@ impl<S: Symbol> Intervals<S> {
         self.phi.interval_count()
     }
 
-    /// The id of the co-lex successor of `node`, if there is such a node. The last one's is the
-    /// root. One predecessor search.
+    /// φ: the id of the node that follows `node` in co-lex order, in one predecessor search. `None`
+    /// for the last in that order, and where there is no such node.
     pub fn phi(&self, node: usize) -> Option<usize> {
-        (node < self.xbwt.node_count()).then(|| {
-            let mut chain = [Chain::new(node, 0)];
-            self.phi.walk(&mut chain, 0..1, &mut []);
-            chain[0].node
-        })
+        let mut chain = [(node < self.xbwt.node_count()).then(|| Chain::new(node, 0))?];
+        self.phi.walk(&mut chain, 0..1, &mut []);
+        Some(chain[0].node).filter(|&next| next > 0)
     }
 }
 
@@ -141,7 +139,7 @@ impl<S: Symbol> Locate for Intervals<S> {
 }
 
 impl<S: Symbol> Persist for Intervals<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("intervals<{}>", S::NAME)
     }
 

@@ -106,7 +106,7 @@ impl Cover {
                 first_edge += labels.len();
             }
         }
-        let ids = ids.build();
+        let ids = ids.finish();
         let sizes = std::iter::once(0).chain(ids.iter().map(|node| sizes.at(node)));
         let sums = sizes.scan(0usize, |sum, size| {
             *sum = sum.checked_add(size).expect("the subtrees' sizes add up to less than 2⁶⁴");
@@ -177,7 +177,7 @@ impl Cover {
 }
 
 impl Persist for Cover {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "tree-cover".into()
     }
 

@@ -30,7 +30,7 @@ const DEFAULT_SAMPLE: NonZeroUsize = NonZeroUsize::new(17).unwrap();
 /// let sorted = SortedTrie::new(Trie::from_sorted([b"bar", b"baz", b"foo"])?);
 /// let index = Sampled::with_sample(&sorted, NonZeroUsize::new(3).unwrap());
 /// assert_eq!((index.locate(b"ba"), index.locate(b"o")), (vec![2], vec![6, 7]));
-/// # Ok::<(), locatrie_xbwt::TrieError>(())
+/// # Ok::<(), locatrie_locate::TrieError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sampled<S> {
@@ -53,7 +53,7 @@ impl Samples {
         let nodes = sorted.node_count();
         let mut ids = PackedIntsBuilder::zeros(nodes, PackedInts::width_for(nodes - 1));
         sorted.nodes().enumerate().for_each(|(colex, node)| ids.set(colex, node));
-        Self::All(ids.build())
+        Self::All(ids.finish())
     }
 }
 
@@ -109,7 +109,7 @@ impl<S: Symbol> Locate for Sampled<S> {
 }
 
 impl<S: Symbol> Persist for Sampled<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("sampled<{}>", S::NAME)
     }
 

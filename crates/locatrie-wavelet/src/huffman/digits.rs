@@ -228,7 +228,7 @@ fn blocks<const W: usize>(planes: &[u64]) -> &[Block<W>] {
 }
 
 impl Persist for Digits {
-    fn kind() -> String {
+    fn file_kind() -> String {
         "digits".into()
     }
 

@@ -242,7 +242,7 @@ impl<'a, S: Symbol> IntoIterator for &'a HuffmanWavelet<S> {
 }
 
 impl<S: Symbol> Persist for HuffmanWavelet<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("huffman-wavelet<{}>", S::NAME)
     }
 

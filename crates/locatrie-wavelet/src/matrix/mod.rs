@@ -197,8 +197,8 @@ fn level_name(depth: usize) -> String {
 }
 
 impl<S: Symbol, B: RankSelect> Persist for WaveletMatrix<S, B> {
-    fn kind() -> String {
-        format!("wavelet-matrix<{},{}>", S::NAME, B::kind())
+    fn file_kind() -> String {
+        format!("wavelet-matrix<{},{}>", S::NAME, B::file_kind())
     }
 
     fn write(&self, out: &mut Writer) {

@@ -170,7 +170,7 @@ impl<S: Symbol> Changes<S> {
 }
 
 impl<S: Symbol> Persist for Changes<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("label-changes<{}>", S::NAME)
     }
 

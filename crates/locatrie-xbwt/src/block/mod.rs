@@ -10,7 +10,9 @@ mod changes;
 
 use std::ops::Range;
 
-use locatrie_bits::{Access, BitBuffer, Cpu, EliasFano, PackedInts, Rank, RankSelect, Select};
+use locatrie_bits::{
+    Access, Cpu, EliasFano, PackedInts, PackedIntsBuilder, Rank, RankSelect, Select,
+};
 use locatrie_rrr::Rrr;
 use locatrie_store::{Error, Persist, Reader, Writer};
 use locatrie_wavelet::Sequence;
@@ -75,14 +77,16 @@ fn index_runs<S: Symbol>(
     changes.for_each_run(starts, |code, len| edges[code] += len)?;
     let mut next_targets = partial_sums(1, edges.into_iter());
     next_targets.pop().filter(|&end| end == nodes)?;
-    let mut targets = BitBuffer::zeros(nodes);
-    targets.push(true);
+    let first_runs = partial_sums(0, alphabet.iter().map(|symbol| changes.added.count(symbol)));
+    let mut next_runs = first_runs.clone();
+    let mut targets = PackedIntsBuilder::zeros(changes.added.len(), PackedInts::width_for(nodes));
     changes.for_each_run(starts, |code, len| {
-        targets.set(next_targets[code], true);
+        targets.set(next_runs[code], next_targets[code]);
+        next_runs[code] += 1;
         next_targets[code] += len;
     })?;
-    let first_runs = partial_sums(0, alphabet.iter().map(|symbol| changes.added.count(symbol)));
-    Some((first_runs.as_slice().into(), targets.build()))
+    let targets = (0..changes.added.len()).map(|run| targets.at(run)).chain([nodes]);
+    Some((first_runs.as_slice().into(), EliasFano::from_ones(nodes + 1, targets)))
 }
 
 impl<S: Symbol, B: RankSelect> BlockXbwt<S, B> {
@@ -307,8 +311,8 @@ impl<S: Symbol, B: RankSelect> Xbwt for BlockXbwt<S, B> {
 }
 
 impl<S: Symbol, B: RankSelect> Persist for BlockXbwt<S, B> {
-    fn kind() -> String {
-        format!("block-xbwt<{},{}>", S::NAME, B::kind())
+    fn file_kind() -> String {
+        format!("block-xbwt<{},{}>", S::NAME, B::file_kind())
     }
 
     fn write(&self, out: &mut Writer) {

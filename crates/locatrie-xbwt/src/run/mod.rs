@@ -140,7 +140,7 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
 }
 
 impl<S: Symbol> Persist for RunXbwt<S> {
-    fn kind() -> String {
+    fn file_kind() -> String {
         format!("run-xbwt<{}>", S::NAME)
     }
 

@@ -251,3 +251,25 @@ impl Runs {
         Ok(runs)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nodes_and_edges_pass_32_bits() {
+        // Blocks of 2²⁶ nodes, whose one label alternates, and a leaf.
+        let (len, blocks) = (1 << 26, 300);
+        let codes = |block: usize| if block % 2 == 0 { &[0u8][..] } else { &[1] };
+        let ranges = (0..blocks).map(|block| (block * len..(block + 1) * len, codes(block)));
+        let runs = Runs::new(blocks * len + 1, 2, ranges);
+        for cpu in Cpu::available() {
+            for block in 0..blocks {
+                let (code, colex) = (block % 2, block * len + 7 * block);
+                let child = 1 + (code * blocks / 2 + block / 2) * len + 7 * block;
+                let run = runs.chunk(runs.chunk_of(cpu, code, colex)).run_from(cpu, colex);
+                assert_eq!((run.child_from(colex), runs.parent(cpu, child)), (child, colex));
+            }
+        }
+    }
+}
