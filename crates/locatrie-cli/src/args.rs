@@ -35,6 +35,7 @@ pub(crate) struct Args {
 pub(crate) struct Settings {
     /// Use at most N threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = positive)]
+    #[arg(allow_negative_numbers = true)]
     threads: Option<usize>,
     /// Read and index lists within SIZE, such as 512M or 4G [default: what is available]
     #[arg(long, global = true, value_name = "SIZE")]

@@ -36,16 +36,19 @@ impl Budget {
 
     /// The error for `work` that does not fit. `way_out` is what helps beside more memory.
     pub(crate) fn exceeded(self, work: impl Display, need: Need, way_out: &str) -> anyhow::Error {
+        let limit = Size(self.bytes).to_string();
         let need = match need {
-            Need::About(bytes) => format!("about {}", Size(bytes)),
-            Need::AtLeast(bytes) => format!("at least {}", Size(bytes)),
+            Need::About(bytes) | Need::AtLeast(bytes) if Size(bytes).to_string() == limit => {
+                "more".into()
+            }
+            Need::About(bytes) => format!("about {} of", Size(bytes)),
+            Need::AtLeast(bytes) => format!("at least {} of", Size(bytes)),
         };
-        let limit = Size(self.bytes);
         let (limit, more) = if self.is_given {
             (format!("the limit is {limit}"), "raise --memory-limit")
         } else {
             (format!("{limit} is available"), "free some, overrule that with --memory-limit")
         };
-        anyhow!("{work} needs {need} of memory, but {limit}; {more} or {way_out}")
+        anyhow!("{work} needs {need} memory, but {limit}; {more} or {way_out}")
     }
 }

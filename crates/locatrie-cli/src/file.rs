@@ -19,6 +19,8 @@ pub(crate) struct InputFile {
     pub(crate) position: Rc<Cell<u64>>,
     peeked: Cursor<Vec<u8>>,
     file: File,
+    /// A terminal reports its end only once, and would wait again if it were read again.
+    has_ended: bool,
 }
 
 impl InputFile {
@@ -36,15 +38,18 @@ impl InputFile {
             (&file).rewind().map_err(|error| unreadable(&name, &error))?;
         }
         let size = metadata.is_file().then_some(metadata.len());
-        Ok(Self { name, size, position: Rc::default(), peeked: Cursor::default(), file })
+        let (position, peeked) = Default::default();
+        Ok(Self { name, size, position, peeked, file, has_ended: false })
     }
 
     /// Whether the file begins as an index does, even one that is cut or damaged just there. Call
-    /// it once, before reading.
+    /// it before reading.
     pub(crate) fn begins_as_index(&mut self) -> anyhow::Result<bool> {
         let head = self.peeked.get_mut();
-        let read = (&self.file).take(MAGIC.len() as u64).read_to_end(head);
-        read.map_err(|error| unreadable(&self.name, &error))?;
+        if head.is_empty() && !self.has_ended {
+            let read = (&self.file).take(MAGIC.len() as u64).read_to_end(head);
+            self.has_ended = read.map_err(|error| unreadable(&self.name, &error))? < MAGIC.len();
+        }
         let agreeing = head.iter().zip(MAGIC).filter(|&(&byte, magic)| byte == magic).count();
         Ok(agreeing >= MAGIC.len() - 1 || (!head.is_empty() && MAGIC.starts_with(head)))
     }
@@ -52,10 +57,13 @@ impl InputFile {
 
 impl Read for InputFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let peeked = self.peeked.read(buffer)?;
+        let mut len = self.peeked.read(buffer)?;
         // Peeked bytes come with the next ones: alone they are too few to judge a list by.
-        let has_ended = (1..MAGIC.len()).contains(&self.peeked.get_ref().len());
-        let len = peeked + if has_ended { 0 } else { self.file.read(&mut buffer[peeked..])? };
+        if !self.has_ended && len < buffer.len() {
+            let fresh = self.file.read(&mut buffer[len..])?;
+            self.has_ended = fresh == 0;
+            len += fresh;
+        }
         self.position.update(|position| position + len as u64);
         Ok(len)
     }

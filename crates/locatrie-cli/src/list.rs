@@ -65,6 +65,11 @@ impl ListOptions {
     fn explain(self, name: &str, error: ListError) -> anyhow::Error {
         match error {
             ListError::Io(error) => file::unreadable(name, &error),
+            // The user has passed `-0` already.
+            ListError::Nul { line } if self.separator == Separator::Detect => anyhow!(
+                "{name} has a NUL byte in line {line}, but its start or --encoding makes it a list \
+                 of lines; if its entries end in NUL, index it with `locatrie build -0`"
+            ),
             ListError::LongRecord { line, bytes } => {
                 let work = format!("line {line} of {name}, of {} bytes or more,", grouped(bytes));
                 let need = Need::AtLeast(bytes.saturating_mul(self.cost_per_byte));

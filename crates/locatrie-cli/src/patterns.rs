@@ -39,8 +39,12 @@ impl Patterns {
             if file::is_dash(path) && file::is_dash(&source.path) {
                 bail!("standard input cannot be both SOURCE and --patterns; put one in a file");
             }
+            if source.null && source.encoding.is_some() {
+                bail!("-0 changes no byte of --patterns, so it excludes --encoding; drop one");
+            }
             file::metadata(path)?;
         }
+        self.pattern.iter().try_for_each(|pattern| source.check_order(pattern))?;
         source.open(settings)
     }
 

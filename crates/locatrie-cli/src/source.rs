@@ -1,5 +1,6 @@
 //! The SOURCE of a query: an index, which is mapped, or a key list, which is indexed in memory.
 
+use std::ffi::OsStr;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::slice;
@@ -19,6 +20,9 @@ use crate::report;
 /// After indexing a list for so long, the user hears of `build`.
 const LONG: Duration = Duration::from_millis(500);
 
+/// This much of a stream that is no index is enough to say what it is.
+const FOREIGN_HEAD: usize = 4096;
+
 #[derive(clap::Args)]
 pub(crate) struct Source {
     /// An index, or a key list to index in memory; - is standard input
@@ -33,6 +37,16 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    /// Refuses arguments in grep's order, with the pattern first.
+    pub(crate) fn check_order(&self, pattern: &OsStr) -> anyhow::Result<()> {
+        let is_missing = !file::is_dash(&self.path) && matches!(self.path.try_exists(), Ok(false));
+        if is_missing && Path::new(pattern).is_file() {
+            let (name, pattern) = (self.path.display(), pattern.display());
+            bail!("cannot read {name}: no such file; if {pattern} is the SOURCE, put it first");
+        }
+        Ok(())
+    }
+
     pub(crate) fn open(&self, settings: &Settings) -> anyhow::Result<KeySet> {
         let mut file = InputFile::open(&self.path)?;
         if file.begins_as_index()? || file::is_named_as_index(&self.path) {
@@ -82,10 +96,11 @@ pub(crate) fn load(path: &Path, file: InputFile, settings: &Settings) -> anyhow:
 fn read_whole(mut file: InputFile, settings: &Settings) -> anyhow::Result<Vec<u8>> {
     let (budget, mut bytes) = (settings.budget(), Vec::new());
     // Loading copies the bytes once more.
-    let most = budget.bytes / 2;
+    let is_index = file.begins_as_index()?;
+    let most = if is_index { budget.bytes / 2 } else { FOREIGN_HEAD };
     let read = (&mut file).take(most as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|error| file::unreadable(&file.name, &error))?;
-    if bytes.len() > most {
+    if is_index && bytes.len() > most {
         let (work, need) = (format!("the index in {}", file.name), Need::AtLeast(2 * bytes.len()));
         return Err(budget.exceeded(work, need, "name its file, which is then mapped"));
     }

@@ -141,9 +141,12 @@ impl BuildOptions {
 
     /// An estimate from above of a build's peak memory in bytes, beside the keys themselves.
     pub fn memory_needed(&self, nodes: usize, keys: usize) -> usize {
+        // Keys of random bytes come closest to these figures: nearly every node is a run.
+        let samples = self.sample.map_or(0, |sample| 4 / sample.max(1));
         let per_node = match self.kind {
-            Kind::Intervals | Kind::Sampled => 18,
-            Kind::Anchors => 32,
+            Kind::Intervals => 31 + samples,
+            Kind::Sampled => 25 + samples,
+            Kind::Anchors => 39,
         };
         // From here on the sort uses ids of twice the width.
         let per_node = if nodes < 1 << 31 { per_node } else { 2 * per_node };

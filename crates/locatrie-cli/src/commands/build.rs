@@ -41,7 +41,7 @@ pub(crate) struct Build {
     #[arg(long, default_value_t, value_parser = kinds())]
     kind: Kind,
     /// Store one node id in every T: less is quicker and larger (intervals and sampled)
-    #[arg(long, value_name = "T", value_parser = args::positive)]
+    #[arg(long, value_name = "T", value_parser = args::positive, allow_negative_numbers = true)]
     sample: Option<usize>,
     /// Keys end in NUL, not in a line end, and no byte is changed
     #[arg(short = '0', long, conflicts_with = "encoding")]

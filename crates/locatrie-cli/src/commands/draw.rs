@@ -4,13 +4,16 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::slice;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use clap::ValueHint;
 
 use crate::args::Settings;
 use crate::destination::{Content, Destination};
 use crate::source::Source;
 use crate::{draw, file};
+
+/// Extensions that promise another format than SVG.
+const OTHER_FORMATS: [&str; 8] = ["png", "jpg", "jpeg", "gif", "webp", "pdf", "eps", "svgz"];
 
 /// Draw a small trie and its XBWT as an SVG picture
 #[derive(clap::Args)]
@@ -33,6 +36,11 @@ pub(crate) struct Draw {
 
 impl Draw {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
+        let extension = self.output.extension().unwrap_or_default();
+        if !self.force && OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
+            let name = self.output.display();
+            bail!("{name} would hold SVG; name it .svg, and convert that, as with rsvg-convert");
+        }
         let inputs = slice::from_ref(&self.source.path);
         let destination = Destination::check(&self.output, Content::Picture, inputs, self.force)?;
         let set = self.source.open(settings)?;

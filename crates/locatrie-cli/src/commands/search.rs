@@ -10,11 +10,14 @@ use crate::source::Source;
 
 /// Print the keys that contain a pattern, in byte order
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(
+    args_override_self = true,
+    after_help = "\
 Examples:
   locatrie search paths.ltr -i readme
   locatrie search paths.ltr --suffix .rs -0 | xargs -0 wc -l
-  locatrie search words.txt -c -- -like")]
+  locatrie search words.txt -c -- -like"
+)]
 pub(crate) struct Search {
     #[command(flatten)]
     source: Source,
@@ -39,7 +42,7 @@ pub(crate) struct Search {
     #[arg(long)]
     ids: bool,
     /// Stop after N keys
-    #[arg(long, value_name = "N", value_parser = args::whole)]
+    #[arg(long, value_name = "N", value_parser = args::whole, allow_negative_numbers = true)]
     limit: Option<usize>,
     /// When to colour the matches
     #[arg(long, value_name = "WHEN", default_value = "auto", alias = "colour")]
@@ -49,6 +52,7 @@ pub(crate) struct Search {
 impl Search {
     /// Returns whether a key matched.
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
+        self.source.check_order(&self.pattern)?;
         let set = self.source.open(settings)?;
         let query = self.query();
         let matches = set.search(&query);

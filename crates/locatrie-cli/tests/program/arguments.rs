@@ -5,13 +5,20 @@ use crate::support::Folder;
 #[test]
 fn each_mistake_gets_one_line_that_names_it() {
     let folder = Folder::with_index("a\n");
-    let cases: [(&str, &[&str]); 18] = [
+    let cases: [(&str, &[&str]); 25] = [
         ("serach keys.ltr a", &["'serach'", "'search'"]),
         ("search keys.ltr", &["<PATTERN>", "locatrie search --help"]),
         ("search keys.ltr -x", &["'-x'", "-- -x"]),
         ("search keys.ltr a --prefix --exact", &["--prefix", "--exact"]),
         ("search keys.ltr a --threads 0", &["--threads", "1 or more"]),
         ("search missing a", &["missing", "no such file"]),
+        ("search a keys.ltr", &["cannot read a", "keys.ltr is the SOURCE"]),
+        ("locate a keys.ltr", &["cannot read a", "keys.ltr is the SOURCE"]),
+        ("search keys.ltr a --limit -1", &["--limit", "0 or more"]),
+        ("search keys.ltr a --threads -1", &["--threads", "1 or more"]),
+        ("build keys.txt -o out --sample -1", &["--sample", "1 or more"]),
+        ("count keys.ltr --patterns keys.txt -0 --encoding latin1", &["-0", "--encoding"]),
+        ("draw keys.ltr -o trie.PNG", &["trie.PNG", ".svg"]),
         ("search . a", &["directory"]),
         ("count keys.ltr", &["PATTERN"]),
         ("count keys.ltr a --patterns keys.txt", &["--patterns"]),
@@ -47,4 +54,15 @@ fn completions_know_the_options() {
         let script = Folder::new().run(&format!("completions {shell}")).text();
         assert!(script.contains("memory-limit") && script.contains("suffix"), "{shell}");
     }
+}
+
+#[test]
+fn search_takes_an_option_twice_as_an_alias_may_give_it() {
+    Folder::with_index("A\na\n").run("search keys.ltr -i --limit 9 -i --limit 1 a").prints("A\n");
+}
+
+#[test]
+fn a_user_who_passed_null_is_not_told_to_pass_it() {
+    let ended = Folder::new().feed("dump - -0 --encoding latin1", b"caf\xe9\0");
+    ended.fails(&["NUL", "--encoding", "`locatrie build -0`"]);
 }

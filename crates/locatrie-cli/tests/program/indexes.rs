@@ -66,3 +66,9 @@ fn a_query_that_trips_over_unverified_damage_points_to_verify() {
     }
     assert!(tripped > 0, "no damage made a query panic, so nothing was shown");
 }
+
+#[test]
+fn an_endless_stream_that_is_no_index_is_known_by_its_start() {
+    let ended = Folder::new().shell(r#"yes 2>&- | "$0" verify - --memory-limit 64M"#);
+    ended.fails(&["standard input", "a text file"]);
+}

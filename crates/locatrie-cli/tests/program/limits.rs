@@ -36,9 +36,9 @@ fn a_small_file_that_unpacks_to_very_much_stops_early() {
     folder.write("blank.zst", zstd_bomb(b'\n', 256));
     for bomb in ["keys.gz", "blank.zst"] {
         let ended = folder.run(&format!("build {bomb} -o out --memory-limit 8M"));
-        ended.fails(&[bomb, "needs at least", "--memory-limit"]);
+        ended.fails(&[bomb, "needs", "--memory-limit"]);
         let ended = folder.feed("search - a --memory-limit 8M", folder.read(bomb));
-        ended.fails(&["standard input", "needs at least"]);
+        ended.fails(&["standard input", "needs"]);
     }
     // Far more than the limit is in sight long before the limit is reached.
     folder.run("build blank.zst -o out --memory-limit 1G").fails(&["needs at least", "GiB"]);
@@ -51,7 +51,7 @@ fn an_endless_line_stops_early() {
     folder.write("line.zst", zstd_bomb(b'a', 256));
     for words in ["build line.zst -o out", "count keys.ltr --patterns line.zst"] {
         let ended = folder.run(&format!("{words} --memory-limit 16M"));
-        ended.fails(&["line 1 of line.zst", "needs at least"]);
+        ended.fails(&["line 1 of line.zst", "needs"]);
     }
     folder.run("build /dev/zero -o out").fails(&["NUL", "line 1"]);
 }
@@ -69,7 +69,46 @@ fn a_window_that_is_too_large_is_not_allocated() {
 fn a_limit_on_the_address_space_is_the_default_budget() {
     let folder = Folder::new();
     let script = |rest| format!(r#"yes 2>&- | (ulimit -v 150000; "$0" build - -o out {rest})"#);
-    folder.shell(&script("")).fails(&["standard input", "needs at least", "is available"]);
+    folder.shell(&script("")).fails(&["standard input", "needs", "is available"]);
     folder.shell(&script("--memory-limit 1G")).fails(&["refused more memory"]);
     assert!(folder.names().is_empty());
+}
+
+#[test]
+fn a_need_is_never_shown_as_equal_to_the_limit() {
+    let ended = Folder::new().shell(r#"yes 2>&- | "$0" dump - --memory-limit 100.1M"#);
+    ended.fails(&["needs more memory, but the limit is 101 MiB"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_peak_of_a_build_of_random_keys_is_within_the_estimate() {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    use std::io::Read;
+
+    use locatrie::{BuildOptions, KeySet, Kind, Persist};
+
+    const PROCESS: usize = 12 << 20;
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    let key = |number: u32| hasher.hash_one(number).to_le_bytes().map(|byte| byte.max(1));
+    let mut keys: Vec<_> = (0..400_000).map(key).collect();
+    keys.sort_unstable();
+    let folder = Folder::new();
+    folder.write("keys", keys.join(&0));
+    for &kind in Kind::ALL.iter() {
+        let sample = if kind == Kind::Anchors { "" } else { "--sample 1" };
+        let words = format!("build -0 keys -o - --kind {kind} {sample}");
+        let mut child = folder.command(&words).spawn().unwrap();
+        // After its first byte the build is over, and the full pipe keeps the process alive.
+        let mut index = vec![0];
+        child.stdout.as_mut().unwrap().read_exact(&mut index).unwrap();
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let kib = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap();
+        let peak = kib.parse::<usize>().unwrap() << 10;
+        index.extend(crate::support::finish(child, b"").output(0));
+        let set = KeySet::from_bytes(&index).unwrap();
+        let options = BuildOptions::new().kind(kind).sample(1);
+        let estimate = options.memory_needed(set.node_count(), set.len());
+        assert!(peak <= estimate + PROCESS, "{kind} took {peak}, not {estimate}");
+    }
 }

@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::FromRawFd;
 use std::ptr::null_mut;
+use std::thread;
+use std::time::Duration;
 
 use crate::support::{Folder, finish};
 
@@ -86,4 +88,22 @@ fn a_long_build_shows_a_bar_and_then_a_summary() {
 fn indexing_a_list_for_long_brings_a_hint() {
     let ended = Folder::new().shell(r#"(yes a | head -n 99999; sleep 0.7) | "$0" dump -"#);
     ended.says(0, &["hint", "locatrie build"]);
+}
+
+#[test]
+fn one_ctrl_d_ends_the_keyboard_input() {
+    // The last is just as long as what is read to know an index.
+    for (typed, status) in [("", 2), ("a\n", 0), ("abcdefg\n", 0)] {
+        let (folder, (mut screen, program)) = (Folder::new(), terminal());
+        let mut child = folder.command("dump -").stdin(program).spawn().unwrap();
+        write!(screen, "{typed}\x04").unwrap();
+        let has_ended = (0..3000).any(|_| {
+            thread::sleep(Duration::from_millis(10));
+            child.try_wait().unwrap().is_some()
+        });
+        child.kill().unwrap();
+        let ended = finish(child, b"");
+        assert!(has_ended, "still waiting after {typed:?}");
+        assert_eq!((ended.status, ended.stdout), (Some(status), typed.into()));
+    }
 }
