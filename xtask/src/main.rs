@@ -58,7 +58,12 @@ fn main() -> ExitCode {
 
 fn run_large_tests(filter: Option<String>) -> Result<()> {
     cargo("test")
-        .args(["--release", "--workspace", "--tests", "--no-fail-fast"])
+        .args(["--release", "--no-fail-fast"])
+        // Only these have ignored tests, and the others take minutes to optimise.
+        .args(
+            ["bitvectors", "rrr", "matrix", "huffman", "bp", "edges"]
+                .map(|t| format!("--test={t}")),
+        )
         .args(["--", "--ignored", "--test-threads=1"])
         .args(filter)
         .run()

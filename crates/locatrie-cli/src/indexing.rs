@@ -242,7 +242,7 @@ impl Limits {
     fn explain(&self, error: BuildError) -> anyhow::Error {
         match error {
             BuildError::MemoryLimit { needed, .. } => {
-                self.exceeded(Need::AtLeast(self.held.saturating_add(needed)))
+                self.exceeded(Need::About(self.held.saturating_add(needed)))
             }
             other => anyhow!("cannot index {}: {other}", self.name),
         }

@@ -25,7 +25,7 @@ pub enum BuildError {
     /// The build would pass [`BuildOptions::memory_limit`].
     #[non_exhaustive]
     MemoryLimit {
-        /// The bytes that it needs; from a [`KeySetBuilder`], those for the keys so far.
+        /// A limit that is enough; from [`KeySetBuilder::push`], for the keys so far.
         needed: usize,
         /// The limit.
         limit: usize,
@@ -54,7 +54,7 @@ impl fmt::Display for BuildError {
             Self::MemoryLimit { needed, limit } => {
                 write!(
                     f,
-                    "the build needs at least {needed} bytes of memory, and the limit is {limit}"
+                    "the build needs up to {needed} bytes of memory, and the limit is {limit}"
                 )
             }
             Self::TooManyNodes => TrieError::TooManyNodes.fmt(f),
@@ -126,8 +126,9 @@ impl BuildOptions {
         Self { sample: Some(sample), ..self }
     }
 
-    /// Refuses a build for which [`memory_needed`](Self::memory_needed) is above `bytes`, before
-    /// that memory is taken.
+    /// Refuses a build that could take more than `bytes`, before that memory is taken. The nodes are
+    /// checked as they come, and the runs once the nodes are sorted, so keys that repeat each other
+    /// pass with less than [`memory_needed`](Self::memory_needed).
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: Some(bytes), ..self }
@@ -139,18 +140,26 @@ impl BuildOptions {
         Self { progress: Some(Arc::new(report)), ..self }
     }
 
-    /// An estimate from above of a build's peak memory in bytes, beside the keys themselves.
+    /// An estimate from above of a build's peak memory in bytes, beside the keys themselves. It
+    /// allows for a run at every node, so a limit of this much is enough for any such keys.
     pub fn memory_needed(&self, nodes: usize, keys: usize) -> usize {
-        // Keys of random bytes come closest to these figures: nearly every node is a run.
-        let samples = self.sample.map_or(0, |sample| 4 / sample.max(1));
-        let per_node = match self.kind {
-            Kind::Intervals => 31 + samples,
-            Kind::Sampled => 25 + samples,
-            Kind::Anchors => 39,
+        self.memory_with_runs(nodes, keys, nodes)
+    }
+
+    /// Keys of random bytes come closest to these figures.
+    fn memory_with_runs(&self, nodes: usize, keys: usize, runs: usize) -> usize {
+        let per_node = 18 + self.sample.map_or(0, |sample| 4 / sample.max(1));
+        let per_run = match self.kind {
+            Kind::Intervals => 14,
+            Kind::Anchors => 21,
+            Kind::Sampled => 7,
         };
         // From here on the sort uses ids of twice the width.
-        let per_node = if nodes < 1 << 31 { per_node } else { 2 * per_node };
-        nodes.saturating_mul(per_node).saturating_add(keys.saturating_mul(4))
+        let widths = if nodes < 1 << 31 { 1 } else { 2 };
+        let terms = [(nodes, widths * per_node), (runs, widths * per_run), (keys, 4)];
+        terms
+            .into_iter()
+            .fold(0, |sum, (count, bytes)| count.saturating_mul(bytes).saturating_add(sum))
     }
 
     /// Builds a set from keys in any order; repeats count once. Unsorted keys are sorted on all
@@ -173,14 +182,14 @@ impl BuildOptions {
             keys.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
         }
         let bytes: usize = keys.iter().map(|key| key.as_ref().len()).sum();
-        if self.check_size(bytes + 1, keys.len()).is_err() {
+        if self.check_size(bytes + 1, keys.len(), None).is_err() {
             // Counting the nodes first lets the error give the whole need.
             let added = Vec::as_slice(&keys)
                 .windows(2)
                 .map(|pair| new_nodes(pair[0].as_ref(), pair[1].as_ref()));
             let first = keys.first().map_or(0, |key| key.as_ref().len());
             let distinct = added.clone().filter(|&nodes| nodes > 0).count() + 1;
-            self.check_size(1 + first + added.sum::<usize>(), distinct.min(keys.len()))?;
+            self.check_size(1 + first + added.sum::<usize>(), distinct.min(keys.len()), None)?;
         }
         let mut builder = self.builder();
         keys.into_iter().try_for_each(|key| builder.push(key))?;
@@ -197,10 +206,13 @@ impl BuildOptions {
         self.progress.iter().for_each(|report| report(stage));
     }
 
+    /// Before the nodes are sorted, `runs` is unknown. Then only a build that cannot fit with none
+    /// is refused, and the error allows for the most.
     #[inline]
-    fn check_size(&self, nodes: usize, keys: usize) -> Result<(), BuildError> {
-        match self.memory_limit.map(|limit| (self.memory_needed(nodes, keys), limit)) {
-            Some((needed, limit)) if needed > limit => {
+    fn check_size(&self, nodes: usize, keys: usize, runs: Option<usize>) -> Result<(), BuildError> {
+        match self.memory_limit {
+            Some(limit) if self.memory_with_runs(nodes, keys, runs.unwrap_or(0)) > limit => {
+                let needed = self.memory_with_runs(nodes, keys, runs.unwrap_or(nodes));
                 Err(BuildError::MemoryLimit { needed, limit })
             }
             _ if self.sample == Some(0) => Err(BuildError::ZeroSample),
@@ -257,8 +269,14 @@ impl KeySetBuilder {
         let (key, nodes, keys) = (key.as_ref(), self.trie.node_count(), self.trie.key_count());
         let previous = self.trie.last_key();
         // The exact number of new nodes matters only close to a limit.
-        if self.options.check_size(nodes + key.len(), keys + 1).is_err() && previous < Some(key) {
-            self.options.check_size(nodes + new_nodes(previous.unwrap_or(&[]), key), keys + 1)?;
+        if self.options.check_size(nodes + key.len(), keys + 1, None).is_err()
+            && previous < Some(key)
+        {
+            self.options.check_size(
+                nodes + new_nodes(previous.unwrap_or(&[]), key),
+                keys + 1,
+                None,
+            )?;
         }
         self.trie.push(key).map_err(|error| match (error, self.trie.last_key()) {
             (TrieError::Unsorted { .. }, Some(previous)) => {
@@ -271,21 +289,23 @@ impl KeySetBuilder {
     /// Sorts the nodes and builds the index, in linear time.
     ///
     /// # Errors
-    /// If the options are invalid.
+    /// If the options are invalid, or the runs take the build past its memory limit.
     pub fn finish(self) -> Result<KeySet, BuildError> {
         let Self { options, trie } = self;
         let sample = options.sample.map(|t| NonZeroUsize::new(t).ok_or(BuildError::ZeroSample));
         let (sample, trie) = (sample.transpose()?, trie.finish());
         options.report(Stage::SortingNodes);
         let sorted = SortedTrie::new(trie);
+        let run_count = sorted.run_count();
+        options.check_size(sorted.node_count(), sorted.trie().key_count(), Some(run_count))?;
         options.report(Stage::Indexing);
         let index = || Index::new(&sorted, options.kind, sample);
-        let rest = || (Shape::new(sorted.trie(), sorted.trie().key_ends()), sorted.run_count());
+        let shape = || Shape::new(sorted.trie(), sorted.trie().key_ends());
         // A small build is over before a pool of threads has started.
-        let (index, (shape, run_count)) = match sorted.node_count() {
+        let (index, shape) = match sorted.node_count() {
             #[cfg(feature = "rayon")]
-            100_000.. => rayon::join(index, rest),
-            _ => (index(), rest()),
+            100_000.. => rayon::join(index, shape),
+            _ => (index(), shape()),
         };
         Ok(KeySet { index, shape, run_count, block_count: sorted.block_count() })
     }

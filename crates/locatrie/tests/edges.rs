@@ -129,7 +129,20 @@ fn the_memory_limit_counts_nodes_and_not_bytes() {
     assert!(
         matches!(tight.build(&keys), Err(BuildError::MemoryLimit { needed, .. }) if needed == need)
     );
+    let tight = tight.memory_limit(need / 4);
     assert!(matches!(tight.builder().push(&keys[0]), Err(BuildError::MemoryLimit { .. })));
+}
+
+#[test]
+fn only_keys_with_few_runs_fit_in_much_less_than_the_bound() {
+    let options = BuildOptions::new();
+    let options = options.clone().memory_limit(options.memory_needed(10_001, 1) * 2 / 3);
+    assert!(options.build([[b'a'; 10_000]]).is_ok());
+    let scattered = Vec::from_iter((0..10_000u64).map(|i| (i * i * i % 10_007) as u8));
+    let Err(BuildError::MemoryLimit { needed, .. }) = options.build([&scattered]) else {
+        panic!("a key with a run at most nodes fits");
+    };
+    assert!(options.memory_limit(needed).build([&scattered]).is_ok());
 }
 
 #[test]

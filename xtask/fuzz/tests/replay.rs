@@ -1,4 +1,4 @@
-//! Inputs that a fuzz target once failed on.
+//! Inputs that once broke what a fuzz target checks.
 
 use std::fs;
 use std::path::Path;

@@ -260,7 +260,7 @@ mod tests {
     fn nodes_and_edges_pass_32_bits() {
         // Blocks of 2²⁶ nodes, whose one label alternates, and a leaf.
         let (len, blocks) = (1 << 26, 300);
-        let codes = |block: usize| if block % 2 == 0 { &[0u8][..] } else { &[1] };
+        let codes = |block: usize| if block.is_multiple_of(2) { &[0u8][..] } else { &[1] };
         let ranges = (0..blocks).map(|block| (block * len..(block + 1) * len, codes(block)));
         let runs = Runs::new(blocks * len + 1, 2, ranges);
         for cpu in Cpu::available() {
