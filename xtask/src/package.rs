@@ -1,6 +1,6 @@
 //! `cargo xtask package`: the crates as a user gets them.
 //!
-//! Everything happens in a temporary folder outside the checkout, so that no file or setting of the
+//! They are installed and used in a temporary folder outside the checkout, so that no file or setting of the
 //! workspace can hide a fault. All builds share one target folder there.
 
 use std::collections::BTreeSet;
@@ -31,6 +31,13 @@ const MAX_DEPENDENCIES: usize = 15;
 pub(crate) fn run() -> Result<()> {
     let crates = published_crates()?;
     LIGHT.into_iter().try_for_each(check_dependency_count)?;
+
+    let libraries = crates.iter().filter(|&name| name != PROGRAM);
+    cargo("test")
+        .args(["--quiet", "--no-default-features"])
+        .args(libraries.flat_map(|name| ["--package", name]))
+        .run()?;
+    println!("ok: the libraries pass their tests without default features");
 
     let folder = tempfile::tempdir()?;
     let outside = Outside { folder: folder.path(), version: env!("CARGO_PKG_VERSION") };

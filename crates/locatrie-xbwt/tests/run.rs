@@ -2,6 +2,7 @@
 
 mod common;
 
+use locatrie_testkit::files::check_fixture;
 use locatrie_testkit::tries::{example_keys, running_example};
 use locatrie_xbwt::{RunXbwt, Xbwt};
 
@@ -35,6 +36,9 @@ fn clustered_runs_over_many_chunks_count_like_a_scan() {
     let noise = |seed: usize| (0..700).map(move |i| b"abc"[(i * i * seed + i / 3) % 1009 % 3]);
     let text: Vec<u8> = (1..9).flat_map(|seed| noise(seed).chain(b"abcab".repeat(900))).collect();
     let xbwt = RunXbwt::new(&common::sorted(std::slice::from_ref(&text)));
+    assert!(xbwt.run_count() > 32 * 27);
+    // Unlike the running example, this file has many chunks and a table of patterns.
+    let xbwt = check_fixture(env!("CARGO_MANIFEST_DIR"), "run-xbwt-chunks", &xbwt);
     let patterns: Vec<&[u8]> =
         (0..text.len() - 12).step_by(131).map(|i| &text[i..=i + i % 12]).collect();
     for (pattern, range) in patterns.iter().zip(xbwt.ranges(&patterns)) {

@@ -72,3 +72,14 @@ fn an_endless_stream_that_is_no_index_is_known_by_its_start() {
     let ended = Folder::new().shell(r#"yes 2>&- | "$0" verify - --memory-limit 64M"#);
     ended.fails(&["standard input", "a text file"]);
 }
+
+/// Where qemu is installed, the older processor is an emulated one without AVX or POPCNT.
+#[test]
+fn an_older_processor_writes_the_same_index_and_gives_the_same_answers() {
+    let emulator = "qemu-x86_64 -cpu qemu64";
+    let folder = Folder::with_index(ZONES);
+    let is_emulated = folder.shell(&format!(r#"{emulator} "$0" --version"#)).status == Some(0);
+    let older = if is_emulated { emulator } else { "LOCATRIE_CPU=portable" };
+    folder.shell(&format!(r#"{older} "$0" build keys.txt -o -"#)).prints(folder.read("keys.ltr"));
+    folder.shell(&format!(r#"{older} "$0" search keys.ltr Zul"#)).prints("Etc/Zulu\nZulu\n");
+}

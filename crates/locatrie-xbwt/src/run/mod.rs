@@ -1,6 +1,7 @@
 //! The run-length XBWT, stored symbol by symbol for speed.
 
 mod chunk;
+mod grams;
 mod labels;
 mod runs;
 mod search;
@@ -10,6 +11,7 @@ use std::ops::Range;
 use locatrie_bits::Cpu;
 use locatrie_store::{Error, Persist, Reader, Writer};
 
+use self::grams::Grams;
 use self::labels::BlockLabels;
 use self::runs::Runs;
 use self::search::LANES;
@@ -37,6 +39,7 @@ use crate::{Alphabet, SortedTrie, Symbol, Xbwt, parallel};
 pub struct RunXbwt<S> {
     alphabet: Alphabet<S>,
     runs: Runs,
+    grams: Grams,
     labels: BlockLabels,
 }
 
@@ -63,7 +66,7 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
             || Runs::new(sorted.node_count(), alphabet.len(), codes),
             || BlockLabels::new(blocks),
         );
-        Self { alphabet, runs, labels }
+        Self { alphabet, grams: Grams::new(&runs), runs, labels }
     }
 
     #[inline(always)]
@@ -88,7 +91,7 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
     #[inline(always)]
     fn child_by_rank_on(&self, cpu: Cpu, colex: usize, rank: usize) -> Option<(S, usize)> {
         let code = self.labels.codes.at(self.labels.places(cpu, colex)?.nth(rank)?);
-        Some((self.alphabet.symbol(code)?, self.run_from(cpu, code, colex).child_from(colex)))
+        Some((self.alphabet.symbol(code)?, self.runs.run_from(cpu, code, colex).child_from(colex)))
     }
 
     fn label(&self, colex: usize) -> Option<S> {
@@ -147,16 +150,18 @@ impl<S: Symbol> Persist for RunXbwt<S> {
     fn write(&self, out: &mut Writer) {
         out.part("alphabet", &self.alphabet);
         out.group("runs", |out| self.runs.write(out));
+        self.grams.write(out);
         out.group("labels", |out| self.labels.write(out));
     }
 
     fn read(input: &mut Reader) -> Result<Self, Error> {
         let alphabet: Alphabet<S> = input.part("alphabet")?;
         let runs = Runs::read(input).map_err(|error| error.within("runs"))?;
+        let grams = Grams::read(input)?;
         let labels = BlockLabels::read(input).map_err(|error| error.within("labels"))?;
         let fits = runs.sigma() == alphabet.len() && runs.node_count == labels.node_count();
         Error::check(fits, "its parts are not of the same trie")?;
-        Ok(Self { alphabet, runs, labels })
+        Ok(Self { alphabet, runs, grams, labels })
     }
 
     fn verify(&self) -> Result<(), Error> {
@@ -167,6 +172,8 @@ impl<S: Symbol> Persist for RunXbwt<S> {
         let matching = self.runs == Runs::new(self.node_count(), sigma, blocks);
         Error::check(matching, "they do not match the labels")
             .map_err(|error| error.within("runs"))?;
+        Error::check(self.grams == Grams::new(&self.runs), "they do not match the runs")
+            .map_err(|error| error.within("grams"))?;
         self.to_trie().map(drop)
     }
 }

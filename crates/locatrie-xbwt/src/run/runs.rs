@@ -19,8 +19,6 @@ use crate::Symbol;
 const FIRST_SHIFT_LIMIT: usize = 16;
 /// The widest bucket of the others, within which the low 32 bits of the starts compare rightly.
 const SHIFT_LIMIT: usize = 32;
-/// The table of pairs is kept where there are so many runs for each entry.
-const RUNS_PER_PAIR: usize = 16;
 /// The starts that one vector comparison covers.
 const WINDOW: usize = 16;
 
@@ -39,9 +37,6 @@ pub(super) struct Runs {
     high_starts: Words,
     /// A cache line each, and one word more.
     chunks: Words,
-    /// For each code, the first child by it from each first node in `symbols` on: the ranges of
-    /// all patterns of two symbols. It is empty where that would be large beside the runs.
-    pairs: PackedInts,
 }
 
 /// Calls `visit(code, start, edges with that code before)` for each run, and returns each code's
@@ -122,7 +117,7 @@ impl Runs {
         buckets.push(starts.len());
         chunks.push_bits(0, 64);
         assert!(u32::try_from(starts.len()).is_ok(), "the runs would take over 256 GiB");
-        let runs = Self {
+        Self {
             node_count,
             run_count,
             symbols: symbols.into_iter().map(|word| word as u64).collect(),
@@ -130,17 +125,7 @@ impl Runs {
             starts: narrowed(&starts, WINDOW, |start| start as u32),
             high_starts: narrowed(&starts, 0, |start| (start >> 32) as u8),
             chunks: chunks.words().into(),
-            pairs: PackedInts::default(),
-        };
-        if sigma.saturating_mul(sigma + 1) > run_count / RUNS_PER_PAIR {
-            return runs;
         }
-        let cpu = Cpu::current();
-        let child = |code, colex| {
-            runs.chunk(runs.chunk_of(cpu, code, colex)).run_from(cpu, colex).child_from(colex)
-        };
-        let row = |code| runs.symbols().iter().map(move |symbol| child(code, symbol[0]));
-        Self { pairs: (0..sigma).flat_map(row).collect(), ..runs }
     }
 
     #[inline(always)]
@@ -156,18 +141,6 @@ impl Runs {
     #[inline(always)]
     pub(super) fn nodes_with(&self, code: usize) -> Range<usize> {
         self.symbols()[code][0]..self.symbols()[code + 1][0]
-    }
-
-    #[inline(always)]
-    pub(super) fn has_pairs(&self) -> bool {
-        !self.pairs.is_empty()
-    }
-
-    /// The nodes whose last two labels have these codes, if it [has pairs](Self::has_pairs).
-    #[inline(always)]
-    pub(super) fn nodes_with_pair(&self, first: usize, second: usize) -> Range<usize> {
-        let index = second * self.symbols().len() + first;
-        self.pairs.at(index)..self.pairs.at(index + 1)
     }
 
     /// The code of the label into a node other than the root.
@@ -210,6 +183,12 @@ impl Runs {
         Chunk::new(bytes.expect("the index is damaged"), start)
     }
 
+    /// Both halves: the last run of `code` that starts at or before node `colex`.
+    #[inline(always)]
+    pub(super) fn run_from(&self, cpu: Cpu, code: usize, colex: usize) -> Run {
+        self.chunk(self.chunk_of(cpu, code, colex)).run_from(cpu, colex)
+    }
+
     /// The parent of a node other than the root, by a binary search over its label's chunks.
     #[inline(always)]
     pub(super) fn parent(&self, cpu: Cpu, colex: usize) -> usize {
@@ -230,7 +209,6 @@ impl Runs {
         out.words("starts", &self.starts);
         out.words("high_starts", &self.high_starts);
         out.words("chunks", &self.chunks);
-        out.part("pairs", &self.pairs);
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
@@ -243,7 +221,6 @@ impl Runs {
             starts: input.words("starts")?,
             high_starts: input.words("high_starts")?,
             chunks: input.words("chunks")?,
-            pairs: input.part("pairs")?,
         };
         let fits = runs.symbols().last().is_some_and(|last| last[0] == node_count)
             && (1..(2 * runs.buckets.len()) << FIRST_SHIFT_LIMIT).contains(&node_count);
@@ -267,7 +244,7 @@ mod tests {
             for block in 0..blocks {
                 let (code, colex) = (block % 2, block * len + 7 * block);
                 let child = 1 + (code * blocks / 2 + block / 2) * len + 7 * block;
-                let run = runs.chunk(runs.chunk_of(cpu, code, colex)).run_from(cpu, colex);
+                let run = runs.run_from(cpu, code, colex);
                 assert_eq!((run.child_from(colex), runs.parent(cpu, child)), (child, colex));
             }
         }

@@ -6,7 +6,6 @@ use std::ops::Range;
 use locatrie_bits::Cpu;
 
 use super::RunXbwt;
-use super::chunk::Run;
 use crate::{Symbol, Xbwt};
 
 /// The searches of a batch that advance together.
@@ -24,31 +23,29 @@ impl<S: Symbol> RunXbwt<S> {
     /// The range of the first symbols of `pattern`, from tables, and the symbols that are left.
     #[inline(always)]
     pub(super) fn begin<'p>(&self, pattern: &'p [S]) -> (Range<usize>, &'p [S]) {
-        let (nodes, rest) = match *pattern {
-            [] => (Some(0..self.node_count()), pattern),
-            [first, second, ref rest @ ..] if self.runs.has_pairs() => {
-                let codes = self.alphabet.code(first).zip(self.alphabet.code(second));
-                (codes.map(|(first, second)| self.runs.nodes_with_pair(first, second)), rest)
+        let (nodes, rest) = match (pattern.split_at_checked(self.grams.len), pattern) {
+            (Some((gram @ [_, _, ..], rest)), _) => {
+                let sigma = self.alphabet.len();
+                let number = gram.iter().try_fold(0, |number, &symbol| {
+                    Some(number * sigma + self.alphabet.code(symbol)?)
+                });
+                (number.map(|number| self.grams.range(number)), rest)
             }
-            [first, ref rest @ ..] => {
-                (self.alphabet.code(first).map(|code| self.runs.nodes_with(code)), rest)
+            (_, [first, rest @ ..]) => {
+                (self.alphabet.code(*first).map(|code| self.runs.nodes_with(code)), rest)
             }
+            (_, []) => (Some(0..self.node_count()), pattern),
         };
         (nodes.map_or(0..0, |nodes| nodes.start..nodes.end.min(self.node_count())), rest)
-    }
-
-    /// The last run of `code` that starts at or before node `colex`.
-    #[inline(always)]
-    pub(super) fn run_from(&self, cpu: Cpu, code: usize, colex: usize) -> Run {
-        self.runs.chunk(self.runs.chunk_of(cpu, code, colex)).run_from(cpu, colex)
     }
 
     /// The children by `code` of the nodes in `range`. Once a range is short it mostly lies within
     /// one run, and its end needs no search.
     #[inline(always)]
     pub(super) fn step(&self, cpu: Cpu, code: usize, range: Range<usize>) -> Range<usize> {
-        let run = self.run_from(cpu, code, range.start);
-        let last = if run.reaches(range.end) { run } else { self.run_from(cpu, code, range.end) };
+        let run = self.runs.run_from(cpu, code, range.start);
+        let last =
+            if run.reaches(range.end) { run } else { self.runs.run_from(cpu, code, range.end) };
         run.child_from(range.start)..last.child_from(range.end).min(self.node_count())
     }
 

@@ -1,0 +1,52 @@
+//! The range of every pattern of some short length, which spares a search its costliest steps.
+//!
+//! A pattern's number has its codes as digits, the first the highest. The length is the greatest at
+//! which the table stays small beside the runs: about five on DNA, and two on words.
+
+use std::ops::Range;
+
+use locatrie_bits::{Cpu, PackedInts};
+use locatrie_store::{Error, Reader, Writer};
+
+use super::runs::Runs;
+
+const RUNS_PER_PATTERN: usize = 32;
+const MAX_LEN: usize = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Grams {
+    pub(super) len: usize,
+    /// The start and the end of each pattern's range.
+    ranges: PackedInts,
+}
+
+impl Grams {
+    pub(super) fn new(runs: &Runs) -> Self {
+        let (sigma, cpu) = (runs.sigma(), Cpu::current());
+        let (mut len, mut ranges) = (0, vec![[0, runs.node_count]]);
+        while len < MAX_LEN && ranges.len() * sigma.max(1) <= runs.run_count / RUNS_PER_PATTERN {
+            let step = |&ends: &[usize; 2]| {
+                (0..sigma)
+                    .map(move |code| ends.map(|end| runs.run_from(cpu, code, end).child_from(end)))
+            };
+            (len, ranges) = (len + 1, ranges.iter().flat_map(step).collect());
+        }
+        Self { len, ranges: ranges.as_flattened().into() }
+    }
+
+    /// The nodes that the pattern with this number reaches.
+    #[inline(always)]
+    pub(super) fn range(&self, number: usize) -> Range<usize> {
+        self.ranges.at(2 * number)..self.ranges.at(2 * number + 1)
+    }
+
+    pub(super) fn write(&self, out: &mut Writer) {
+        out.number(self.len);
+        out.part("grams", &self.ranges);
+    }
+
+    pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
+        let len = input.number_at_most("length of patterns", MAX_LEN)?;
+        Ok(Self { len, ranges: input.part("grams")? })
+    }
+}
