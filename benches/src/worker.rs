@@ -59,13 +59,13 @@ impl Facts {
     /// Builds a structure, and notes the time and the peak memory beyond what was already in use.
     /// A quick build is repeated, and its least time counts.
     pub fn of_build<T>(mut build: impl FnMut() -> T) -> (T, Self) {
-        const LONG_ENOUGH: Duration = Duration::from_millis(500);
+        const LONG_ENOUGH: Duration = Duration::from_secs(3);
         let before = memory("VmRSS:");
         let start = Instant::now();
         let built = build();
         let mut least = start.elapsed();
         let peak = memory("VmHWM:").zip(before).map(|(peak, before)| peak.saturating_sub(before));
-        for _ in (0..4).take_while(|_| start.elapsed() < LONG_ENOUGH) {
+        for _ in (0..2).take_while(|_| start.elapsed() < LONG_ENOUGH) {
             let again = Instant::now();
             let _kept_until_timed = std::hint::black_box(build());
             least = least.min(again.elapsed());

@@ -91,10 +91,15 @@ fn shape(len: usize) -> [usize; 3] {
     [8 * lines, (lines + WINDOW).div_ceil(4), lines.div_ceil(LINES_PER_TOTAL)]
 }
 
+/// The number from `total` on whose low bits are `count`.
+#[inline(always)]
+fn widened(total: u64, count: u16) -> usize {
+    total as usize + usize::from(count.wrapping_sub(total as u16))
+}
+
 #[inline(always)]
 fn ones_before(counts: &[u64], totals: &[u64], line: usize) -> usize {
-    let total = totals[line / LINES_PER_TOTAL] as usize;
-    total + usize::from(cast_slice::<_, u16>(counts)[line].wrapping_sub(total as u16))
+    widened(totals[line / LINES_PER_TOTAL], cast_slice(counts)[line])
 }
 
 impl BitVector {
@@ -214,13 +219,23 @@ impl Rank for BitVector {
     }
 
     #[inline(always)]
+    #[allow(unsafe_code)]
     fn rank1_on(&self, cpu: Cpu, position: usize) -> usize {
         if position > self.len {
             rank_out_of_range(position, self.len);
         }
         let line = position / LINE_BITS;
-        ones_before(&self.counts, &self.totals, line)
-            + cpu.rank_in_line(self.line(line), position % LINE_BITS)
+        // Without these checks more ranks fit in the processor's window, and their misses overlap.
+        // SAFETY: every constructor gives the arrays their `shape`, in which position `len` has a
+        // line, a count and a total.
+        let (bits, &count, &total) = unsafe {
+            (
+                self.bits.as_chunks().0.get_unchecked(line),
+                cast_slice::<_, u16>(&self.counts).get_unchecked(line),
+                self.totals.get_unchecked(line / LINES_PER_TOTAL),
+            )
+        };
+        widened(total, count) + cpu.rank_in_line(bits, position % LINE_BITS)
     }
 }
 

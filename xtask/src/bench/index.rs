@@ -24,7 +24,7 @@ const TRADEOFF: [&str; 12] = [
     "sampled",
     "sampled-1",
     "sampled-4",
-    "sampled-16",
+    "sampled-64",
     "sampled-256",
     "genedex",
     "fm-index",

@@ -127,10 +127,10 @@ fn panel(lines: &mut Vec<String>, case: &str, points: &[Point]) {
 /// or a label, each of which is a centre and a width.
 fn free_spot((x, y): (f64, f64), width: f64, taken: &mut Vec<((f64, f64), f64)>) -> (f64, f64) {
     let aside = 7.0 + width / 2.0;
-    let spots = [(x + aside, y - 5.0), (x - aside, y + 5.0), (x, y - 12.0), (x, y + 12.0)];
+    let spots = [(x + aside, y - 5.0), (x, y - 12.0), (x, y + 12.0), (x - aside, y + 5.0)];
     let is_free = |(x, y): &(f64, f64)| {
         taken.iter().all(|(at, other)| {
-            (at.0 - x).abs() >= (width + other) / 2.0 || (at.1 - y).abs() >= 10.0
+            (at.0 - x).abs() >= (width + other) / 2.0 + 2.0 || (at.1 - y).abs() >= 11.0
         })
     };
     let spot = spots.into_iter().find(is_free).unwrap_or(spots[0]);

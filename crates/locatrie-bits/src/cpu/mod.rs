@@ -176,6 +176,9 @@ impl Cpu {
         if self.has_avx512() {
             // SAFETY: the level says that AVX-512 was detected.
             return unsafe { x86::rank_in_line(line, len) };
+        } else if self.has_avx2() {
+            // SAFETY: the level says that AVX2 was detected.
+            return unsafe { x86::rank_in_line_avx2(line, len) };
         }
         portable::rank_in_line(line, len)
     }

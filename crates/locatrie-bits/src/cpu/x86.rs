@@ -58,6 +58,25 @@ pub(super) fn rank_in_line(line: &[u64; 8], len: usize) -> usize {
     _mm_cvtsi128_si64(_mm_sad_epu8(_mm512_cvtepi64_epi8(counts), _mm_setzero_si128())) as usize
 }
 
+/// As with AVX-512, in two halves, counting ones by looking up nibbles.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn rank_in_line_avx2(line: &[u64; 8], len: usize) -> usize {
+    const ONES: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+    let look_up =
+        |words| _mm256_shuffle_epi8(cast([ONES; 2]), _mm256_and_si256(words, _mm256_set1_epi8(15)));
+    let count = |words, ends: [u64; 4]| {
+        let excess = _mm256_subs_epu16(cast(ends), _mm256_set1_epi64x(len as i64));
+        let words = _mm256_sllv_epi64(words, excess);
+        _mm256_add_epi8(look_up(words), look_up(_mm256_srli_epi16::<4>(words)))
+    };
+    let [low, high]: [__m256i; 2] = cast(*line);
+    let bytes = _mm256_add_epi8(count(low, [64, 128, 192, 256]), count(high, [320, 384, 448, 512]));
+    let [low, high]: [__m128i; 2] = cast(bytes);
+    let [low, high]: [usize; 2] = cast(_mm_sad_epu8(_mm_add_epi8(low, high), _mm_setzero_si128()));
+    low + high
+}
+
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vpopcntdq,popcnt")]
 pub(super) fn word_of_rank(line: &[u64; 8], flip: u64, rank: usize) -> (usize, usize) {
