@@ -20,6 +20,8 @@ const LINES_PER_TOTAL: usize = (1 << 16) / LINE_BITS;
 const WINDOW: usize = 32;
 /// The least average distance between two select samples, which keeps the overhead under 4%.
 const SAMPLE_BITS: usize = 17 * LINE_BITS;
+/// From this length on, the bits no longer fit in a core's own cache.
+const LARGE_BITS: usize = 1 << 23;
 
 /// A bitvector with rank and select of ones and zeros, in under 4% more than its bits.
 ///
@@ -161,6 +163,13 @@ impl BitVector {
         let &[low, high] =
             cast_slice::<_, u32>(&samples.lines)[rank >> samples.shift..].first_chunk()?;
         let (mut low, mut high) = (low as usize, high as usize);
+        if self.len >= LARGE_BITS {
+            // Evenly spread bits put the answer near here, so it loads along with the counts.
+            let share = rank & !(usize::MAX << samples.shift);
+            let guess = 8 * low + ((8 * high.saturating_sub(low) * share) >> samples.shift);
+            crate::prefetch(&self.bits, guess + 1);
+            crate::prefetch(&self.bits, guess + 7);
+        }
         while high >= low + WINDOW {
             let middle = (low + high).div_ceil(2);
             let ones = ones_before(&self.counts, &self.totals, middle);
