@@ -1,7 +1,7 @@
 //! `cargo xtask check-corpora`: the release program against a plain scan, on the full corpora.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -10,7 +10,7 @@ use rand::RngExt;
 use serde_json::Value;
 
 use crate::corpus::{CORPORA, Corpus, available};
-use crate::process::{Run, cargo};
+use crate::process::{Run, built_program, cargo};
 use crate::synthetic::seeded;
 
 const KINDS: [&str; 3] = ["intervals", "anchors", "sampled"];
@@ -41,7 +41,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     ensure!(!lists.is_empty(), "there is no corpus to check: run `cargo xtask corpus`");
 
-    let program = build_program()?;
+    let program = built_program(cargo("build").args(["--release", "--package", "locatrie-cli"]))?;
     let scratch = tempfile::tempdir()?;
     for (corpus, list) in lists {
         let text = fs::read_to_string(&list)?;
@@ -57,18 +57,6 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Builds the program as users do, and asks cargo where it is.
-fn build_program() -> Result<PathBuf> {
-    let messages = cargo("build")
-        .args(["--release", "--package", "locatrie-cli"])
-        .arg("--message-format=json-render-diagnostics")
-        .read()?;
-    serde_json::Deserializer::from_slice(&messages)
-        .into_iter::<Value>()
-        .find_map(|message| Some(message.ok()?["executable"].as_str()?.into()))
-        .context("cargo built no program")
 }
 
 /// A saved index, and the program that reads it.

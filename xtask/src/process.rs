@@ -1,6 +1,7 @@
 //! Running other programs, with errors that say which one failed.
 
 use std::env;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -12,6 +13,15 @@ pub(crate) fn cargo(subcommand: &str) -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.arg(subcommand).current_dir(workspace_root());
     command
+}
+
+/// Runs a `cargo build` of one program, and asks cargo where that is.
+pub(crate) fn built_program(build: &mut Command) -> Result<PathBuf> {
+    let messages = build.arg("--message-format=json-render-diagnostics").read()?;
+    serde_json::Deserializer::from_slice(&messages)
+        .into_iter::<serde_json::Value>()
+        .find_map(|message| Some(message.ok()?["executable"].as_str()?.into()))
+        .context("cargo built no program")
 }
 
 /// Ways to run a command to its end. Its standard error always reaches the user.

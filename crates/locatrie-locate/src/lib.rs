@@ -15,3 +15,6 @@ pub use locatrie_xbwt::{
     BlockXbwt, PlainXbwt, RunXbwt, SortedTrie, Symbol, Trie, TrieBuilder, TrieError, Xbwt,
 };
 pub use sampled::Sampled;
+
+/// The message of a query's panic on parts that contradict each other.
+const DAMAGED: &str = "the index is damaged";

@@ -23,8 +23,8 @@ pub trait Persist: Sized {
     /// If the numbers and the arrays' lengths do not fit together. No content makes it panic.
     fn read(input: &mut Reader) -> Result<Self, Error>;
 
-    /// Checks every invariant, in about the time and memory of a build. A structure that passes answers all
-    /// queries consistently, whoever wrote its file.
+    /// Checks every invariant, in about the time and memory of a build. A structure that passes
+    /// answers all queries consistently, whoever wrote its file.
     ///
     /// # Errors
     /// Names the first part that is damaged. No content makes it panic.

@@ -184,12 +184,13 @@ impl BuildOptions {
         let bytes: usize = keys.iter().map(|key| key.as_ref().len()).sum();
         if self.check_size(bytes + 1, keys.len(), None).is_err() {
             // Counting the nodes first lets the error give the whole need.
-            let added = Vec::as_slice(&keys)
-                .windows(2)
-                .map(|pair| new_nodes(pair[0].as_ref(), pair[1].as_ref()));
-            let first = keys.first().map_or(0, |key| key.as_ref().len());
-            let distinct = added.clone().filter(|&nodes| nodes > 0).count() + 1;
-            self.check_size(1 + first + added.sum::<usize>(), distinct.min(keys.len()), None)?;
+            let (mut nodes, mut distinct, mut previous) = (1, 0, None);
+            for key in keys.iter().map(AsRef::as_ref) {
+                let added = new_nodes(previous.unwrap_or(&[]), key);
+                distinct += usize::from(added > 0 || previous.is_none());
+                (nodes, previous) = (nodes + added, Some(key));
+            }
+            self.check_size(nodes, distinct, None)?;
         }
         let mut builder = self.builder();
         keys.into_iter().try_for_each(|key| builder.push(key))?;

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
-use crate::process::{Run, cargo};
+use crate::process::{Run, built_program, cargo};
 use crate::workspace_root;
 
 /// The peers that are Rust crates.
@@ -42,7 +42,7 @@ impl Program {
     /// Brings the program up to date and returns its path, or `None` for sdsl where it is missing.
     pub(super) fn compile(self) -> Result<Option<PathBuf>> {
         let mut build = cargo("build");
-        build.args(["--release", "--message-format=json-render-diagnostics"]);
+        build.arg("--release");
         // This variable overrides every other source of flags, so ours is portable on any machine.
         build.env("CARGO_ENCODED_RUSTFLAGS", "");
         match self {
@@ -54,12 +54,7 @@ impl Program {
                 .env("CARGO_ENCODED_RUSTFLAGS", "-C\x1ftarget-cpu=native"),
             Self::Sdsl => return compile_sdsl(),
         };
-        let messages = String::from_utf8(build.read()?)?;
-        let executable = messages.lines().rev().find_map(|line| {
-            let message: serde_json::Value = serde_json::from_str(line).ok()?;
-            message["executable"].as_str().map(PathBuf::from)
-        });
-        executable.context("cargo built no program").map(Some)
+        built_program(&mut build).map(Some)
     }
 }
 

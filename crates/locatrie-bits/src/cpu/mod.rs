@@ -63,6 +63,21 @@ fn detect() -> usize {
     0
 }
 
+/// Calls the first, second or third function, as the level of `$cpu` is AVX-512, AVX2 or neither.
+macro_rules! by_level {
+    ($cpu:ident, $avx512:ident, $avx2:ident, $portable:ident, ($($argument:expr),*)) => {
+        match $cpu.level {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the level says that AVX-512 was detected, and the function is otherwise safe.
+            Level::Avx512 => unsafe { x86::$avx512($($argument),*) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above, for AVX2.
+            Level::Avx2 => unsafe { x86::$avx2($($argument),*) },
+            _ => portable::$portable($($argument),*),
+        }
+    };
+}
+
 impl Cpu {
     /// The path that queries take: the best available, unless `LOCATRIE_CPU` names a lesser one
     /// or [`make_current`](Self::make_current) chose another.
@@ -172,15 +187,7 @@ impl Cpu {
     #[doc(hidden)]
     #[inline(always)]
     pub fn rank_in_line(self, line: &[u64; 8], len: usize) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        if self.has_avx512() {
-            // SAFETY: the level says that AVX-512 was detected.
-            return unsafe { x86::rank_in_line(line, len) };
-        } else if self.has_avx2() {
-            // SAFETY: the level says that AVX2 was detected.
-            return unsafe { x86::rank_in_line_avx2(line, len) };
-        }
-        portable::rank_in_line(line, len)
+        by_level!(self, rank_in_line, rank_in_line_avx2, rank_in_line, (line, len))
     }
 
     /// The position in a cache line of the `bit` that has `rank` of its like before it. If there
@@ -202,45 +209,33 @@ impl Cpu {
     #[doc(hidden)]
     #[inline(always)]
     pub fn count_at_most(self, counters: &[u16; 32], limit: u16) -> usize {
-        match self.level {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX-512 was detected.
-            Level::Avx512 => unsafe { x86::count_at_most_avx512(counters, limit) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX2 was detected.
-            Level::Avx2 => unsafe { x86::count_at_most_avx2(counters, limit) },
-            _ => portable::count_at_most(counters, limit),
-        }
+        by_level!(self, count_at_most_avx512, count_at_most_avx2, count_at_most, (counters, limit))
     }
 
     /// A one for each of 16 values that is at most `limit`, from the lowest place.
     #[doc(hidden)]
     #[inline(always)]
     pub fn mask_at_most_u16(self, values: &[u16; 16], limit: u16) -> u32 {
-        match self.level {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX-512 was detected.
-            Level::Avx512 => unsafe { x86::mask_at_most_u16_avx512(values, limit) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX2 was detected.
-            Level::Avx2 => unsafe { x86::mask_at_most_u16_avx2(values, limit) },
-            _ => portable::mask_at_most(values, limit),
-        }
+        by_level!(
+            self,
+            mask_at_most_u16_avx512,
+            mask_at_most_u16_avx2,
+            mask_at_most,
+            (values, limit)
+        )
     }
 
     /// [`mask_at_most_u16`](Self::mask_at_most_u16) for wider values.
     #[doc(hidden)]
     #[inline(always)]
     pub fn mask_at_most_u32(self, values: &[u32; 16], limit: u32) -> u32 {
-        match self.level {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX-512 was detected.
-            Level::Avx512 => unsafe { x86::mask_at_most_u32_avx512(values, limit) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX2 was detected.
-            Level::Avx2 => unsafe { x86::mask_at_most_u32_avx2(values, limit) },
-            _ => portable::mask_at_most(values, limit),
-        }
+        by_level!(
+            self,
+            mask_at_most_u32_avx512,
+            mask_at_most_u32_avx2,
+            mask_at_most,
+            (values, limit)
+        )
     }
 
     /// Appends `groups` times eight integers of `width` bits from the start of `bytes`, or fewer

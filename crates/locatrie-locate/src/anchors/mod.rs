@@ -18,9 +18,8 @@ pub use self::climb::ClimbCase;
 use self::marks::{BLUE, Marks, RED};
 use self::topology::Topology;
 use crate::locate::sealed::Sealed;
-use crate::{Hits, Locate, SortedTrie, Symbol, Xbwt};
+use crate::{DAMAGED, Hits, Locate, SortedTrie, Symbol, Xbwt};
 
-const DAMAGED: &str = "the index is damaged";
 const FOREIGN: &str = "the hits are those of another index";
 
 /// The index of Prezza's main theorem, in 2.33n + O(r log n) bits.

@@ -9,6 +9,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use locatrie_bits::{Access, BitVector, Cpu, Rank, Select, prefetch};
 use locatrie_store::{Error, Reader, Words, Writer};
 
+use crate::DAMAGED;
+
 /// From this mean length on, buckets are smaller than a bit for each node.
 const SPARSE_FROM: usize = 32;
 const RECORD_BYTES: usize = 10;
@@ -89,7 +91,7 @@ impl Search for Sparse<'_> {
         if end - start > WINDOW {
             return start + self.offsets[start..end].partition_point(|&other| other <= offset);
         }
-        let window = self.offsets[start..].first_chunk().expect("the index is damaged");
+        let window = self.offsets[start..].first_chunk().expect(DAMAGED);
         let passed = cpu.mask_at_most_u16(window, offset) & !(u32::MAX << (end - start));
         start + passed.count_ones() as usize
     }

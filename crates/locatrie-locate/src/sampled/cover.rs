@@ -69,7 +69,7 @@ fn cut<S: Symbol>(trie: &Trie<S>, sample: usize) -> Cuts {
     let mut waiting = Vec::<Subtree>::new();
     for node in (0..nodes).rev() {
         let (mut size, mut gathered, mut row) = (1, 1, 0);
-        let children = waiting.drain(waiting.len() - trie.children(node).count()..);
+        let children = waiting.drain(waiting.len() - trie.degree(node)..);
         for (later_siblings, child) in children.enumerate().rev() {
             gathered += child.attached;
             row += child.attached;

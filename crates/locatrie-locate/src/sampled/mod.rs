@@ -12,7 +12,7 @@ use locatrie_xbwt::PlainXbwt;
 
 use self::cover::Cover;
 use crate::locate::sealed::Sealed;
-use crate::{Hits, Locate, SortedTrie, Symbol, Xbwt};
+use crate::{DAMAGED, Hits, Locate, SortedTrie, Symbol, Xbwt};
 
 /// The rate of [`Locate::new`], at which the samples of a word list take about two bits a node.
 const DEFAULT_SAMPLE: NonZeroUsize = NonZeroUsize::new(17).unwrap();
@@ -101,7 +101,7 @@ impl<S: Symbol> Locate for Sampled<S> {
             |cpu| {
                 for colex in range {
                     let node = cover.node(cpu, &self.xbwt, colex, 2 * self.sample, &mut above);
-                    out.push(node.expect("the index is damaged"));
+                    out.push(node.expect(DAMAGED));
                 }
             },
         );
