@@ -12,12 +12,13 @@ use crate::process::{Run, cargo};
 use crate::workspace_root;
 
 /// Each target, with the crates whose saved files it starts from.
-const TARGETS: [(&str, &[&str]); 4] = [
+const TARGETS: [(&str, &[&str]); 5] = [
     ("container", &["locatrie-bits"]),
     (
         "structures",
         &["locatrie-bits", "locatrie-rrr", "locatrie-wavelet", "locatrie-bp", "locatrie-measures"],
     ),
+    ("dictionary", &["locatrie-dict"]),
     ("indexes", &["locatrie-xbwt", "locatrie-locate", "locatrie"]),
     ("list", &[]),
 ];
@@ -87,9 +88,14 @@ fn compile(folder: &Path) -> Result<PathBuf> {
 fn seed(corpus: &Path, crates: &[&str]) -> Result<()> {
     fs::create_dir_all(corpus)?;
     for name in crates {
-        for entry in fs::read_dir(workspace_root().join("crates").join(name).join("tests/v1"))? {
-            let entry = entry?;
-            fs::copy(entry.path(), corpus.join(format!("{name}-{}", entry.file_name().display())))?;
+        for version in ["v1", "v2"] {
+            let folder = workspace_root().join("crates").join(name).join("tests").join(version);
+            // A crate has no files of the formats before its own time.
+            for entry in fs::read_dir(folder).into_iter().flatten() {
+                let entry = entry?;
+                let copy = format!("{name}-{version}-{}", entry.file_name().display());
+                fs::copy(entry.path(), corpus.join(copy))?;
+            }
         }
     }
     if crates.is_empty() {

@@ -6,6 +6,7 @@ mod elias_fano;
 mod iter;
 mod packed;
 mod plain;
+mod table;
 mod traits;
 
 pub use buffer::BitBuffer;
@@ -15,6 +16,8 @@ pub use iter::{Bits, Ones};
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use packed::{PackedInts, PackedIntsBuilder, PackedIter};
 pub use plain::BitVector;
+#[doc(hidden)]
+pub use table::{Rows, Table, bits_from, last_passing};
 pub use traits::{Access, MAX_BITS, Rank, RankSelect, Select};
 
 /// The `width` lowest bits set, for a `width` below 64.

@@ -129,6 +129,10 @@ impl PackedInts {
         &self.words
     }
 
+    pub(crate) fn into_words(self) -> Words {
+        self.words
+    }
+
     /// Starts loading the integer at `index`. An index out of range is harmless.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {

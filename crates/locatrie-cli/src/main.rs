@@ -26,7 +26,7 @@ use commands::Outcome;
 
 fn main() -> ExitCode {
     os::signals::install();
-    match report::panics_as_errors(run) {
+    match report::panics_as_errors(run, source::explain) {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::NoMatch) => ExitCode::from(1),
         Err(error) if error.is::<output::ClosedPipe>() => ExitCode::SUCCESS,

@@ -47,25 +47,29 @@ pub(crate) fn blame_panics_on(name: &str) {
     INDEX.get_or_init(|| name.to_owned());
 }
 
-/// Runs `work`, and turns a panic on any of its threads into an error.
+/// Runs `work`, and turns a panic on any of its threads into an error. `explain` words the damage
+/// that a query has met.
 pub(crate) fn panics_as_errors<T>(
     work: impl FnOnce() -> anyhow::Result<T> + UnwindSafe,
+    explain: fn(&str, locatrie::Error) -> anyhow::Error,
 ) -> anyhow::Result<T> {
     static FIRST_PANIC: OnceLock<String> = OnceLock::new();
     panic::set_hook(Box::new(|panic| {
         FIRST_PANIC.get_or_init(|| panic.to_string().replace('\n', " "));
     }));
-    panic::catch_unwind(work).unwrap_or_else(|_| {
-        let panic = FIRST_PANIC.get().map_or("", String::as_str);
-        Err(match INDEX.get() {
-            _ if panic.contains("ThreadPoolBuildError") => {
-                anyhow!("the system allows no more threads; pass --threads 1")
-            }
-            Some(name) => anyhow!(
-                "{name} contradicts itself and must be damaged; run `locatrie verify` on it to \
+    let damaged = |damage| Err(explain(INDEX.get().map_or("the index", String::as_str), damage));
+    panic::catch_unwind(move || locatrie::Error::catch(work).unwrap_or_else(damaged))
+        .unwrap_or_else(|_| {
+            let panic = FIRST_PANIC.get().map_or("", String::as_str);
+            Err(match INDEX.get() {
+                _ if panic.contains("ThreadPoolBuildError") => {
+                    anyhow!("the system allows no more threads; pass --threads 1")
+                }
+                Some(name) => anyhow!(
+                    "{name} contradicts itself and must be damaged; run `locatrie verify` on it to \
                  find the damaged part"
-            ),
-            None => anyhow!("a bug stopped the program, please report it: {panic}"),
+                ),
+                None => anyhow!("a bug stopped the program, please report it: {panic}"),
+            })
         })
-    })
 }

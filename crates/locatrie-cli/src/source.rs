@@ -20,6 +20,9 @@ use crate::report;
 /// After indexing a list for so long, the user hears of `build`.
 const LONG: Duration = Duration::from_millis(500);
 
+/// An index of more bytes is checked page by page as it is read, and a smaller one all at once.
+const LARGE_INDEX: u64 = 1 << 20;
+
 /// This much of a stream that is no index is enough to say what it is.
 const FOREIGN_HEAD: usize = 4096;
 
@@ -86,7 +89,7 @@ pub(crate) fn load(path: &Path, file: InputFile, settings: &Settings) -> anyhow:
     report::blame_panics_on(&name);
     let options = OpenOptions::new().checksums(!settings.no_verify);
     let set = if file.size.is_some() && !file::is_dash(path) {
-        options.open(path)
+        options.lazy(file.size > Some(LARGE_INDEX)).open(path)
     } else {
         options.load(&read_whole(file, settings)?)
     };

@@ -1,18 +1,21 @@
 #![doc = include_str!("../README.md")]
 
 mod anchors;
+mod compact;
 mod intervals;
 mod locate;
 mod sampled;
 
 pub use anchors::{Anchors, ClimbCase};
+pub use compact::Compact;
 pub use intervals::Intervals;
 pub use locate::{Hits, Locate, Nodes};
 pub use locatrie_bits::EliasFano;
+pub use locatrie_dict::Dictionary;
 pub use locatrie_rrr::Rrr;
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use locatrie_xbwt::{
-    BlockXbwt, PlainXbwt, RunXbwt, SortedTrie, Symbol, Trie, TrieBuilder, TrieError, Xbwt,
+    BlockXbwt, GapXbwt, PlainXbwt, RunXbwt, SortedTrie, Symbol, Trie, TrieBuilder, TrieError, Xbwt,
 };
 pub use sampled::Sampled;
 

@@ -1,5 +1,6 @@
 //! Why a structure could not be saved, opened or verified.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
@@ -61,6 +62,28 @@ impl Error {
     #[inline]
     pub fn check(holds: bool, reason: &str) -> Result<(), Self> {
         if holds { Ok(()) } else { Err(Self::damaged(reason)) }
+    }
+
+    /// Runs `query`, and returns the damage that it meets in a file opened with
+    /// [`OpenOptions::lazy`](crate::OpenOptions::lazy). Outside this call such a query panics with
+    /// the same message. The panic hook runs in both cases, and other panics pass through.
+    ///
+    /// The structure stays usable: queries that read no damaged page go on answering rightly.
+    ///
+    /// # Errors
+    /// Names the file and the part whose checksum is wrong.
+    pub fn catch<T>(query: impl FnOnce() -> T) -> Result<T, Self> {
+        panic::catch_unwind(AssertUnwindSafe(query)).map_err(|payload| {
+            payload.downcast().map_or_else(|other| panic::resume_unwind(other), |error| *error)
+        })
+    }
+
+    /// Ends a query. The hook is shown the message, and [`catch`](Self::catch) gets the error.
+    #[cold]
+    pub(crate) fn raise(self) -> ! {
+        let message = self.to_string();
+        let _shown = panic::catch_unwind(|| panic!("{message}"));
+        panic::resume_unwind(Box::new(self))
     }
 
     /// Says that the damage lies inside the part called `name`.

@@ -19,7 +19,7 @@ use crate::{Error, ErrorKind};
 pub const MAGIC: [u8; 8] = *b"\x89LTR\r\n\x1a\n";
 
 /// The format version that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 const FIXED_WORDS: usize = 5;
 const MAX_KIND_BYTES: usize = 1024;
@@ -68,11 +68,16 @@ pub(crate) fn recognise(prefix: &[u8]) -> Result<u64, Error> {
     let fixed = prefix.get(..8 * FIXED_WORDS);
     let fixed = fixed.ok_or_else(|| Error::damaged("it is cut short").within("header"))?;
     let fixed: [u64; FIXED_WORDS] = bytemuck::pod_read_unaligned(fixed);
-    match fixed[2] as u32 {
+    match version(prefix) {
         0 => Err(Error::damaged("there is no format version 0").within("header")),
         found if found > FORMAT_VERSION => Err(ErrorKind::NewerVersion { found }.into()),
         _ => Ok(fixed[4]),
     }
+}
+
+/// The format version of a file that begins with a whole head.
+pub(crate) fn version(prefix: &[u8]) -> u32 {
+    bytemuck::pod_read_unaligned(&prefix[16..20])
 }
 
 pub(crate) fn check_length(actual: u64, declared: u64) -> Result<(), Error> {

@@ -4,9 +4,12 @@
 compile_error!("locatrie uses saved words in place, which needs a 64-bit little-endian target");
 
 mod error;
+mod guard;
 mod header;
 mod open;
 mod os;
+mod paged;
+mod pages;
 mod persist;
 mod reader;
 mod size;
@@ -18,6 +21,7 @@ pub use error::{Error, ErrorKind};
 pub use header::{FORMAT_VERSION, MAGIC};
 pub use open::OpenOptions;
 pub use os::zeroed_vec;
+pub use paged::{Paged, View};
 pub use persist::Persist;
 pub use reader::Reader;
 pub use size::SizeReport;

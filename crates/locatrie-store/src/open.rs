@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::header::{self, PREFIX_BYTES};
+use crate::reader::Checking;
 use crate::{Error, Persist, Reader, Words};
 
 /// How to open a saved structure, where [`Persist::open`] is not what you want.
@@ -18,13 +19,14 @@ use crate::{Error, Persist, Reader, Words};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OpenOptions {
     checksums: bool,
+    lazy: bool,
     map: bool,
 }
 
 impl OpenOptions {
     /// The defaults: check the checksums, and map the file.
     pub fn new() -> Self {
-        Self { checksums: true, map: true }
+        Self { checksums: true, lazy: false, map: true }
     }
 
     /// Whether to check the checksums, which reads the whole file once. Without them a mapped file
@@ -32,6 +34,26 @@ impl OpenOptions {
     #[must_use]
     pub fn checksums(self, checksums: bool) -> Self {
         Self { checksums, ..self }
+    }
+
+    /// Whether to check each page when a query first reads it, and not all at opening. A small query
+    /// on a large file then takes microseconds, and reads little from a cold disk. No answer rests
+    /// on an unchecked byte: a query that meets damage panics, and [`Error::catch`] makes an error
+    /// of that.
+    ///
+    /// It applies to the [`Paged`](crate::Paged) arrays in a file of format 2. All else is checked
+    /// at opening.
+    #[must_use]
+    pub fn lazy(self, lazy: bool) -> Self {
+        Self { lazy, ..self }
+    }
+
+    fn checking(self) -> Checking {
+        match self {
+            Self { checksums: false, .. } => Checking::Never,
+            Self { lazy: true, .. } => Checking::OnFirstRead,
+            _ => Checking::AtOpening,
+        }
     }
 
     /// Whether to map the file rather than copy it into memory. Pipes are always copied, and so
@@ -47,7 +69,8 @@ impl OpenOptions {
     /// If the file cannot be read, is damaged, or holds anything but a `T`.
     pub fn open<T: Persist>(self, path: impl AsRef<Path>) -> Result<T, Error> {
         let path = path.as_ref();
-        let loaded = self.file_words(path).and_then(|file| Reader::load(file, self.checksums));
+        let loaded =
+            self.file_words(path).and_then(|file| Reader::load(file, self.checking(), Some(path)));
         loaded.map_err(|error| error.in_file(path))
     }
 
@@ -56,7 +79,7 @@ impl OpenOptions {
     /// # Errors
     /// If the bytes are damaged, or hold anything but a `T`.
     pub fn load<T: Persist>(self, bytes: &[u8]) -> Result<T, Error> {
-        Reader::load(copy_words(bytes)?, self.checksums)
+        Reader::load(copy_words(bytes)?, self.checking(), None)
     }
 
     fn file_words(self, path: &Path) -> Result<Words, Error> {
@@ -74,8 +97,14 @@ impl OpenOptions {
         let len = declared as usize / 8;
         #[cfg(feature = "mmap")]
         if self.map
-            && let Ok(words) = Words::map(&file, len, self.checksums)
+            && let Ok(words) = Words::map(&file, len)
         {
+            match self.checking() {
+                Checking::OnFirstRead if header::version(&bytes) > 1 => {
+                    crate::os::read_little(&words)
+                }
+                checking => crate::os::read_much(&words, checking != Checking::Never),
+            }
             return Ok(words);
         }
         let mut outcome = Ok(());

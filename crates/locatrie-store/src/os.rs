@@ -1,4 +1,5 @@
-//! What Linux offers beyond `std`: huge pages and files without a name. Elsewhere these do nothing.
+//! What Linux offers beyond `std`: huge pages, control of read-ahead, and files without a name.
+//! Elsewhere these do nothing.
 #![allow(unsafe_code)]
 
 pub(crate) use imp::*;
@@ -27,25 +28,60 @@ mod imp {
     use std::os::unix::{ffi::OsStrExt, fs::OpenOptionsExt};
     use std::path::Path;
 
+    /// Gives the system `advice` about the pages that `values` lies in. Advice only affects speed,
+    /// so a kernel that declines it is no error.
+    fn advise<T>(values: &[T], advice: libc::c_int) {
+        // SAFETY: `sysconf` has no precondition.
+        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) }.max(1) as usize;
+        let start = values.as_ptr().cast::<u8>();
+        let before = start.addr() % page;
+        if !values.is_empty() {
+            let start = start.wrapping_sub(before).cast_mut().cast();
+            // SAFETY: those pages are mapped, and no advice that this module gives changes content.
+            unsafe { libc::madvise(start, before + size_of_val(values), advice) };
+        }
+    }
+
     pub(super) fn advise_huge_pages<T>(values: &[T]) {
         const HUGE_PAGE: usize = 2 << 20;
-        let start = values.as_ptr().cast::<u8>();
-        let skip = start.addr().wrapping_neg() % HUGE_PAGE;
+        let skip = values.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
         let len = size_of_val(values).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
         if len > 0 {
-            let start = start.wrapping_add(skip).cast_mut().cast();
-            // SAFETY: the range lies inside `values`, and this advice changes no content.
-            unsafe { libc::madvise(start, len, libc::MADV_HUGEPAGE) };
+            advise(
+                &values[skip.div_ceil(size_of::<T>())..(skip + len) / size_of::<T>()],
+                libc::MADV_HUGEPAGE,
+            );
         }
     }
 
     /// Asks for huge pages and, if all of it is about to be read, for the whole mapping at once.
     #[cfg(feature = "mmap")]
-    pub(crate) fn advise_mapping(map: &memmap2::Mmap, populate: bool) {
-        // Advice only affects speed, so a kernel that declines it is no error.
-        let _ = map.advise(memmap2::Advice::HugePage);
-        if populate {
-            let _ = map.advise(memmap2::Advice::PopulateRead);
+    pub(crate) fn read_much(mapping: &[u64], all: bool) {
+        advise(mapping, libc::MADV_HUGEPAGE);
+        if all {
+            advise(mapping, libc::MADV_POPULATE_READ);
+        }
+    }
+
+    /// Makes a touch of the mapping read only its own page from the disk.
+    #[cfg(feature = "mmap")]
+    pub(crate) fn read_little(mapping: &[u64]) {
+        advise(mapping, libc::MADV_RANDOM);
+    }
+
+    /// Starts reading a part of a mapping from the disk, and does not wait for it.
+    pub(crate) fn read_ahead(words: &[u64]) {
+        // One request reads no more than the device's read-ahead, which is 128 KiB by default.
+        words.chunks((128 << 10) / 8).for_each(|part| advise(part, libc::MADV_WILLNEED));
+    }
+
+    /// How often this process has waited for a mapped page to be read.
+    pub(crate) fn waits_for_disk() -> usize {
+        // SAFETY: zeros are a valid `rusage`, and the call writes nothing else.
+        unsafe {
+            let mut usage = std::mem::zeroed::<libc::rusage>();
+            libc::getrusage(libc::RUSAGE_SELF, &raw mut usage);
+            usage.ru_majflt as usize
         }
     }
 
@@ -78,7 +114,16 @@ mod imp {
     pub(super) fn advise_huge_pages<T>(_: &[T]) {}
 
     #[cfg(feature = "mmap")]
-    pub(crate) fn advise_mapping(_: &memmap2::Mmap, _: bool) {}
+    pub(crate) fn read_much(_: &[u64], _: bool) {}
+
+    #[cfg(feature = "mmap")]
+    pub(crate) fn read_little(_: &[u64]) {}
+
+    pub(crate) fn read_ahead(_: &[u64]) {}
+
+    pub(crate) fn waits_for_disk() -> usize {
+        0
+    }
 
     pub(crate) fn create_unnamed(_: &Path) -> Option<File> {
         None

@@ -38,6 +38,15 @@ pub trait Persist: Sized {
         self.verify().map_err(|error| error.within(name))
     }
 
+    /// Checks every page that [lazy](OpenOptions::lazy) opening has left unchecked. A structure with
+    /// [`Paged`](crate::Paged) arrays starts its [`verify`](Self::verify) with this.
+    ///
+    /// # Errors
+    /// Names the first part whose checksum is wrong.
+    fn verify_checksums(&self) -> Result<(), Error> {
+        Writer::collect(self).check_pages()
+    }
+
     /// Saves to `path` through a [`StagedFile`]: a file that is there stays whole until the new
     /// one is, and whoever has it open keeps the old content.
     ///
@@ -66,13 +75,17 @@ pub trait Persist: Sized {
     /// Writes the bytes of the file to `out`.
     ///
     /// # Errors
-    /// Those of `out`.
+    /// Those of `out`, and `InvalidData` if the structure was opened lazily and is damaged.
     fn write_to(&self, mut out: impl Write) -> io::Result<()> {
         Writer::collect(self).into_file(&Self::file_kind(), &mut out)
     }
 
     /// The bytes of the file.
+    ///
+    /// # Panics
+    /// As a query does, if the structure was opened lazily and is damaged.
     fn to_bytes(&self) -> Vec<u8> {
+        self.verify_checksums().unwrap_or_else(|error| error.raise());
         let mut bytes = Vec::with_capacity(self.size_report().bytes());
         self.write_to(&mut bytes).expect("writing to a vector cannot fail");
         bytes

@@ -13,6 +13,10 @@ pub struct SizeReport {
 }
 
 impl SizeReport {
+    pub(crate) fn of_array(name: &str, words: usize) -> Self {
+        Self { name: name.to_owned(), bytes: 8 * words, parts: Vec::new() }
+    }
+
     /// The part's name, or the kind of a whole structure.
     pub fn name(&self) -> &str {
         &self.name

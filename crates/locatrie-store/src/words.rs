@@ -55,13 +55,12 @@ impl Words {
 
     /// Maps the first `len` words of `file`, which must be whole lines.
     #[cfg(feature = "mmap")]
-    pub(crate) fn map(file: &std::fs::File, len: usize, populate: bool) -> std::io::Result<Self> {
+    pub(crate) fn map(file: &std::fs::File, len: usize) -> std::io::Result<Self> {
         assert!(len.is_multiple_of(LINE_WORDS));
         // SAFETY: the mapping is read-only, and saving replaces a file rather than writing into
         // it. No structure trusts mapped content to stay within bounds: each access is checked
         // against lengths that were copied out at opening.
         let map = unsafe { memmap2::MmapOptions::new().len(8 * len).map(file)? };
-        crate::os::advise_mapping(&map, populate);
         let owner = Arc::new(map);
         let words: &[u64] = bytemuck::cast_slice(&owner);
         Ok(Self { start: NonNull::from(words).cast(), len, owner })

@@ -68,7 +68,7 @@ fn a_file_opens_mapped_or_read_with_aligned_arrays() {
     let report = pair(1000).size_report();
     assert_eq!(report.bytes() as u64, fs::metadata(&path).unwrap().len());
     let parts = Vec::from_iter(report.parts().iter().map(|part| (part.name(), part.bytes())));
-    assert_eq!(parts, [("header", 128), ("left", 0), ("right", 8000)]);
+    assert_eq!(parts, [("header", 128), ("left", 0), ("right", 8000), ("checksums", 64)]);
 }
 
 #[test]
@@ -88,11 +88,11 @@ fn errors_say_what_the_file_is() {
     assert_eq!(refusal(b"apple\npear\n"), "the data is a text file, not a locatrie index");
     assert!(refusal(&pair(0).0.to_bytes()).contains(r#"another structure: "leaf", not "pair""#));
     let mut bytes = pair(11).to_bytes();
-    assert!(refusal(&bytes[..200]).contains("cut short, with 200 bytes where its header says 256"));
+    assert!(refusal(&bytes[..200]).contains("cut short, with 200 bytes where its header says 320"));
     bytes[130] ^= 1;
     assert_eq!(refusal(&bytes), "the data is damaged in part right.values: its checksum is wrong");
-    bytes[16] = 2;
-    assert!(refusal(&bytes).contains("format version 2, newer than version 1"));
+    bytes[16] = 3;
+    assert!(refusal(&bytes).contains("format version 3, newer than version 2"));
     let unsorted = Pair(Leaf(0, vec![2, 1].into()), pair(0).1);
     assert_eq!(
         unsorted.verify().unwrap_err().to_string(),
@@ -107,8 +107,9 @@ fn errors_say_what_the_file_is() {
 
 #[test]
 fn a_length_that_claims_terabytes_is_an_error() {
-    // The directory's length, the file's, and an array's.
-    for (word, claim) in [3, 4, 10].into_iter().flat_map(|word| [(word, 1 << 42), (word, u64::MAX)])
+    // The directory's length, the file's, the number of checksums and an array's length.
+    for (word, claim) in
+        [3, 4, 6, 10].into_iter().flat_map(|word| [(word, 1 << 42), (word, u64::MAX)])
     {
         let mut bytes = pair(11).to_bytes();
         bytes[8 * word..][..8].copy_from_slice(&claim.to_le_bytes());

@@ -2,6 +2,7 @@
 
 mod block;
 mod blocks;
+mod gap;
 mod links;
 mod parallel;
 mod plain;
@@ -12,6 +13,9 @@ mod trie;
 mod xbwt;
 
 pub use block::{Block, BlockXbwt};
+#[doc(hidden)]
+pub use gap::Above;
+pub use gap::GapXbwt;
 pub use locatrie_bits::Cpu;
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use locatrie_wavelet::{Alphabet, Symbol};

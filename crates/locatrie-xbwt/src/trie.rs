@@ -135,6 +135,22 @@ impl<S: Symbol> Trie<S> {
     pub fn key_ends(&self) -> &BitBuffer {
         &self.key_ends
     }
+
+    /// Shows `visit` each key in order, in time linear in the nodes.
+    pub fn for_each_key(&self, mut visit: impl FnMut(&[S])) {
+        let (mut path, mut node) = (Vec::new(), 0);
+        for position in 0..self.parentheses.len() {
+            if self.parentheses.get(position) == Some(true) {
+                path.extend(self.label(node));
+                if self.key_ends.get(node) == Some(true) {
+                    visit(&path);
+                }
+                node += 1;
+            } else {
+                path.pop();
+            }
+        }
+    }
 }
 
 impl<S: Symbol> fmt::Debug for Trie<S> {

@@ -12,6 +12,7 @@ mod sealed {
     /// Keeps `Xbwt` free to gain methods.
     pub trait Sealed {}
 
+    impl Sealed for crate::GapXbwt {}
     impl<S> Sealed for crate::PlainXbwt<S> {}
     impl<S> Sealed for crate::RunXbwt<S> {}
     impl<S, B> Sealed for crate::BlockXbwt<S, B> {}

@@ -3,7 +3,7 @@
 use locatrie_locate::{Hits, Locate};
 
 use crate::index::any_kind;
-use crate::{KeySet, Matches};
+use crate::{KeySet, Matches, Query};
 
 /// A substring search whose pattern grows and shrinks at its end, from [`KeySet::cursor`].
 ///
@@ -68,8 +68,9 @@ impl<'a> Cursor<'a> {
         self.hits().len()
     }
 
-    /// The keys that contain the pattern. This locates its nodes.
+    /// The keys that contain the pattern. This costs what a search does after counting.
     pub fn matches(&self) -> Matches<'a> {
-        any_kind!(&self.set.index, index => self.set.matches_of(index, vec![self.hits().clone()], false))
+        let (query, hits) = (Query::contains(&self.pattern), vec![self.hits().clone()]);
+        Matches::new(self.set, self.set.keys_of_hits(&query, hits, usize::MAX, None), usize::MAX)
     }
 }

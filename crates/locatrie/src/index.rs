@@ -1,12 +1,12 @@
-//! The three kinds of index behind one type.
+//! The kinds of index behind one type.
 
 use std::fmt;
 use std::iter::FusedIterator;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::str::FromStr;
 
-use locatrie_locate::{Anchors, Intervals, Locate, Sampled, SortedTrie};
-use locatrie_store::{Error, Reader, Writer};
+use locatrie_locate::{Anchors, Compact, Dictionary, Hits, Intervals, Locate, Sampled, SortedTrie};
 
 /// How a [`KeySet`](crate::KeySet) locates. Every kind gives the same answers.
 ///
@@ -16,18 +16,22 @@ use locatrie_store::{Error, Reader, Writer};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Quick on all keys, and the smallest on repetitive ones.
+    /// Quick to count and to locate on all keys, and the smallest on very repetitive ones.
     #[default]
     Intervals,
     /// The index of Prezza's theorem: a constant number of tree operations for each occurrence.
     Anchors,
-    /// The smallest on keys with little repetition. With a sample of 1, the quickest to locate.
+    /// The paper's simple index: small on keys with little repetition, and slow to read them. With a
+    /// sample of 1, the quickest to locate.
     Sampled,
+    /// The smallest on real paths and words, and as quick as `intervals` to find and read keys. It
+    /// counts and locates nodes more slowly.
+    Compact,
 }
 
 impl Kind {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::Intervals, Self::Anchors, Self::Sampled];
+    pub const ALL: &[Self] = &[Self::Intervals, Self::Anchors, Self::Sampled, Self::Compact];
 
     /// The name that it displays as and parses from.
     pub fn name(self) -> &'static str {
@@ -35,6 +39,7 @@ impl Kind {
             Self::Intervals => "intervals",
             Self::Anchors => "anchors",
             Self::Sampled => "sampled",
+            Self::Compact => "compact",
         }
     }
 }
@@ -69,10 +74,11 @@ impl std::error::Error for ParseKindError {}
 
 /// One value, of a type that depends on the kind.
 #[derive(Clone, Debug)]
-pub(crate) enum ByKind<I, A, S> {
+pub(crate) enum ByKind<I, A, S, C> {
     Intervals(I),
     Anchors(A),
     Sampled(S),
+    Compact(C),
 }
 
 /// Evaluates `$body` with `$name` bound to the value inside a [`ByKind`].
@@ -82,21 +88,33 @@ macro_rules! any_kind {
             $crate::index::ByKind::Intervals($name) => $body,
             $crate::index::ByKind::Anchors($name) => $body,
             $crate::index::ByKind::Sampled($name) => $body,
+            $crate::index::ByKind::Compact($name) => $body,
         }
     };
 }
 pub(crate) use any_kind;
 
-pub(crate) type Index = ByKind<Intervals<u8>, Anchors<u8>, Sampled<u8>>;
+pub(crate) type Index = ByKind<Intervals<u8>, Anchors<u8>, Sampled<u8>, Compact>;
 
 impl Index {
-    pub(crate) fn new(sorted: &SortedTrie<u8>, kind: Kind, sample: Option<NonZeroUsize>) -> Self {
+    /// An index beside a `dictionary` leaves out what that answers. `compact` needs one.
+    pub(crate) fn new(
+        sorted: &SortedTrie<u8>,
+        kind: Kind,
+        sample: Option<NonZeroUsize>,
+        dictionary: Option<&Dictionary>,
+    ) -> Self {
         match (kind, sample) {
-            (Kind::Intervals, None) => Self::Intervals(Locate::new(sorted)),
-            (Kind::Intervals, Some(t)) => Self::Intervals(Intervals::with_sample(sorted, t)),
+            (Kind::Intervals, _) => {
+                Self::Intervals(Intervals::build(sorted, sample, dictionary.is_none()))
+            }
             (Kind::Anchors, _) => Self::Anchors(Locate::new(sorted)),
             (Kind::Sampled, None) => Self::Sampled(Locate::new(sorted)),
             (Kind::Sampled, Some(t)) => Self::Sampled(Sampled::with_sample(sorted, t)),
+            (Kind::Compact, _) => {
+                let dictionary = dictionary.expect("this kind is always built with one").clone();
+                Self::Compact(Compact::with_dictionary(sorted, dictionary, sample))
+            }
         }
     }
 
@@ -105,6 +123,7 @@ impl Index {
             Self::Intervals(_) => Kind::Intervals,
             Self::Anchors(_) => Kind::Anchors,
             Self::Sampled(_) => Kind::Sampled,
+            Self::Compact(_) => Kind::Compact,
         }
     }
 
@@ -113,6 +132,7 @@ impl Index {
             Self::Intervals(index) => Some(index.sample()),
             Self::Anchors(_) => None,
             Self::Sampled(index) => Some(index.sample()),
+            Self::Compact(index) => Some(index.sample()),
         }
     }
 
@@ -121,26 +141,39 @@ impl Index {
             Self::Intervals(index) => ByKind::Intervals(index.locate_iter(pattern)),
             Self::Anchors(index) => ByKind::Anchors(index.locate_iter(pattern)),
             Self::Sampled(index) => ByKind::Sampled(index.locate_iter(pattern)),
+            Self::Compact(index) => ByKind::Compact(index.locate_iter(pattern)),
         })
     }
 
-    pub(crate) fn write(&self, out: &mut Writer) {
-        out.number(self.kind() as usize);
-        any_kind!(self, index => out.part("index", index));
+    pub(crate) fn take_into(&self, hits: &mut Hits, limit: usize, out: &mut Vec<usize>) {
+        any_kind!(self, index => index.take_into(hits, limit, out));
     }
 
-    pub(crate) fn read(input: &mut Reader) -> Result<Self, Error> {
-        Ok(match Kind::ALL[input.number_at_most("kind of index", Kind::ALL.len() - 1)?] {
-            Kind::Intervals => Self::Intervals(input.part("index")?),
-            Kind::Anchors => Self::Anchors(input.part("index")?),
-            Kind::Sampled => Self::Sampled(input.part("index")?),
-        })
+    /// Tells `visit` the blocks of `dictionary` that hold these positions of `hits`, in any order.
+    pub(crate) fn for_each_block(
+        &self,
+        dictionary: &Dictionary,
+        hits: &Hits,
+        positions: Range<usize>,
+        mut visit: impl FnMut(usize),
+    ) {
+        let (hits, mut nodes) = (&mut hits.clone(), Vec::new());
+        any_kind!(self, index => index.skip(hits, positions.start));
+        match self {
+            Self::Compact(index) => index.take_blocks(hits, positions.len(), &mut visit),
+            _ => self.take_into(hits, positions.len(), &mut nodes),
+        }
+        nodes.into_iter().for_each(|node| visit(dictionary.block_of(node)));
     }
 }
 
 type NodesOf<'a, I> = locatrie_locate::Nodes<'a, I>;
-type AnyNodes<'a> =
-    ByKind<NodesOf<'a, Intervals<u8>>, NodesOf<'a, Anchors<u8>>, NodesOf<'a, Sampled<u8>>>;
+type AnyNodes<'a> = ByKind<
+    NodesOf<'a, Intervals<u8>>,
+    NodesOf<'a, Anchors<u8>>,
+    NodesOf<'a, Sampled<u8>>,
+    NodesOf<'a, Compact>,
+>;
 
 /// The ids of a pattern's nodes, from [`KeySet::locate_iter`](crate::KeySet::locate_iter). `nth`
 /// and `skip` jump in constant time, except in the kind `anchors`.

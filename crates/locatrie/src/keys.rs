@@ -2,11 +2,11 @@
 
 use std::iter::FusedIterator;
 
-use crate::spell::Speller;
+use crate::store::KeyReader;
 use crate::{Ids, KeySet};
 
-/// Keys in byte order, decoded as they are asked for, at one XBWT step for each byte that a key
-/// does not share with the one before. `nth` and `skip` decode nothing on the way.
+/// Keys in byte order, decoded as they are asked for. A key costs only what it does not share with
+/// the one before. `nth` and `skip` decode nothing on the way.
 ///
 /// As an `Iterator` it allocates each key. [`next_entry`](Self::next_entry) lends them instead:
 ///
@@ -20,25 +20,25 @@ use crate::{Ids, KeySet};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Keys<'a> {
-    set: &'a KeySet,
     ids: Ids,
-    front: Speller,
-    back: Speller,
+    front: KeyReader<'a>,
+    back: KeyReader<'a>,
 }
 
 impl<'a> Keys<'a> {
     pub(crate) fn new(set: &'a KeySet, ids: Ids) -> Self {
-        Self { set, ids, front: Speller::default(), back: Speller::default() }
+        Self { ids, front: set.store().reader(), back: set.store().reader() }
     }
 
     /// The next key with its id, without allocating.
+    #[inline]
     pub fn next_entry(&mut self) -> Option<(usize, &[u8])> {
-        self.ids.next().map(|id| (id, self.front.key(self.set, id)))
+        self.ids.next().map(|id| (id, self.front.key(id)))
     }
 
     /// The next key from the back with its id, without allocating.
     pub fn next_back_entry(&mut self) -> Option<(usize, &[u8])> {
-        self.ids.next_back().map(|id| (id, self.back.key(self.set, id)))
+        self.ids.next_back().map(|id| (id, self.back.key(id)))
     }
 }
 
@@ -50,7 +50,7 @@ impl Iterator for Keys<'_> {
     }
 
     fn nth(&mut self, n: usize) -> Option<Vec<u8>> {
-        self.ids.nth(n).map(|id| self.front.key(self.set, id).to_vec())
+        self.ids.nth(n).map(|id| self.front.key(id).to_vec())
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -72,7 +72,7 @@ impl DoubleEndedIterator for Keys<'_> {
     }
 
     fn nth_back(&mut self, n: usize) -> Option<Vec<u8>> {
-        self.ids.nth_back(n).map(|id| self.back.key(self.set, id).to_vec())
+        self.ids.nth_back(n).map(|id| self.back.key(id).to_vec())
     }
 }
 

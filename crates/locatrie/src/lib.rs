@@ -2,16 +2,17 @@
 
 mod build;
 mod cursor;
-mod descent;
 mod index;
 mod keys;
 mod matches;
 mod node;
+mod parallel;
+mod persist;
+mod plan;
 mod query;
 mod search;
 mod set;
-mod shape;
-mod spell;
+mod store;
 
 pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage};
 pub use cursor::Cursor;
@@ -21,6 +22,8 @@ pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeRepo
 pub use locatrie_xbwt::Trie;
 pub use matches::{Ids, Matches};
 pub use node::Node;
+#[doc(hidden)]
+pub use plan::Route;
 pub use query::Query;
 pub use set::KeySet;
 

@@ -28,9 +28,14 @@ impl Spans {
         }
     }
 
-    pub(crate) fn into_ids(self) -> Ids {
-        let len = self.0.last().map_or(0, |last| last.total);
-        Ids { spans: Arc::new(self.0), positions: 0..len, hint: 0 }
+    /// The number of ids.
+    pub(crate) fn len(&self) -> usize {
+        self.0.last().map_or(0, |last| last.total)
+    }
+
+    /// The first `limit` ids.
+    pub(crate) fn into_ids(self, limit: usize) -> Ids {
+        Ids { positions: 0..self.len().min(limit), spans: Arc::new(self.0), hint: 0 }
     }
 }
 
@@ -60,8 +65,8 @@ pub struct Matches<'a> {
 }
 
 impl<'a> Matches<'a> {
-    pub(crate) fn new(set: &'a KeySet, spans: Spans) -> Self {
-        Self { set, ids: spans.into_ids() }
+    pub(crate) fn new(set: &'a KeySet, spans: Spans, limit: usize) -> Self {
+        Self { set, ids: spans.into_ids(limit) }
     }
 
     /// The number of keys, in constant time.

@@ -6,7 +6,6 @@ use std::ops::Range;
 use locatrie_bits::Cpu;
 
 use crate::KeySet;
-use crate::spell::Speller;
 
 /// A node of the trie, that is, a distinct prefix of the keys. It comes from [`KeySet::node`].
 ///
@@ -29,21 +28,21 @@ impl Node<'_> {
         self.id
     }
 
-    /// The prefix, at one XBWT step a byte.
+    /// The prefix, in time that grows with its length.
     pub fn prefix(self) -> Vec<u8> {
-        Speller::prefix(self.set, self.id)
+        self.set.store().prefix(self.id)
     }
 
-    /// The length of the prefix: the offset at which a match at this node ends. It takes at most
-    /// one tree operation for each branching node or key above it, and decodes nothing.
+    /// The length of the prefix: the offset at which a match at this node ends. It spells
+    /// nothing, and reads one block of the dictionary or, without one, climbs the branching nodes.
     pub fn depth(self) -> usize {
-        self.set.shape.depth(Cpu::current(), self.id)
+        self.set.store().depth(self.id)
     }
 
-    /// The ids of the keys that start with the prefix, in a few ranks and selects.
+    /// The ids of the keys that start with the prefix, in a time that does not grow with their
+    /// number.
     pub fn key_ids(self) -> Range<usize> {
-        let (shape, cpu) = (&self.set.shape, Cpu::current());
-        shape.keys_below(cpu, shape.stop(cpu, shape.index_below(cpu, self.id)))
+        self.set.store().subtree(Cpu::current(), self.id).0
     }
 }
 

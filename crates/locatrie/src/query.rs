@@ -49,7 +49,7 @@ impl Query {
     }
 
     /// Whether characters match by Unicode simple case folding. Bytes that are not UTF-8 match only
-    /// themselves. The search branches over the spellings that occur in the keys, and scans nothing.
+    /// themselves. The search branches over the spellings that occur in the keys.
     #[must_use]
     pub fn ignore_case(mut self, ignore: bool) -> Self {
         self.pieces.clear();
@@ -86,6 +86,37 @@ impl Query {
             }
         }
         spans
+    }
+
+    /// Whether a spelling of the pattern ends `bytes`.
+    #[inline]
+    pub(crate) fn ends(&self, bytes: &[u8]) -> bool {
+        // Backwards and inline, since most calls fail within a byte or two.
+        let ends_with = |bytes: &[u8], end: &[u8]| {
+            bytes.len() >= end.len()
+                && bytes.iter().rev().zip(end.iter().rev()).take(8).all(|(a, b)| a == b)
+                && (end.len() <= 8 || bytes.ends_with(end))
+        };
+        let before = self.pieces.iter().rev().try_fold(bytes, |bytes, piece| {
+            let spelling = piece.iter().find(|spelling| ends_with(bytes, spelling))?;
+            Some(&bytes[..bytes.len() - spelling.len()])
+        });
+        before.is_some()
+    }
+
+    /// A few strings, of which every spelling of the pattern ends in one.
+    pub(crate) fn endings(&self) -> Vec<Vec<u8>> {
+        const ENOUGH: usize = 64;
+        let mut endings = vec![Vec::new()];
+        for piece in self.pieces.iter().rev().take(8) {
+            let longer = |ending: &Vec<u8>| {
+                Vec::from_iter(piece.iter().map(|start| [&start[..], ending].concat()))
+            };
+            if endings.len() < ENOUGH {
+                endings = endings.iter().flat_map(longer).collect();
+            }
+        }
+        endings
     }
 }
 

@@ -1,26 +1,25 @@
-//! The set itself: an index over the trie's labels, and the trie's shape.
+//! The set itself: an index over the trie's labels, and a store that its keys are read from.
 
 use std::fmt;
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::{Range, RangeBounds};
 
-use locatrie_locate::{Locate, SortedTrie, Trie, Xbwt};
-use locatrie_store::{Error, Persist, Reader, Writer};
+use locatrie_locate::{Locate, Trie};
 use locatrie_xbwt::TrieBuilder;
 
-use crate::descent::Descent;
 use crate::index::{Index, any_kind};
 use crate::matches::Spans;
-use crate::shape::Shape;
+use crate::store::Stored;
 use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind, Node, Nodes};
 
 /// An immutable, compressed set of byte strings, with substring search.
 ///
 /// A key's *id* is its rank in byte order. A *node* is a distinct prefix of the keys, and its id is
 /// its rank among those. Collect a set from any keys or build it through [`BuildOptions`]; save and
-/// open it through [`Persist`]. A clone shares the memory.
+/// open it through [`Persist`](crate::Persist). A clone shares the memory.
 ///
-/// Looking a key up or decoding it takes one XBWT step a byte, and at a branching node one tree
-/// operation for each earlier sibling.
+/// The kinds `intervals` and `compact` keep the keys in a dictionary, where looking one up or decoding
+/// it reads part of one block. The other kinds, very repetitive sets and files of format 1 read keys
+/// through the XBWT, at one step a byte, which is ten to thirty times slower.
 ///
 /// ```
 /// use locatrie::{KeySet, Query};
@@ -32,7 +31,7 @@ use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind, Node, Nodes};
 #[derive(Clone)]
 pub struct KeySet {
     pub(crate) index: Index,
-    pub(crate) shape: Shape,
+    pub(crate) stored: Stored,
     pub(crate) run_count: usize,
     pub(crate) block_count: usize,
 }
@@ -41,7 +40,7 @@ pub struct KeySet {
 impl KeySet {
     /// The number of keys.
     pub fn len(&self) -> usize {
-        self.shape.key_count()
+        self.store().key_count()
     }
 
     /// Whether there are no keys.
@@ -56,12 +55,12 @@ impl KeySet {
 
     /// The id of `key`, if it is in the set.
     pub fn id(&self, key: impl AsRef<[u8]>) -> Option<usize> {
-        Descent::root(self).follow(key.as_ref()).ok()?.key_id()
+        self.store().binary_search(key.as_ref()).ok()
     }
 
     /// The key with this id, if there is one.
     pub fn get(&self, id: usize) -> Option<Vec<u8>> {
-        self.iter().nth(id)
+        (id < self.len()).then(|| self.store().reader().key(id).to_vec())
     }
 
     /// Every key, in byte order.
@@ -73,7 +72,8 @@ impl KeySet {
     pub fn keys(&self, ids: Range<usize>) -> Keys<'_> {
         Keys::new(
             self,
-            Spans::from_iter(std::iter::once(ids.start..ids.end.min(self.len()))).into_ids(),
+            Spans::from_iter(std::iter::once(ids.start..ids.end.min(self.len())))
+                .into_ids(usize::MAX),
         )
     }
 
@@ -84,28 +84,8 @@ impl KeySet {
     /// assert!(set.range("b".."c").eq([&b"b"[..], b"bc"]));
     /// ```
     pub fn range<K: AsRef<[u8]>>(&self, bounds: impl RangeBounds<K>) -> Keys<'_> {
-        let start = match bounds.start_bound() {
-            Bound::Included(key) => self.place(key.as_ref()).start,
-            Bound::Excluded(key) => self.place(key.as_ref()).end,
-            Bound::Unbounded => 0,
-        };
-        let end = match bounds.end_bound() {
-            Bound::Included(key) => self.place(key.as_ref()).end,
-            Bound::Excluded(key) => self.place(key.as_ref()).start,
-            Bound::Unbounded => self.len(),
-        };
-        self.keys(start..end)
-    }
-
-    /// The id of `key` as a range, which is empty where it would stand if it is absent.
-    fn place(&self, key: &[u8]) -> Range<usize> {
-        match Descent::root(self).follow(key) {
-            Ok(node) => {
-                let id = node.key_ids().start;
-                id..id + usize::from(node.key_id().is_some())
-            }
-            Err(id) => id..id,
-        }
+        let store = self.store();
+        self.keys(locatrie_dict::ids_within(bounds, self.len(), |key| store.binary_search(key)))
     }
 
     /// The last key that is at most `key`: `key` itself if it is in the set.
@@ -129,8 +109,8 @@ impl KeySet {
         text: &'t (impl AsRef<[u8]> + ?Sized),
     ) -> impl Iterator<Item = (usize, &'t [u8])> {
         let text = text.as_ref();
-        let nodes = std::iter::successors(Some((Descent::root(self), 0)), move |&(node, len)| {
-            Some((node.follow(text.get(len..=len)?).ok()?, len + 1))
+        let nodes = std::iter::successors(Some((self.store().root(), 0)), move |&(node, len)| {
+            Some((node.follow(text.get(len..=len)?)?, len + 1))
         });
         nodes.filter_map(move |(node, len)| Some((node.key_id()?, &text[..len])))
     }
@@ -204,7 +184,7 @@ impl KeySet {
 
     /// The number of nodes, n, with the root.
     pub fn node_count(&self) -> usize {
-        self.shape.node_count()
+        self.store().node_count()
     }
 
     /// The number of runs in the XBWT, r. The more the keys repeat, the further it is below n.
@@ -220,7 +200,7 @@ impl KeySet {
     /// The uncompressed trie of the keys, for the lower-level crates. It decodes every key.
     ///
     /// # Panics
-    /// Only on a set that fails [`Persist::verify`].
+    /// Only on a set that fails [`verify`](crate::Persist::verify).
     pub fn to_trie(&self) -> Trie<u8> {
         let (mut keys, mut builder) = (self.iter(), TrieBuilder::new());
         while let Some((_, key)) = keys.next_entry() {
@@ -228,36 +208,6 @@ impl KeySet {
             assert!(builder.node_count() <= self.node_count(), "{DAMAGED}");
         }
         builder.finish()
-    }
-}
-
-impl Persist for KeySet {
-    fn file_kind() -> String {
-        "key-set".into()
-    }
-
-    fn write(&self, out: &mut Writer) {
-        out.number(self.run_count);
-        out.number(self.block_count);
-        self.index.write(out);
-        out.part("shape", &self.shape);
-    }
-
-    fn read(input: &mut Reader) -> Result<Self, Error> {
-        let (run_count, block_count) = (input.number()?, input.number()?);
-        let (index, shape): (_, Shape) = (Index::read(input)?, input.part("shape")?);
-        let nodes = any_kind!(&index, index => index.xbwt().node_count());
-        Error::check(nodes == shape.node_count(), "its index and its shape differ in size")?;
-        Ok(Self { index, shape, run_count, block_count })
-    }
-
-    fn verify(&self) -> Result<(), Error> {
-        let trie = any_kind!(&self.index, index => index.verify_as("index").and_then(|()| index.xbwt().to_trie()))?;
-        self.shape.verify_against(&trie).map_err(|error| error.within("shape"))?;
-        let sorted = SortedTrie::new(trie);
-        let counted =
-            (sorted.run_count(), sorted.block_count()) == (self.run_count, self.block_count);
-        Error::check(counted, "its numbers of runs and blocks are wrong")
     }
 }
 

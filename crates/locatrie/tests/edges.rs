@@ -1,16 +1,24 @@
 //! The keys and patterns at the edges, and the builder's errors.
 
+mod common;
+
 use std::sync::{Arc, Mutex};
 
 use locatrie::{BuildError, BuildOptions, KeySet, KeySetBuilder, Kind, Persist, Query, Stage};
-use locatrie_testkit::tries::hard_shapes;
+use locatrie_testkit::tries::{hard_shapes, paths};
+
+use crate::common::{ROUTES, every_layout};
 
 fn each_kind<K: AsRef<[u8]> + Sync>(keys: &[K]) -> impl Iterator<Item = KeySet> {
-    Kind::ALL.iter().map(move |&kind| BuildOptions::new().kind(kind).build(keys).unwrap())
+    every_layout(8).into_iter().map(move |options| options.build(keys).unwrap())
 }
 
 fn found(set: &KeySet, query: Query) -> Vec<usize> {
-    set.search(&query).ids().collect()
+    let ids = Vec::from_iter(set.search(&query).ids());
+    for route in ROUTES {
+        assert!(set.search_by(&query, usize::MAX, Some(route)).ids().eq(ids.clone()), "{route:?}");
+    }
+    ids
 }
 
 #[test]
@@ -93,6 +101,38 @@ fn hard_shapes_come_back_and_are_searched_in_every_kind() {
             }
         }
     }
+}
+
+#[test]
+fn a_search_on_threads_or_with_a_limit_finds_what_a_scan_finds() {
+    let keys = paths(60_000).0;
+    let set = BuildOptions::new().kind(Kind::Compact).build(&keys).unwrap();
+    for pattern in ["/README", "c/12", "abc", "/usr/lib", "f"] {
+        let holds = |id: &usize| str::from_utf8(&keys[*id]).unwrap().contains(pattern);
+        let expected = Vec::from_iter((0..keys.len()).filter(holds));
+        assert_eq!(found(&set, Query::contains(pattern)), expected);
+        for limit in [0, 1, 5000] {
+            let first = set.search_first(&Query::contains(pattern), limit);
+            assert!(first.ids().eq(expected.iter().copied().take(limit)));
+        }
+    }
+}
+
+#[test]
+fn auto_is_compact_only_where_that_saves_a_third_and_a_megabyte() {
+    for (count, expected) in [(2_000, Kind::Intervals), (100_000, Kind::Compact)] {
+        let keys = paths(count).0;
+        let bytes = |options: BuildOptions| options.build(&keys).unwrap().to_bytes();
+        assert!(bytes(BuildOptions::new().auto_kind()) == bytes(BuildOptions::new().kind(expected)));
+    }
+}
+
+#[test]
+fn only_very_repetitive_keys_with_a_small_shape_go_without_a_dictionary() {
+    let store = |set: KeySet| set.size_report().parts()[2].name().to_owned();
+    assert_eq!(store(KeySet::from_iter(paths(500).0)), "keys");
+    assert_eq!(store(KeySet::from_iter([b"gattaca".repeat(9000)])), "shape");
+    assert_eq!(store((0..100_000).map(|number| format!("{number:05}")).collect()), "keys");
 }
 
 #[test]

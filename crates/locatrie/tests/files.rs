@@ -1,9 +1,13 @@
 //! Saved sets: kept files, damage, forgeries and other structures' files.
 
+mod common;
+
 use locatrie::{BuildOptions, ErrorKind, KeySet, Kind, Persist, Query};
-use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries};
+use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage};
 use locatrie_testkit::on_every_cpu;
-use locatrie_testkit::tries::example_keys;
+use locatrie_testkit::tries::{example_keys, paths};
+
+use crate::common::{ROUTES, every_layout};
 
 /// Each kind on bushy keys and on long ones, whose shapes are stored differently.
 fn cases() -> Vec<(String, BuildOptions, Vec<Vec<u8>>)> {
@@ -11,7 +15,9 @@ fn cases() -> Vec<(String, BuildOptions, Vec<Vec<u8>>)> {
         example_keys().iter().map(|key| [&key[..], b"/", &b"tail".repeat(3)].concat()),
     );
     long.sort();
-    let options = Kind::ALL.iter().map(|&kind| (kind.to_string(), BuildOptions::new().kind(kind)));
+    let names = ["intervals", "anchors", "sampled", "compact", "intervals-dictionary"];
+    let tiny = ["compact-tiny-blocks", "intervals-tiny-blocks"];
+    let options = names.into_iter().chain(tiny).map(String::from).zip(every_layout(4));
     let packed = ("sampled-1".to_owned(), BuildOptions::new().kind(Kind::Sampled).sample(1));
     let both = |(name, options): (String, BuildOptions)| {
         [(format!("{name}-long"), options.clone(), long.clone()), (name, options, example_keys())]
@@ -39,12 +45,38 @@ fn damage_is_refused_and_forgeries_are_harmless() {
         check_forgeries(&set, 1500, |set| {
             for (id, key) in set.iter().enumerate() {
                 assert_eq!(set.id(&key), Some(id));
-                assert!(set.search(&Query::suffix(&key)).ids().any(|other| other == id));
+                for (route, query) in ROUTES.into_iter().zip([Query::suffix, Query::contains].iter().cycle()) {
+                    let matches = set.search_by(&query(&key), usize::MAX, Some(route));
+                    assert!(matches.ids().any(|other| other == id));
+                }
             }
             for node in set.locate_iter("a").map(|id| set.node(id).unwrap()) {
                 assert_eq!(node.prefix().len(), node.depth());
             }
         });
+    }
+}
+
+#[test]
+fn a_lazily_opened_set_answers_rightly_or_names_the_damage() {
+    let keys = paths(6000).0;
+    let search = |pattern: &'static str, route| {
+        move |set: &KeySet| set.search_by(&Query::contains(pattern), usize::MAX, route).keys().collect()
+    };
+    let number = |number: usize| vec![number.to_le_bytes().to_vec()];
+    for kind in [Kind::Compact, Kind::Intervals] {
+        check_lazy_damage::<KeySet, Vec<Vec<u8>>>(
+            &BuildOptions::new().kind(kind).build(&keys).unwrap(),
+            300,
+            &[
+                &search("/77/", Some(ROUTES[0])),
+                &search("abc", Some(ROUTES[1])),
+                &search("f.py", Some(ROUTES[2])),
+                &|set| set.get(4321).into_iter().collect(),
+                &|set| number(set.id(&keys[1234]).unwrap()),
+                &|set| number(set.locate("12/").iter().sum()),
+            ],
+        );
     }
 }
 

@@ -1,16 +1,20 @@
-//! Every operation, in every kind, against a `BTreeSet` and a plain scan.
+//! Every operation, in every kind and store, against a `BTreeSet` and a plain scan.
+
+mod common;
 
 use std::collections::BTreeSet;
 use std::ops::Bound;
 
-use locatrie::{BuildOptions, KeySet, Kind, Matches, Query};
+use locatrie::{KeySet, Matches, Query};
 use locatrie_testkit::files::reopened;
 use locatrie_testkit::tries::{Keys, NaiveTrie};
 use locatrie_testkit::{check, on_every_cpu};
 
+use crate::common::{ROUTES, every_layout};
+
 fn in_every_kind(keys: &[Vec<u8>], test: impl Fn(&KeySet)) {
-    for &kind in Kind::ALL {
-        let set = BuildOptions::new().kind(kind).sample(keys.len() % 7 + 1).build(keys).unwrap();
+    for options in every_layout(2 << (keys.len() % 5)) {
+        let set = options.sample(keys.len() % 7 + 1).build(keys).unwrap();
         test(&set);
         let mapped = reopened(&set);
         on_every_cpu(|| test(&mapped));
@@ -30,6 +34,16 @@ fn assert_matches(matches: &Matches, keys: &[Vec<u8>], wanted: impl Fn(&[u8]) ->
     assert_eq!((Vec::from_iter(matches.ids()), matches.len()), (ids.clone(), ids.len()));
     assert!(matches.keys().eq(found()) && matches.keys().rev().eq(found().rev()));
     assert!(matches.keys_in(2..5).eq(found().take(5).skip(2)));
+}
+
+/// Checks a search as it is planned, by each route, and with a limit.
+fn assert_finds(set: &KeySet, query: Query, keys: &[Vec<u8>], wanted: impl Fn(&[u8]) -> bool) {
+    let matches = set.search(&query);
+    assert_matches(&matches, keys, wanted);
+    for (route, limit) in ROUTES.into_iter().flat_map(|route| [(route, 3), (route, usize::MAX)]) {
+        let forced = set.search_by(&query, limit, Some(route));
+        assert!(forced.ids().eq(matches.ids().take(limit)), "{query:?} by {route:?}");
+    }
 }
 
 fn holds<T: PartialEq>(text: &[T], pattern: &[T]) -> bool {
@@ -75,13 +89,14 @@ fn searches_find_what_a_scan_finds() {
             let mut cursor = set.cursor();
             for (pattern, matches) in patterns.iter().zip(set.search_batch(&queries)) {
                 assert_matches(&matches, &keys, |key| holds(key, pattern));
-                assert_matches(&set.search(&Query::prefix(pattern)), &keys, |key| {
+                assert_finds(set, Query::contains(pattern), &keys, |key| holds(key, pattern));
+                assert_finds(set, Query::prefix(pattern), &keys, |key| {
                     key.starts_with(pattern)
                 });
-                assert_matches(&set.search(&Query::suffix(pattern)), &keys, |key| {
+                assert_finds(set, Query::suffix(pattern), &keys, |key| {
                     key.ends_with(pattern)
                 });
-                assert_matches(&set.search(&Query::exact(pattern)), &keys, |key| key == pattern);
+                assert_finds(set, Query::exact(pattern), &keys, |key| key == pattern);
                 while !pattern.starts_with(cursor.pattern()) {
                     cursor.pop();
                 }
@@ -137,17 +152,16 @@ fn ignoring_case_is_comparing_folded_characters() {
         in_every_kind(&keys, |set| {
             for len in 0..=picks.len().min(3) {
                 let (pattern, classes) = spell(&picks[..len]);
-                let search = |query: Query| set.search(&query.ignore_case(true));
-                assert_matches(&search(Query::contains(&pattern)), &keys, |k| {
+                assert_finds(set, Query::contains(&pattern).ignore_case(true), &keys, |k| {
                     holds(folded(k), &classes)
                 });
-                assert_matches(&search(Query::prefix(&pattern)), &keys, |k| {
+                assert_finds(set, Query::prefix(&pattern).ignore_case(true), &keys, |k| {
                     folded(k).starts_with(&classes)
                 });
-                assert_matches(&search(Query::suffix(&pattern)), &keys, |k| {
+                assert_finds(set, Query::suffix(&pattern).ignore_case(true), &keys, |k| {
                     folded(k).ends_with(&classes)
                 });
-                assert_matches(&search(Query::exact(&pattern)), &keys, |k| *folded(k) == classes);
+                assert_finds(set, Query::exact(&pattern).ignore_case(true), &keys, |k| *folded(k) == classes);
             }
         });
     }
@@ -160,10 +174,10 @@ fn rare_and_common_patterns_agree_with_a_scan_on_a_larger_set() {
     let Keys(keys) = (0..3000).map(key).collect();
     in_every_kind(&keys, |set| {
         for pattern in ["1", "/a", "77/", "abc", "5/1f", "zz"].map(str::as_bytes) {
-            assert_matches(&set.search(&Query::contains(pattern)), &keys, |key| {
+            assert_finds(set, Query::contains(pattern), &keys, |key| {
                 holds(key, pattern)
             });
-            assert_matches(&set.search(&Query::suffix(pattern)), &keys, |key| {
+            assert_finds(set, Query::suffix(pattern), &keys, |key| {
                 key.ends_with(pattern)
             });
         }

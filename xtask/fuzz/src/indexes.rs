@@ -1,11 +1,11 @@
-//! The loaders of the XBWT's forms, the three indexes and the key set, followed by queries.
+//! The loaders of the XBWT's forms, the indexes and the key set, followed by queries.
 
-use locatrie::{KeySet, Query};
+use locatrie::{KeySet, Query, Route};
 use locatrie_bits::EliasFano;
-use locatrie_locate::{Anchors, Intervals, Locate, Sampled};
+use locatrie_locate::{Anchors, Compact, Intervals, Locate, Sampled};
 use locatrie_rrr::Rrr;
 use locatrie_testkit::files::check_nonsense;
-use locatrie_xbwt::{BlockXbwt, PlainXbwt, RunXbwt, Xbwt};
+use locatrie_xbwt::{BlockXbwt, GapXbwt, PlainXbwt, RunXbwt, Xbwt};
 
 use crate::probes;
 
@@ -16,6 +16,8 @@ pub(crate) fn run(input: &[u8]) {
     check_nonsense::<RunXbwt<u8>>(file, xbwt);
     check_nonsense::<BlockXbwt<u8>>(file, xbwt);
     check_nonsense::<BlockXbwt<u8, EliasFano>>(file, xbwt);
+    check_nonsense::<GapXbwt>(file, xbwt);
+    check_nonsense::<Compact>(file, index);
     check_nonsense::<Intervals<u8>>(file, index);
     check_nonsense::<Sampled<u8>>(file, index);
     check_nonsense::<Anchors<u8>>(file, index);
@@ -50,7 +52,9 @@ fn key_set(set: &KeySet) {
         assert_eq!(set.id(&key), Some(id));
         let tail = &key[key.len() / 2..];
         for query in [Query::suffix(tail), Query::contains(tail).ignore_case(true)] {
-            assert!(set.search(&query).ids().any(|other| other == id));
+            for route in [Route::Nodes, Route::Blocks, Route::Scan] {
+                assert!(set.search_by(&query, usize::MAX, Some(route)).ids().any(|other| other == id));
+            }
         }
     }
     assert!(set.iter().is_sorted() && set.iter().rev().count() == set.len());

@@ -5,6 +5,7 @@
 //! their memory and allocate in proportion to the file: libFuzzer and the sanitizer watch that.
 
 mod container;
+mod dictionary;
 mod indexes;
 #[path = "../../../crates/locatrie-cli/src/input/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the program uses the rest")]
@@ -18,9 +19,10 @@ use locatrie_bits::Cpu;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name.
-pub const TARGETS: [(&str, Target); 4] = [
+pub const TARGETS: [(&str, Target); 5] = [
     ("container", container::run),
     ("structures", structures::run),
+    ("dictionary", dictionary::run),
     ("indexes", indexes::run),
     ("list", list::run),
 ];

@@ -1,22 +1,22 @@
 //! The checks for every implementation of [`Persist`].
 
+use std::fmt::Debug;
 use std::path::Path;
 
-use locatrie_store::{OpenOptions, Persist};
+use locatrie_store::{Error, ErrorKind, FORMAT_VERSION, OpenOptions, Persist};
 use rand::RngExt;
 
 use crate::{panics, seeded};
 
-/// Saves `structure` and opens it again, mapped where the `mmap` feature is on.
+/// Saves `structure` and opens it again: lazily, and mapped where the `mmap` feature is on.
 pub fn reopened<T: Persist>(structure: &T) -> T {
     // Written without the sync of `save`, which would dominate a property test.
     let mut file = tempfile::NamedTempFile::new().unwrap();
     structure.write_to(&mut file).unwrap();
     let length = file.as_file().metadata().unwrap().len();
     assert_eq!(length, structure.size_report().bytes() as u64);
-    let opened = T::open(file.path()).unwrap();
-    opened.verify().unwrap();
-    opened
+    T::open(file.path()).unwrap().verify().unwrap();
+    OpenOptions::new().lazy(true).open(file.path()).unwrap()
 }
 
 /// Checks that a flipped bit in any byte, a cut anywhere and an added tail all fail to open.
@@ -79,18 +79,58 @@ pub fn check_forgeries<T: Persist>(structure: &T, rounds: usize, queries: impl F
     assert!(loaded > 0, "no forgery got past the loader, so no query was tried");
 }
 
-/// Checks that `fresh` has exactly the bytes of the kept file `<crate>/tests/v1/<name>.ltr`, and
-/// returns that file opened, for the caller to query. `LOCATRIE_WRITE_FIXTURES=1` writes the files
-/// that are missing; a kept file is never replaced.
-pub fn check_fixture<T: Persist>(crate_folder: &str, name: &str, fresh: &T) -> T {
-    let folder = Path::new(crate_folder).join("tests/v1");
-    let path = folder.join(format!("{name}.ltr"));
-    if !path.exists() && std::env::var_os("LOCATRIE_WRITE_FIXTURES").is_some() {
-        std::fs::create_dir_all(folder).unwrap();
-        fresh.save(&path).unwrap();
+/// Flips a bit at `rounds` seeded places of `structure`'s file, and opens each copy lazily. Each of
+/// `queries` must then give its right answer or name a damaged part, and both must happen.
+pub fn check_lazy_damage<T: Persist, A: PartialEq + Debug>(
+    structure: &T,
+    rounds: usize,
+    queries: &[&dyn Fn(&T) -> A],
+) {
+    let (mut bytes, mut rng) = (structure.to_bytes(), seeded(rounds as u64));
+    let right = Vec::from_iter(queries.iter().map(|query| query(structure)));
+    let is_named = |error: Error| matches!(error.kind(), ErrorKind::Damaged { part, .. } if !part.is_empty());
+    let (mut answered, mut refused) = (0, 0);
+    for _ in 0..rounds {
+        let (at, bit) = (rng.random_range(0..bytes.len()), 1 << rng.random_range(0..8));
+        bytes[at] ^= bit;
+        if let Ok(opened) = OpenOptions::new().lazy(true).load::<T>(&bytes) {
+            for (query, right) in queries.iter().zip(&right) {
+                let mut outcome = None;
+                assert!(!panics(|| outcome = Some(Error::catch(|| query(&opened)))), "byte {at}");
+                match outcome.unwrap() {
+                    Ok(answer) => (answer == *right).then(|| answered += 1),
+                    Err(error) => is_named(error).then(|| refused += 1),
+                }
+                .unwrap_or_else(|| panic!("a flip in byte {at} gave a wrong answer or error"));
+            }
+            assert!(opened.verify().is_err_and(is_named), "a flip in byte {at} went unnoticed");
+        }
+        bytes[at] ^= bit;
     }
-    let kept = T::open(&path).unwrap();
-    kept.verify().unwrap();
-    assert!(std::fs::read(&path).unwrap() == fresh.to_bytes(), "{name}: a fresh build differs");
-    kept
+    assert!(answered > 0 && refused > 0, "{answered} answers and {refused} refusals show nothing");
+}
+
+/// Checks that `fresh` has exactly the bytes of the kept file `<crate>/tests/v2/<name>.ltr`, and so
+/// has each file of that name from an older format, once it is opened and saved again. Returns the
+/// oldest one opened, for the caller to query. `LOCATRIE_WRITE_FIXTURES=1` writes the files of this
+/// format that are missing; a kept file is never replaced.
+pub fn check_fixture<T: Persist>(crate_folder: &str, name: &str, fresh: &T) -> T {
+    let path = |version| Path::new(crate_folder).join(format!("tests/v{version}/{name}.ltr"));
+    let (newest, bytes) = (path(FORMAT_VERSION), fresh.to_bytes());
+    if !newest.exists() && std::env::var_os("LOCATRIE_WRITE_FIXTURES").is_some() {
+        std::fs::create_dir_all(newest.parent().unwrap()).unwrap();
+        fresh.save(&newest).unwrap();
+    }
+    assert!(std::fs::read(newest).unwrap() == bytes, "{name}: a fresh build differs");
+    let kept = (1..=FORMAT_VERSION).rev().map(path).filter(|path| path.exists()).map(|path| {
+        let kept: T = OpenOptions::new().lazy(true).open(&path).unwrap();
+        kept.verify().unwrap();
+        assert!(kept.to_bytes() == bytes, "{} has other content", path.display());
+        let mut damaged = std::fs::read(&path).unwrap();
+        let middle = damaged.len() / 2;
+        damaged[middle] ^= 1;
+        assert!(T::from_bytes(&damaged).is_err(), "a flip in {} went unnoticed", path.display());
+        kept
+    });
+    kept.reduce(|_, older| older).unwrap()
 }

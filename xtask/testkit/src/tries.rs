@@ -105,6 +105,19 @@ pub fn hard_shapes(nodes: usize) -> Vec<(&'static str, Keys)> {
     ]
 }
 
+/// `count` seeded keys that look like paths, for a file of many pages that does not repeat much.
+pub fn paths(count: usize) -> Keys {
+    let mut rng = seeded(count as u64);
+    let folders = ["bin/", "lib/", "share/doc/", "include/", "src/"];
+    let endings = [".rs", ".py", "/README", ".so.1", ""];
+    let mut key = |_| {
+        let [folder, ending] = [folders, endings].map(|list| list[rng.random_range(0..list.len())]);
+        let (package, name) = (rng.random_range(0..count / 8 + 1), rng.random::<u32>() >> 8);
+        format!("/usr/{folder}{package}/{name:x}{ending}").into_bytes()
+    };
+    (0..count).map(&mut key).collect()
+}
+
 /// A trie as the sorted list of its prefixes. A node's id is its index there.
 #[derive(Clone, Debug)]
 pub struct NaiveTrie<S> {

@@ -23,9 +23,11 @@ A list has one key a line, in any order. It may be in UTF-8, UTF-16 or UTF-32, a
 compressed with gzip, zstd or xz.
 
 Kinds:
-  intervals  small and quick where keys repeat each other, as paths and genomes do
+  auto       intervals, unless compact saves both a third of the file and 1 MB
+  compact    the smallest on paths and words; count and locate are slower
+  intervals  quick at everything, and the smallest where keys repeat much, as genomes do
   anchors    a constant number of tree operations for each match, on any keys
-  sampled    the smallest where keys repeat little; with --sample 1 the quickest
+  sampled    with --sample 1 the quickest to locate; slow to print keys
 
 Examples:
   locatrie build words.txt more-words.txt.gz -o words.ltr
@@ -37,10 +39,10 @@ pub(crate) struct Build {
     /// The index to write, by convention NAME.ltr; - is standard output
     #[arg(short, long, value_name = "INDEX", value_hint = ValueHint::FilePath)]
     output: PathBuf,
-    /// How the index locates matches
-    #[arg(long, default_value_t, value_parser = kinds())]
-    kind: Kind,
-    /// Store one node id in every T: less is quicker and larger (intervals and sampled)
+    /// How the index locates matches [default: auto, or intervals with --sample]
+    #[arg(long, value_parser = kinds())]
+    kind: Option<Choice>,
+    /// Store one node id in every T: less is quicker and larger (not for anchors)
     #[arg(long, value_name = "T", value_parser = args::positive, allow_negative_numbers = true)]
     sample: Option<usize>,
     /// Keys end in NUL, not in a line end, and no byte is changed
@@ -54,9 +56,15 @@ pub(crate) struct Build {
     force: bool,
 }
 
-fn kinds() -> impl TypedValueParser<Value = Kind> {
-    let names = PossibleValuesParser::new(Kind::ALL.iter().map(|kind| kind.name()));
-    names.try_map(|name| name.parse::<Kind>().map_err(|error| error.to_string()))
+#[derive(Clone, Copy, PartialEq)]
+enum Choice {
+    Auto,
+    Kind(Kind),
+}
+
+fn kinds() -> impl TypedValueParser<Value = Choice> {
+    let names = ["auto"].into_iter().chain(Kind::ALL.iter().map(|kind| kind.name()));
+    PossibleValuesParser::new(names).map(|name| name.parse().map_or(Choice::Auto, Choice::Kind))
 }
 
 impl Build {
@@ -86,9 +94,14 @@ impl Build {
     }
 
     fn options(&self) -> anyhow::Result<BuildOptions> {
-        let options = BuildOptions::new().kind(self.kind);
+        let default =
+            if self.sample.is_some() { Choice::Kind(Kind::Intervals) } else { Choice::Auto };
+        let options = match self.kind.unwrap_or(default) {
+            Choice::Auto => BuildOptions::new().auto_kind(),
+            Choice::Kind(kind) => BuildOptions::new().kind(kind),
+        };
         match self.sample {
-            Some(_) if self.kind == Kind::Anchors => {
+            Some(_) if self.kind == Some(Choice::Kind(Kind::Anchors)) => {
                 bail!("the kind anchors has no sampling rate; drop --sample or choose another kind")
             }
             Some(sample) => Ok(options.sample(sample)),

@@ -55,8 +55,8 @@ impl Search {
         self.source.check_order(&self.pattern)?;
         let set = self.source.open(settings)?;
         let query = self.query();
-        let matches = set.search(&query);
-        let len = matches.len().min(self.limit.unwrap_or(usize::MAX));
+        let matches = set.search_first(&query, self.limit.unwrap_or(usize::MAX));
+        let len = matches.len();
         if self.count {
             output::print(format!("{len}\n"))?;
         } else {

@@ -13,8 +13,8 @@ use crate::{output, source};
 /// Check an index's checksums and every invariant of its structures
 #[derive(clap::Args)]
 #[command(after_help = "\
-Every command checks the checksums. This one also finds a file that was written wrongly
-or forged, in about the time of a build.
+Every command checks the checksums of what it reads. This one reads all, and also finds a
+file that was written wrongly or forged, in about the time of a build.
 
 Examples:
   locatrie verify words.ltr")]

@@ -2,7 +2,7 @@
 
 use locatrie::Persist;
 
-use crate::support::{Folder, ZONES};
+use crate::support::{Folder, ZONES, lines, scattered};
 
 #[test]
 fn an_index_is_known_by_its_content_wherever_it_comes_from() {
@@ -31,6 +31,36 @@ fn a_flipped_bit_or_a_cut_is_refused_whatever_the_file_is_called() {
             folder.run("search damaged a").fails(&["locatrie: damaged "]);
         }
     }
+}
+
+#[test]
+fn a_large_index_with_a_flipped_bit_answers_rightly_or_names_the_part() {
+    let folder = Folder::new();
+    folder.write("keys.txt", lines(scattered(60_000)));
+    folder.run("build keys.txt -o keys.ltr --kind compact").prints("");
+    let index = folder.read("keys.ltr");
+    assert!(index.len() > 1 << 20, "a smaller index is checked at opening");
+    let commands = ["search damaged.ltr abcd", "search damaged.ltr ab", "dump damaged.ltr"];
+    let right = commands.map(|words| folder.run(&words.replace("damaged", "keys")).output(0));
+    let (mut answered, mut refused) = (0, 0);
+    for at in (2000..index.len()).step_by(index.len() / 12) {
+        let mut flipped = index.clone();
+        flipped[at] ^= 16;
+        folder.write("damaged.ltr", flipped);
+        folder.run("verify damaged.ltr").fails(&["damaged.ltr is damaged in part "]);
+        for (words, right) in commands.iter().zip(&right) {
+            let ended = folder.run(words);
+            if ended.status == Some(0) {
+                ended.prints(right);
+                answered += 1;
+            } else {
+                ended.says(2, &["damaged.ltr is damaged in part index.", "checksum"]);
+                assert!(right.starts_with(&ended.stdout) && ended.stdout.last().is_none_or(|&end| end == b'\n'));
+                refused += 1;
+            }
+        }
+    }
+    assert!(answered > 0 && refused > 0);
 }
 
 #[test]

@@ -5,7 +5,7 @@ mod starts;
 
 use std::num::NonZeroUsize;
 
-use locatrie_bits::PackedInts;
+use locatrie_bits::{PackedInts, Table};
 use locatrie_store::{Reader, Writer};
 use locatrie_xbwt::RunXbwt;
 
@@ -39,13 +39,33 @@ pub struct Intervals<S> {
     xbwt: RunXbwt<S>,
     phi: Phi,
     sample: usize,
-    samples: PackedInts,
+    samples: Table<1>,
 }
 
 impl<S: Symbol> Intervals<S> {
     /// The index with the id of every `sample`-th node, or every 65,536th if that is more often.
     pub fn with_sample(sorted: &SortedTrie<S>, sample: NonZeroUsize) -> Self {
-        Self::over(RunXbwt::new(sorted), sorted, sample.get())
+        Self::build(sorted, Some(sample), true)
+    }
+
+    /// Without `has_labels` the XBWT can only be searched, and the index not verified by itself.
+    #[doc(hidden)]
+    pub fn build(sorted: &SortedTrie<S>, sample: Option<NonZeroUsize>, has_labels: bool) -> Self {
+        let xbwt = RunXbwt::build(sorted, has_labels);
+        let default = (sorted.node_count() / xbwt.run_count().max(1)).max(64);
+        Self::over(xbwt, sorted, sample.map_or(default, usize::from))
+    }
+
+    /// [`Persist::read`] of what [`build`](Self::build) made.
+    #[doc(hidden)]
+    pub fn read_built(input: &mut Reader, has_labels: bool) -> Result<Self, Error> {
+        let xbwt = input.group("xbwt", |input| RunXbwt::read_built(input, has_labels))?;
+        let phi = input.group("phi", Phi::read)?;
+        let sample = input.number_at_most("sampling distance", MAX_SAMPLE)?;
+        let samples = Table::read(input, "samples")?;
+        let fits = sample > 0 && samples.len() == xbwt.node_count().div_ceil(sample);
+        Error::check(fits, "its samples do not fit its number of nodes")?;
+        Ok(Self { xbwt, phi, sample, samples })
     }
 
     fn over(xbwt: RunXbwt<S>, sorted: &SortedTrie<S>, sample: usize) -> Self {
@@ -56,7 +76,7 @@ impl<S: Symbol> Intervals<S> {
             xbwt,
             phi,
             sample,
-            samples: PackedInts::with_width(PackedInts::width_for(nodes - 1), samples),
+            samples: PackedInts::with_width(PackedInts::width_for(nodes - 1), samples).into(),
         }
     }
 
@@ -86,9 +106,7 @@ impl<S: Symbol> Locate for Intervals<S> {
     type Xbwt = RunXbwt<S>;
 
     fn new(sorted: &SortedTrie<S>) -> Self {
-        let xbwt = RunXbwt::new(sorted);
-        let sample = (sorted.node_count() / xbwt.run_count().max(1)).max(64);
-        Self::over(xbwt, sorted, sample)
+        Self::build(sorted, None, true)
     }
 
     fn xbwt(&self) -> &RunXbwt<S> {
@@ -111,7 +129,7 @@ impl<S: Symbol> Locate for Intervals<S> {
             let chains = &mut chains[..remaining.div_ceil(remaining.div_ceil(LANES))];
             for (chain, index) in chains.iter_mut().zip(first..) {
                 let slot = (index * self.sample).wrapping_sub(range.start);
-                *chain = Chain::new(self.samples.at(index), slot);
+                *chain = Chain::new(self.samples.at(index, 0), slot);
             }
             if let Some(node) = toehold.take() {
                 chains[0] = Chain::new(node, 0);
@@ -147,20 +165,15 @@ impl<S: Symbol> Persist for Intervals<S> {
         out.part("xbwt", &self.xbwt);
         out.group("phi", |out| self.phi.write(out));
         out.number(self.sample);
-        out.part("samples", &self.samples);
+        self.samples.write(out, "samples");
     }
 
     fn read(input: &mut Reader) -> Result<Self, Error> {
-        let xbwt: RunXbwt<S> = input.part("xbwt")?;
-        let phi = Phi::read(input).map_err(|error| error.within("phi"))?;
-        let sample = input.number_at_most("sampling distance", MAX_SAMPLE)?;
-        let samples: PackedInts = input.part("samples")?;
-        let fits = sample > 0 && samples.len() == xbwt.node_count().div_ceil(sample);
-        Error::check(fits, "its samples do not fit its number of nodes")?;
-        Ok(Self { xbwt, phi, sample, samples })
+        Self::read_built(input, true)
     }
 
     fn verify(&self) -> Result<(), Error> {
+        self.verify_checksums()?;
         self.xbwt.verify_as("xbwt")?;
         let expected = Self::over(self.xbwt.clone(), &self.xbwt.to_trie()?.into(), self.sample);
         let matches = |name, same| {

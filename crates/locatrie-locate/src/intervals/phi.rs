@@ -6,13 +6,12 @@
 
 use std::ops::Range;
 
-use bytemuck::{cast_slice, pod_read_unaligned};
 use locatrie_bits::{
-    Access, BitBuffer, BitVector, Cpu, PackedInts, PackedIntsBuilder, Rank, Select, prefetch,
+    Access, BitBuffer, BitVector, Cpu, PackedInts, PackedIntsBuilder, Rank, Select, Table, prefetch,
 };
-use locatrie_store::{Error, Reader, Writer};
+use locatrie_store::{Error, Reader, View, Writer};
 
-use super::starts::{Search, Starts, View};
+use super::starts::{Layout, Search, Starts};
 use crate::{SortedTrie, Symbol};
 
 /// A walk along φ: the node that it has reached, and where in the output its first node belongs.
@@ -34,7 +33,7 @@ impl Chain {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Phi {
     starts: Starts,
-    shifts: PackedInts,
+    shifts: Table<1>,
 }
 
 /// Marks both nodes around each place where an interval can start. One can start after a leaf, and
@@ -95,7 +94,7 @@ impl Phi {
             })
         });
         let shifts = PackedInts::with_width(width, shifts);
-        Self { starts: Starts::new(&starts.build()), shifts }
+        Self { starts: Starts::new(&starts.build()), shifts: shifts.into() }
     }
 
     pub(super) fn interval_count(&self) -> usize {
@@ -105,13 +104,12 @@ impl Phi {
     /// Takes these steps of each chain, and writes the nodes whose slots lie within `out`.
     pub(super) fn walk(&self, chains: &mut [Chain], steps: Range<usize>, out: &mut [usize]) {
         match self.starts.view() {
-            View::Dense(starts) => self.walk_with(starts, chains, steps, out),
-            View::Sparse(starts) => self.walk_with(starts, chains, steps, out),
+            Layout::Dense(starts) => self.walk_with(starts, chains, steps, out),
+            Layout::Sparse(starts) => self.walk_with(starts, chains, steps, out),
         }
     }
 
-    /// All chains take each half of a step in turn, and each starts loading what its next half
-    /// reads. So the cache misses of one overlap those of the others.
+    /// The loop has a copy without any check for pages, since a few instructions show in it.
     fn walk_with(
         &self,
         starts: impl Search,
@@ -119,40 +117,56 @@ impl Phi {
         steps: Range<usize>,
         out: &mut [usize],
     ) {
-        // The sum is masked anyway, so a shift is read with the bits that follow it.
-        let (shifts, width): (&[u8], _) = (cast_slice(self.shifts.words()), self.shifts.width());
-        let mask = usize::MAX >> (64 - width);
+        let shifts = self.shifts.bits().view();
         Cpu::dispatch(
             #[inline(always)]
-            move |cpu| {
-                for step in steps {
-                    for chain in &mut *chains {
-                        let Range { start, end } = starts.candidates(chain.node);
-                        chain.candidates = [start, end];
-                        prefetch(shifts, start.wrapping_sub(1).wrapping_mul(width) / 8);
-                    }
-                    for chain in &mut *chains {
-                        let Chain { node, slot, candidates: [start, end] } = *chain;
-                        if let Some(slot) = out.get_mut(slot.wrapping_add(step)) {
-                            *slot = node;
-                        }
-                        let bit = (starts.through(cpu, node, start..end) - 1) * width;
-                        let shift: usize = pod_read_unaligned(&shifts[bit / 8..bit / 8 + 8]);
-                        chain.node = node.wrapping_add(shift >> (bit % 8)) & mask;
-                        starts.prefetch(chain.node);
-                    }
-                }
+            move |cpu| match starts.if_checked().zip(shifts.if_checked()) {
+                Some(checked) => self.step_all(cpu, checked, chains, steps, out),
+                None => self.step_all(cpu, (starts, shifts), chains, steps, out),
             },
         );
     }
 
+    /// All chains take each half of a step in turn, and each starts loading what its next half
+    /// reads. So the cache misses of one overlap those of the others.
+    #[inline(always)]
+    fn step_all(
+        &self,
+        cpu: Cpu,
+        (starts, shifts): (impl Search, View<u8>),
+        chains: &mut [Chain],
+        steps: Range<usize>,
+        out: &mut [usize],
+    ) {
+        // The sum is masked anyway, so a shift is read with the bits that follow it.
+        let width = self.shifts.width(0);
+        let mask = usize::MAX >> (64 - width);
+        for step in steps {
+            for chain in &mut *chains {
+                let Range { start, end } = starts.candidates(chain.node);
+                chain.candidates = [start, end];
+                prefetch(shifts.origin(), start.wrapping_sub(1).wrapping_mul(width) / 8);
+            }
+            for chain in &mut *chains {
+                let Chain { node, slot, candidates: [start, end] } = *chain;
+                if let Some(slot) = out.get_mut(slot.wrapping_add(step)) {
+                    *slot = node;
+                }
+                let bit = (starts.through(cpu, node, start..end) - 1) * width;
+                let shift = usize::from_le_bytes(*shifts.array(bit / 8));
+                chain.node = node.wrapping_add(shift >> (bit % 8)) & mask;
+                starts.prefetch(chain.node);
+            }
+        }
+    }
+
     pub(super) fn write(&self, out: &mut Writer) {
         out.group("starts", |out| self.starts.write(out));
-        out.part("shifts", &self.shifts);
+        self.shifts.write(out, "shifts");
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
-        let starts = Starts::read(input).map_err(|error| error.within("starts"))?;
-        Ok(Self { starts, shifts: input.part("shifts")? })
+        let starts = input.group("starts", Starts::read)?;
+        Ok(Self { starts, shifts: Table::read(input, "shifts")? })
     }
 }

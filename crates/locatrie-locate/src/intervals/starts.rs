@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use locatrie_bits::{Access, BitVector, Cpu, Rank, Select, prefetch};
-use locatrie_store::{Error, Reader, Words, Writer};
-
-use crate::DAMAGED;
+use locatrie_store::{Error, Paged, Reader, View, Words, Writer};
 
 /// From this mean length on, buckets are smaller than a bit for each node.
 const SPARSE_FROM: usize = 32;
@@ -20,6 +18,9 @@ const WINDOW: usize = 16;
 /// Finds the interval of a node, in two halves between which other chains take their turn. It is a
 /// view of [`Starts`], small enough to stay in registers.
 pub(super) trait Search: Copy {
+    /// The same view, if its reads need no check.
+    fn if_checked(self) -> Option<Self>;
+
     /// Starts loading what [`candidates`](Self::candidates) reads.
     fn prefetch(self, node: usize);
 
@@ -34,20 +35,25 @@ pub(super) trait Search: Copy {
 #[derive(Clone, Copy)]
 pub(super) struct Dense<'a> {
     /// For each 64 nodes their bits, and the ones before them since the last total.
-    records: &'a [[u8; RECORD_BYTES]],
+    records: View<'a, u8>,
     /// The ones before every 2¹⁶th node.
     totals: &'a [u64],
 }
 
 impl Search for Dense<'_> {
     #[inline(always)]
+    fn if_checked(self) -> Option<Self> {
+        Some(Self { records: self.records.if_checked()?, ..self })
+    }
+
+    #[inline(always)]
     fn prefetch(self, node: usize) {
-        prefetch(self.records, node / 64);
+        prefetch(self.records.origin(), node / 64 * RECORD_BYTES);
     }
 
     #[inline(always)]
     fn candidates(self, node: usize) -> Range<usize> {
-        let [bits @ .., low, high] = &self.records[node / 64];
+        let [bits @ .., low, high] = self.records.array::<RECORD_BYTES>(node / 64 * RECORD_BYTES);
         let within = (u64::from_le_bytes(*bits) << (63 - node % 64)).count_ones() as usize;
         let before =
             self.totals[node >> 16] as usize + usize::from(u16::from_le_bytes([*low, *high]));
@@ -66,22 +72,30 @@ pub(super) struct Sparse<'a> {
     /// The log of a bucket's width.
     shift: usize,
     /// The starts before each bucket, and in all.
-    buckets: &'a [u32],
+    buckets: View<'a, u32>,
     /// One for each start, and a window of zeros.
-    offsets: &'a [u16],
+    offsets: View<'a, u16>,
 }
 
 impl Search for Sparse<'_> {
     #[inline(always)]
+    fn if_checked(self) -> Option<Self> {
+        Some(Self {
+            buckets: self.buckets.if_checked()?,
+            offsets: self.offsets.if_checked()?,
+            ..self
+        })
+    }
+
+    #[inline(always)]
     fn prefetch(self, node: usize) {
-        prefetch(self.buckets, node >> self.shift);
+        prefetch(self.buckets.origin(), node >> self.shift);
     }
 
     #[inline(always)]
     fn candidates(self, node: usize) -> Range<usize> {
-        let bucket = node >> self.shift;
-        let (end, start) = (self.buckets[bucket + 1] as usize, self.buckets[bucket] as usize);
-        prefetch(self.offsets, start);
+        let [start, end] = self.buckets.array(node >> self.shift).map(|before| before as usize);
+        prefetch(self.offsets.origin(), start);
         start..end
     }
 
@@ -89,15 +103,16 @@ impl Search for Sparse<'_> {
     fn through(self, cpu: Cpu, node: usize, Range { start, end }: Range<usize>) -> usize {
         let offset = (node & !(usize::MAX << self.shift)) as u16;
         if end - start > WINDOW {
-            return start + self.offsets[start..end].partition_point(|&other| other <= offset);
+            return start
+                + self.offsets.slice(start..end).partition_point(|&other| other <= offset);
         }
-        let window = self.offsets[start..].first_chunk().expect(DAMAGED);
+        let window = self.offsets.array(start);
         let passed = cpu.mask_at_most_u16(window, offset) & !(u32::MAX << (end - start));
         start + passed.count_ones() as usize
     }
 }
 
-pub(super) enum View<'a> {
+pub(super) enum Layout<'a> {
     Dense(Dense<'a>),
     Sparse(Sparse<'a>),
 }
@@ -105,8 +120,8 @@ pub(super) enum View<'a> {
 /// The arrays of either layout.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Starts {
-    Dense { records: Words, totals: Words },
-    Sparse { shift: usize, buckets: Words, offsets: Words },
+    Dense { records: Paged, totals: Words },
+    Sparse { shift: usize, buckets: Paged, offsets: Paged },
 }
 
 impl Starts {
@@ -132,7 +147,7 @@ impl Starts {
                 record[8..].copy_from_slice(&(count as u16).to_le_bytes());
             }
         });
-        Self::Dense { records, totals }
+        Self::Dense { records: records.into(), totals }
     }
 
     fn sparse(starts: &BitVector) -> Self {
@@ -148,18 +163,18 @@ impl Starts {
                 *offset = (node % (1 << shift)) as u16;
             }
         });
-        Self::Sparse { shift, buckets, offsets }
+        Self::Sparse { shift, buckets: buckets.into(), offsets: offsets.into() }
     }
 
-    pub(super) fn view(&self) -> View<'_> {
+    pub(super) fn view(&self) -> Layout<'_> {
         match self {
             Self::Dense { records, totals } => {
-                View::Dense(Dense { records: records.as_bytes().as_chunks().0, totals })
+                Layout::Dense(Dense { records: records.view(), totals })
             }
-            Self::Sparse { shift, buckets, offsets } => View::Sparse(Sparse {
+            Self::Sparse { shift, buckets, offsets } => Layout::Sparse(Sparse {
                 shift: *shift,
-                buckets: cast_slice(buckets),
-                offsets: cast_slice(offsets),
+                buckets: buckets.view(),
+                offsets: offsets.view(),
             }),
         }
     }
@@ -168,24 +183,24 @@ impl Starts {
         match self {
             Self::Dense { records, totals } => {
                 out.number(0);
-                out.words("records", records);
+                out.paged("records", records);
                 out.words("totals", totals);
             }
             Self::Sparse { shift, buckets, offsets } => {
                 out.number(*shift);
-                out.words("buckets", buckets);
-                out.words("offsets", offsets);
+                out.paged("buckets", buckets);
+                out.paged("offsets", offsets);
             }
         }
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
         Ok(match input.number_at_most("bucket width", 16)? {
-            0 => Self::Dense { records: input.words("records")?, totals: input.words("totals")? },
+            0 => Self::Dense { records: input.paged("records")?, totals: input.words("totals")? },
             shift => Self::Sparse {
                 shift,
-                buckets: input.words("buckets")?,
-                offsets: input.words("offsets")?,
+                buckets: input.paged("buckets")?,
+                offsets: input.paged("offsets")?,
             },
         })
     }

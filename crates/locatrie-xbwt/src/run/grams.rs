@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use locatrie_bits::{Cpu, PackedInts};
+use locatrie_bits::{Cpu, PackedInts, Table};
 use locatrie_store::{Error, Reader, Writer};
 
 use super::runs::Runs;
@@ -17,7 +17,7 @@ const MAX_LEN: usize = 16;
 pub(super) struct Grams {
     pub(super) len: usize,
     /// The start and the end of each pattern's range.
-    ranges: PackedInts,
+    ranges: Table<1>,
 }
 
 impl Grams {
@@ -31,22 +31,23 @@ impl Grams {
             };
             (len, ranges) = (len + 1, ranges.iter().flat_map(step).collect());
         }
-        Self { len, ranges: ranges.as_flattened().into() }
+        Self { len, ranges: PackedInts::from(ranges.as_flattened()).into() }
     }
 
     /// The nodes that the pattern with this number reaches.
     #[inline(always)]
     pub(super) fn range(&self, number: usize) -> Range<usize> {
-        self.ranges.at(2 * number)..self.ranges.at(2 * number + 1)
+        let rows = self.ranges.rows(2 * number..2 * number + 2);
+        rows.at(2 * number, 0)..rows.at(2 * number + 1, 0)
     }
 
     pub(super) fn write(&self, out: &mut Writer) {
         out.number(self.len);
-        out.part("grams", &self.ranges);
+        self.ranges.write(out, "grams");
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
         let len = input.number_at_most("length of patterns", MAX_LEN)?;
-        Ok(Self { len, ranges: input.part("grams")? })
+        Ok(Self { len, ranges: Table::read(input, "grams")? })
     }
 }

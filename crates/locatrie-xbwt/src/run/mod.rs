@@ -40,7 +40,8 @@ pub struct RunXbwt<S> {
     alphabet: Alphabet<S>,
     runs: Runs,
     grams: Grams,
-    labels: BlockLabels,
+    /// Left out only inside a key set whose dictionary answers in their place.
+    labels: Option<BlockLabels>,
 }
 
 impl<S: Symbol> RunXbwt<S> {
@@ -51,7 +52,37 @@ impl<S: Symbol> RunXbwt<S> {
 
     /// The number of blocks, r′.
     pub fn block_count(&self) -> usize {
-        self.labels.block_count()
+        self.block_labels().block_count()
+    }
+
+    #[inline(always)]
+    fn block_labels(&self) -> &BlockLabels {
+        self.labels.as_ref().expect("a transform without labels is only searched")
+    }
+
+    /// [`Xbwt::new`], or without `has_labels` a transform that can only be searched and walked up.
+    #[doc(hidden)]
+    pub fn build(sorted: &SortedTrie<S>, has_labels: bool) -> Self {
+        let (alphabet, blocks) = (sorted.trie().alphabet().clone(), &sorted.blocks);
+        let codes = blocks.iter().map(|(range, set)| (range, blocks.sets.get(set)));
+        let (runs, labels) = parallel::join(
+            has_labels && sorted.block_count() > 1 << 14,
+            || Runs::new(sorted.node_count(), alphabet.len(), codes),
+            || has_labels.then(|| BlockLabels::new(blocks)),
+        );
+        Self { alphabet, grams: Grams::new(&runs), runs, labels }
+    }
+
+    /// [`Persist::read`] of what [`build`](Self::build) made.
+    #[doc(hidden)]
+    pub fn read_built(input: &mut Reader, has_labels: bool) -> Result<Self, Error> {
+        let alphabet: Alphabet<S> = input.part("alphabet")?;
+        let (runs, grams) = (input.group("runs", Runs::read)?, Grams::read(input)?);
+        let labels = has_labels.then(|| input.group("labels", BlockLabels::read)).transpose()?;
+        let fits = runs.sigma() == alphabet.len()
+            && labels.as_ref().is_none_or(|labels| labels.node_count() == runs.node_count);
+        Error::check(fits, "its parts are not of the same trie")?;
+        Ok(Self { alphabet, runs, grams, labels })
     }
 }
 
@@ -59,14 +90,7 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
     type Symbol = S;
 
     fn new(sorted: &SortedTrie<S>) -> Self {
-        let (alphabet, blocks) = (sorted.trie().alphabet().clone(), &sorted.blocks);
-        let codes = blocks.iter().map(|(range, set)| (range, blocks.sets.get(set)));
-        let (runs, labels) = parallel::join(
-            sorted.block_count() > 1 << 14,
-            || Runs::new(sorted.node_count(), alphabet.len(), codes),
-            || BlockLabels::new(blocks),
-        );
-        Self { alphabet, grams: Grams::new(&runs), runs, labels }
+        Self::build(sorted, true)
     }
 
     #[inline(always)]
@@ -90,7 +114,8 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
 
     #[inline(always)]
     fn child_by_rank_on(&self, cpu: Cpu, colex: usize, rank: usize) -> Option<(S, usize)> {
-        let code = self.labels.codes.at(self.labels.places(cpu, colex)?.nth(rank)?);
+        let labels = self.block_labels();
+        let code = labels.codes.at(labels.places(cpu, colex)?.nth(rank)?);
         Some((self.alphabet.symbol(code)?, self.runs.run_from(cpu, code, colex).child_from(colex)))
     }
 
@@ -111,15 +136,15 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
     fn degree(&self, colex: usize) -> Option<usize> {
         Cpu::dispatch(
             #[inline(always)]
-            |cpu| Some(self.labels.places(cpu, colex)?.len()),
+            |cpu| Some(self.block_labels().places(cpu, colex)?.len()),
         )
     }
 
     fn child_rank(&self, colex: usize, symbol: S) -> Option<usize> {
-        let (code, codes) = (self.alphabet.code(symbol)?, &self.labels.codes);
+        let (code, codes) = (self.alphabet.code(symbol)?, &self.block_labels().codes);
         let places = Cpu::dispatch(
             #[inline(always)]
-            |cpu| self.labels.places(cpu, colex),
+            |cpu| self.block_labels().places(cpu, colex),
         )?;
         let place = codes.partition_point(places.clone(), |other| other < code);
         (place < places.end && codes.at(place) == code).then(|| place - places.start)
@@ -151,24 +176,20 @@ impl<S: Symbol> Persist for RunXbwt<S> {
         out.part("alphabet", &self.alphabet);
         out.group("runs", |out| self.runs.write(out));
         self.grams.write(out);
-        out.group("labels", |out| self.labels.write(out));
+        self.labels.iter().for_each(|labels| out.group("labels", |out| labels.write(out)));
     }
 
     fn read(input: &mut Reader) -> Result<Self, Error> {
-        let alphabet: Alphabet<S> = input.part("alphabet")?;
-        let runs = Runs::read(input).map_err(|error| error.within("runs"))?;
-        let grams = Grams::read(input)?;
-        let labels = BlockLabels::read(input).map_err(|error| error.within("labels"))?;
-        let fits = runs.sigma() == alphabet.len() && runs.node_count == labels.node_count();
-        Error::check(fits, "its parts are not of the same trie")?;
-        Ok(Self { alphabet, runs, grams, labels })
+        Self::read_built(input, true)
     }
 
     fn verify(&self) -> Result<(), Error> {
+        self.verify_checksums()?;
         self.alphabet.verify_as("alphabet")?;
         let sigma = self.alphabet.len();
-        let sets = self.labels.verify::<S>(sigma).map_err(|error| error.within("labels"))?;
-        let blocks = self.labels.blocks().map(|(range, set)| (range, sets.get(set)));
+        let sets =
+            self.block_labels().verify::<S>(sigma).map_err(|error| error.within("labels"))?;
+        let blocks = self.block_labels().blocks().map(|(range, set)| (range, sets.get(set)));
         let matching = self.runs == Runs::new(self.node_count(), sigma, blocks);
         Error::check(matching, "they do not match the labels")
             .map_err(|error| error.within("runs"))?;

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
 use locatrie_bits::{BitBuffer, Cpu, PackedInts, PackedIntsBuilder, prefetch};
-use locatrie_store::{Error, Reader, Words, Writer};
+use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use super::chunk::{self, Chunk, Run};
 use crate::Symbol;
@@ -30,13 +30,13 @@ pub(super) struct Runs {
     /// first chunk; and its first bucket times 64 plus the log of the buckets' width.
     symbols: Words,
     /// For each bucket, as a `u32`, the first chunk that starts in or after it.
-    buckets: Words,
+    buckets: Paged,
     /// Each chunk's first node: the low bits as a `u32`, followed by a window of zeros, and the
     /// high bits as a byte.
-    starts: Words,
-    high_starts: Words,
+    starts: Paged,
+    high_starts: Paged,
     /// A cache line each, and one word more.
-    chunks: Words,
+    chunks: Paged,
 }
 
 /// Calls `visit(code, start, edges with that code before)` for each run, and returns each code's
@@ -59,11 +59,12 @@ fn for_each_run<'a, S: Symbol>(
 }
 
 /// An array of `narrow` of each value, and then at least `spare` zeros.
-fn narrowed<T: Pod>(values: &[usize], spare: usize, narrow: impl Fn(usize) -> T) -> Words {
+fn narrowed<T: Pod>(values: &[usize], spare: usize, narrow: impl Fn(usize) -> T) -> Paged {
     Words::filled_by(((values.len() + spare) * size_of::<T>()).div_ceil(8), |words| {
         let slots = bytemuck::cast_slice_mut::<_, T>(words).iter_mut();
         slots.zip(values).for_each(|(slot, &value)| *slot = narrow(value));
     })
+    .into()
 }
 
 impl Runs {
@@ -124,7 +125,7 @@ impl Runs {
             buckets: narrowed(&buckets, 0, |chunk| chunk as u32),
             starts: narrowed(&starts, WINDOW, |start| start as u32),
             high_starts: narrowed(&starts, 0, |start| (start >> 32) as u8),
-            chunks: chunks.words().into(),
+            chunks: Words::from(chunks.words()).into(),
         }
     }
 
@@ -154,33 +155,30 @@ impl Runs {
     pub(super) fn chunk_of(&self, cpu: Cpu, code: usize, colex: usize) -> usize {
         let table = self.symbols[3 * code + 2] as usize;
         let bucket = table / 64 + (colex >> (table % 64));
-        let (buckets, starts): (&[u32], &[u32]) =
-            (cast_slice(&self.buckets), cast_slice(&self.starts));
-        let (end, mut first) = (buckets[bucket + 1] as usize, buckets[bucket] as usize);
+        let starts = self.starts.view::<u32>();
+        let [mut first, end] = self.buckets.view::<u32>().array(bucket).map(|chunk| chunk as usize);
         let mut len = end - first;
         while len > WINDOW {
             let half = len / 2;
-            let passes = starts[first + half] <= colex as u32;
+            let passes = starts.at(first + half) <= colex as u32;
             (first, len) = (select_unpredictable(passes, first + len - half, first), half);
         }
-        let window = starts[first..].first_chunk().expect("the index is damaged");
-        let passed = cpu.mask_at_most_u32(window, colex as u32) & !(u32::MAX << len);
+        let passed = cpu.mask_at_most_u32(starts.array(first), colex as u32) & !(u32::MAX << len);
         first + passed.count_ones() as usize - 1
     }
 
     /// Starts loading a chunk.
     #[inline(always)]
     pub(super) fn prefetch(&self, chunk: usize) {
-        prefetch(&self.chunks, chunk.wrapping_mul(8));
+        prefetch(self.chunks.view::<u64>().origin(), chunk.wrapping_mul(8));
     }
 
-    /// The second half starts here.
+    /// The chunk with this index, in which the second half of a step searches.
     #[inline(always)]
     pub(super) fn chunk(&self, index: usize) -> Chunk<'_> {
-        let low = cast_slice::<_, u32>(&self.starts)[index] as usize;
-        let start = usize::from(self.high_starts.as_bytes()[index]) << 32 | low;
-        let bytes = self.chunks.as_bytes()[64 * index..].first_chunk();
-        Chunk::new(bytes.expect("the index is damaged"), start)
+        let low = self.starts.view::<u32>().at(index) as usize;
+        let start = usize::from(self.high_starts.view::<u8>().at(index)) << 32 | low;
+        Chunk::new(self.chunks.view().array(64 * index), start)
     }
 
     /// Both halves: the last run of `code` that starts at or before node `colex`.
@@ -205,10 +203,10 @@ impl Runs {
         out.number(self.node_count);
         out.number(self.run_count);
         out.words("symbols", &self.symbols);
-        out.words("buckets", &self.buckets);
-        out.words("starts", &self.starts);
-        out.words("high_starts", &self.high_starts);
-        out.words("chunks", &self.chunks);
+        out.paged("buckets", &self.buckets);
+        out.paged("starts", &self.starts);
+        out.paged("high_starts", &self.high_starts);
+        out.paged("chunks", &self.chunks);
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
@@ -217,10 +215,10 @@ impl Runs {
             node_count,
             run_count: input.number_at_most("number of runs", node_count)?,
             symbols: input.words("symbols")?,
-            buckets: input.words("buckets")?,
-            starts: input.words("starts")?,
-            high_starts: input.words("high_starts")?,
-            chunks: input.words("chunks")?,
+            buckets: input.paged("buckets")?,
+            starts: input.paged("starts")?,
+            high_starts: input.paged("high_starts")?,
+            chunks: input.paged("chunks")?,
         };
         let fits = runs.symbols().last().is_some_and(|last| last[0] == node_count)
             && (1..(2 * runs.buckets.len()) << FIRST_SHIFT_LIMIT).contains(&node_count);

@@ -7,9 +7,10 @@
 use locatrie_bits::Cpu;
 use locatrie_locate::{Locate, Xbwt};
 
+use super::XbwtStore;
+use super::shape::{Shape, Stop};
+use crate::DAMAGED;
 use crate::index::any_kind;
-use crate::shape::{Shape, Stop};
-use crate::{DAMAGED, KeySet};
 
 /// A stop on the current path.
 #[derive(Clone, Copy, Debug)]
@@ -38,9 +39,9 @@ pub(crate) struct Speller {
 
 impl Speller {
     /// The key with this id.
-    pub(crate) fn key(&mut self, set: &KeySet, id: usize) -> &[u8] {
-        let shape = &set.shape;
-        any_kind!(&set.index, index => Cpu::dispatch(
+    pub(crate) fn key(&mut self, store: XbwtStore, id: usize) -> &[u8] {
+        let shape = store.shape;
+        any_kind!(store.index, index => Cpu::dispatch(
             #[inline(always)]
             |cpu| self.descend(cpu, index.xbwt(), shape, shape.end_of_key(cpu, id), 0),
         ));
@@ -48,11 +49,11 @@ impl Speller {
     }
 
     /// The prefix that `node` stands for.
-    pub(crate) fn prefix(set: &KeySet, node: usize) -> Vec<u8> {
-        let (shape, cpu, mut speller) = (&set.shape, Cpu::current(), Self::default());
+    pub(crate) fn prefix(store: XbwtStore, node: usize) -> Vec<u8> {
+        let (shape, cpu, mut speller) = (store.shape, Cpu::current(), Self::default());
         let target = shape.index_below(cpu, node);
         let short_by = shape.node(cpu, target) - node;
-        any_kind!(&set.index, index => cpu.run(
+        any_kind!(store.index, index => cpu.run(
             #[inline(always)]
             |cpu| speller.descend(cpu, index.xbwt(), shape, target, short_by),
         ));

@@ -5,14 +5,14 @@ use std::ops::Range;
 use locatrie_bits::Cpu;
 use locatrie_locate::{Locate, Xbwt};
 
-use crate::KeySet;
+use super::XbwtStore;
+use super::shape::Stop;
 use crate::index::any_kind;
-use crate::shape::Stop;
 
 /// The node that some bytes lead to from the root.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Descent<'a> {
-    set: &'a KeySet,
+    store: XbwtStore<'a>,
     colex: usize,
     /// The first stop at or below the node, and the edges down to it.
     stop: Stop,
@@ -20,20 +20,20 @@ pub(crate) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub(crate) fn root(set: &'a KeySet) -> Self {
-        Self { set, colex: 0, stop: Stop::default(), edges_left: 0 }
+    pub(crate) fn root(store: XbwtStore<'a>) -> Self {
+        Self { store, colex: 0, stop: Stop::default(), edges_left: 0 }
     }
 
     /// The node that `bytes` lead to from this one. If there is none, the error is the number of
     /// keys that sort before the whole string.
     pub(crate) fn follow(self, bytes: &[u8]) -> Result<Self, usize> {
-        any_kind!(&self.set.index, index => {
+        any_kind!(self.store.index, index => {
             bytes.iter().try_fold(self, |descent, &byte| descent.step(index.xbwt(), byte))
         })
     }
 
     fn step(self, xbwt: &impl Xbwt<Symbol = u8>, byte: u8) -> Result<Self, usize> {
-        let (shape, child) = (&self.set.shape, xbwt.child(self.colex, byte));
+        let (shape, child) = (self.store.shape, xbwt.child(self.colex, byte));
         let on_path = self.edges_left > 0;
         if on_path && let Some(colex) = child {
             return Ok(Self { colex, edges_left: self.edges_left - 1, ..self });
@@ -63,11 +63,11 @@ impl<'a> Descent<'a> {
 
     /// The id of the key that ends here, if one does.
     pub(crate) fn key_id(self) -> Option<usize> {
-        self.set.shape.key_at(Cpu::current(), self.stop.index).filter(|_| self.edges_left == 0)
+        self.store.shape.key_at(Cpu::current(), self.stop.index).filter(|_| self.edges_left == 0)
     }
 
     /// The ids of the keys that end here or below.
     pub(crate) fn key_ids(self) -> Range<usize> {
-        self.set.shape.keys_below(Cpu::current(), self.stop)
+        self.store.shape.keys_below(Cpu::current(), self.stop)
     }
 }

@@ -1,14 +1,16 @@
 //! Building a set: options, the streaming builder, and the memory that a build needs.
 
+mod assemble;
+
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use locatrie_dict::DictionaryBuilder;
 use locatrie_xbwt::{MAX_NODES, SortedTrie, TrieBuilder, TrieError};
 
-use crate::index::Index;
-use crate::shape::Shape;
-use crate::{KeySet, Kind};
+use self::assemble::Parts;
+use crate::{KeySet, Kind, parallel};
 
 /// Why a set could not be built.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -102,6 +104,9 @@ impl fmt::Display for Stage {
 #[derive(Clone, Default)]
 pub struct BuildOptions {
     kind: Kind,
+    is_auto: bool,
+    /// Overrules the choice of the store.
+    dictionary: Option<Option<DictionaryBuilder>>,
     sample: Option<usize>,
     memory_limit: Option<usize>,
     progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
@@ -116,11 +121,35 @@ impl BuildOptions {
     /// The kind of index.
     #[must_use]
     pub fn kind(self, kind: Kind) -> Self {
-        Self { kind, ..self }
+        Self { kind, is_auto: false, ..self }
+    }
+
+    /// Lets the keys decide the kind, as the program does: `intervals`, unless `compact` saves both a
+    /// third of the file and 1 MB. [`KeySet::kind`] tells which it was.
+    #[must_use]
+    pub fn auto_kind(self) -> Self {
+        Self { kind: Kind::Intervals, is_auto: true, ..self }
+    }
+
+    /// For tests: a dictionary with these settings in every kind that can have one, or with `None`
+    /// only in the kind that must.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn dictionary(self, settings: Option<DictionaryBuilder>) -> Self {
+        Self { dictionary: Some(settings), ..self }
+    }
+
+    fn dictionary_builder(&self) -> Option<DictionaryBuilder> {
+        match (self.kind, &self.dictionary) {
+            (Kind::Anchors | Kind::Sampled, _) => None,
+            (Kind::Intervals, Some(None)) if !self.is_auto => None,
+            (_, settings) => Some(settings.clone().flatten().unwrap_or_default()),
+        }
     }
 
     /// Keeps the id of about one node in `sample`: fewer make a smaller set that locates more
-    /// slowly. The kind `intervals` takes at most 65,536, and `anchors` ignores it.
+    /// slowly. The kind `intervals` takes at most 65,536, `compact` at most the 256 or 512 nodes of
+    /// a block, and `anchors` ignores it.
     #[must_use]
     pub fn sample(self, sample: usize) -> Self {
         Self { sample: Some(sample), ..self }
@@ -152,7 +181,7 @@ impl BuildOptions {
         let per_run = match self.kind {
             Kind::Intervals => 14,
             Kind::Anchors => 21,
-            Kind::Sampled => 7,
+            Kind::Sampled | Kind::Compact => 7,
         };
         // From here on the sort uses ids of twice the width.
         let widths = if nodes < 1 << 31 { 1 } else { 2 };
@@ -200,7 +229,11 @@ impl BuildOptions {
     /// Starts a build from keys that come in byte order, and need not be held.
     pub fn builder(&self) -> KeySetBuilder {
         self.report(Stage::BuildingTrie);
-        KeySetBuilder { options: self.clone(), trie: TrieBuilder::new() }
+        KeySetBuilder {
+            options: self.clone(),
+            trie: TrieBuilder::new(),
+            dictionary: self.dictionary_builder(),
+        }
     }
 
     fn report(&self, stage: Stage) {
@@ -227,6 +260,7 @@ impl fmt::Debug for BuildOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("BuildOptions")
             .field("kind", &self.kind)
+            .field("is_auto", &self.is_auto)
             .field("sample", &self.sample)
             .field("memory_limit", &self.memory_limit)
             .finish_non_exhaustive()
@@ -253,6 +287,7 @@ fn new_nodes(previous: &[u8], key: &[u8]) -> usize {
 pub struct KeySetBuilder {
     options: BuildOptions,
     trie: TrieBuilder<u8>,
+    dictionary: Option<DictionaryBuilder>,
 }
 
 impl KeySetBuilder {
@@ -284,7 +319,12 @@ impl KeySetBuilder {
                 BuildError::Unsorted { key: key.to_vec(), previous: previous.to_vec() }
             }
             _ => BuildError::TooManyNodes,
-        })
+        })?;
+        if let Some(dictionary) = &mut self.dictionary {
+            let pushed = dictionary.push(key);
+            debug_assert!(pushed.is_ok(), "the trie has found it in order");
+        }
+        Ok(())
     }
 
     /// Sorts the nodes and builds the index, in linear time.
@@ -292,23 +332,21 @@ impl KeySetBuilder {
     /// # Errors
     /// If the options are invalid, or the runs take the build past its memory limit.
     pub fn finish(self) -> Result<KeySet, BuildError> {
-        let Self { options, trie } = self;
+        let Self { options, trie, dictionary } = self;
         let sample = options.sample.map(|t| NonZeroUsize::new(t).ok_or(BuildError::ZeroSample));
         let (sample, trie) = (sample.transpose()?, trie.finish());
         options.report(Stage::SortingNodes);
-        let sorted = SortedTrie::new(trie);
+        let (sorted, dictionary) = parallel::join(
+            assemble::is_large(trie.node_count()),
+            || SortedTrie::new(trie),
+            || dictionary.map(DictionaryBuilder::finish),
+        );
         let run_count = sorted.run_count();
         options.check_size(sorted.node_count(), sorted.trie().key_count(), Some(run_count))?;
         options.report(Stage::Indexing);
-        let index = || Index::new(&sorted, options.kind, sample);
-        let shape = || Shape::new(sorted.trie(), sorted.trie().key_ends());
-        // A small build is over before a pool of threads has started.
-        let (index, shape) = match sorted.node_count() {
-            #[cfg(feature = "rayon")]
-            100_000.. => rayon::join(index, shape),
-            _ => (index(), shape()),
-        };
-        Ok(KeySet { index, shape, run_count, block_count: sorted.block_count() })
+        let must_use_dictionary = options.dictionary.is_some();
+        let parts = Parts { sorted: &sorted, run_count, sample, dictionary, must_use_dictionary };
+        Ok(if options.is_auto { parts.auto() } else { parts.set(options.kind) })
     }
 }
 

@@ -1,0 +1,178 @@
+//! Building a dictionary: hold the keys front-coded, learn the tokens, and code each block.
+
+mod learn;
+mod parse;
+pub(crate) mod stream;
+
+use std::fmt;
+
+use locatrie_bits::{BitBuffer, Table};
+
+use self::parse::{Parser, Paths};
+use self::stream::{Blocks, Stream};
+use crate::dictionary::MAX_BLOCK_SHIFT;
+use crate::directory::Directory;
+use crate::tokens::{MAX_TOKENS, Tokens};
+use crate::{Dictionary, common_prefix};
+
+/// A query reads the whole table of tokens, from a cold disk too, so by default it stays this small.
+const DEFAULT_MAX_TOKENS: usize = 1 << 15;
+/// The blocks that one task codes, and the tasks whose codes are held at once.
+const TASK_BLOCKS: usize = 64;
+const WAVE_TASKS: usize = 64;
+
+/// A key that sorts before the one before it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct OrderError {
+    position: usize,
+}
+
+impl OrderError {
+    /// The number of distinct keys before it.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+}
+
+impl fmt::Display for OrderError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "key {} sorts before its predecessor", self.position)
+    }
+}
+
+impl std::error::Error for OrderError {}
+
+/// Builds a [`Dictionary`] from keys in byte order. It holds a byte for each node and about two for
+/// each key. The same keys and settings give the same bytes on any machine.
+///
+/// ```
+/// let mut builder = locatrie_dict::DictionaryBuilder::new().block_len(64);
+/// for number in 0..1000 {
+///     builder.push(format!("user/{number:04}"))?;
+/// }
+/// assert!(builder.push("admin").is_err());
+/// assert_eq!(builder.finish().id("user/0042"), Some(42));
+/// # Ok::<(), locatrie_dict::OrderError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct DictionaryBuilder {
+    stream: Stream,
+    block_len: Option<usize>,
+    max_tokens: Option<usize>,
+}
+
+impl DictionaryBuilder {
+    /// A builder that chooses its settings from the keys.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The nodes in a block, rounded up to a power of two from 2 to 4,096. Shorter blocks make
+    /// lookups quicker and the dictionary larger. The default is 512, or 256 for short keys.
+    #[must_use]
+    pub fn block_len(self, nodes: usize) -> Self {
+        Self { block_len: Some(nodes.clamp(2, 1 << MAX_BLOCK_SHIFT).next_power_of_two()), ..self }
+    }
+
+    /// The most tokens to learn, up to 65,536. Single symbols are tokens in any case. The default
+    /// grows with the square root of the number of nodes, to 32,768.
+    #[must_use]
+    pub fn max_tokens(self, tokens: usize) -> Self {
+        Self { max_tokens: Some(tokens.clamp(1, MAX_TOKENS)), ..self }
+    }
+
+    /// Adds a key, unless it equals the last.
+    ///
+    /// # Errors
+    /// If it sorts before the last. The builder is then unchanged.
+    pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), OrderError> {
+        let (key, last) = (key.as_ref(), self.stream.last_key());
+        let shared = common_prefix(key, last);
+        if self.stream.admits(shared, &key[shared..]) {
+            self.stream.push(shared, &key[shared..]);
+        } else if shared < last.len() {
+            return Err(OrderError { position: self.stream.key_count() });
+        }
+        Ok(())
+    }
+
+    /// Learns the tokens and codes the keys, in linear time and on all threads.
+    pub fn finish(self) -> Dictionary {
+        let (key_count, node_count) = (self.stream.key_count(), self.stream.node_count());
+        let block_len =
+            self.block_len.unwrap_or(if node_count < 8 * key_count { 256 } else { 512 });
+        let mut blocks = Blocks::new(&self.stream, block_len);
+        let fitting = (2 * blocks.symbol_count().isqrt()).next_power_of_two().max(256);
+        let tokens =
+            learn::learn(&blocks, self.max_tokens.unwrap_or(fitting.min(DEFAULT_MAX_TOKENS)));
+
+        let (width, mut rows) =
+            (Tokens::code_width(tokens.len()), std::mem::take(&mut blocks.rows));
+        let mut streams = [BitBuffer::new(), BitBuffer::new()];
+        let (all, parser) = (Vec::from_iter(0..blocks.count()), Parser::new(&tokens));
+        let mut ends = rows[1..].iter_mut();
+        for coded in encode(&blocks, &all, &parser) {
+            for (texts, end) in coded.blocks().zip(&mut ends) {
+                for (codes, stream) in texts.into_iter().zip(&mut streams) {
+                    codes.iter().for_each(|&code| stream.push_bits(code.into(), width));
+                }
+                [end.code, end.head] = streams.each_ref().map(|stream| stream.len() / width);
+            }
+        }
+        let [codes, head_codes] = streams.map(|stream| Table::from_bits(stream, [width]));
+        Dictionary {
+            key_count,
+            node_count,
+            block_shift: block_len.ilog2() as usize,
+            tokens: Tokens::new(&tokens),
+            directory: Directory::new(&rows),
+            leaders: blocks.leaders,
+            head_codes,
+            codes,
+        }
+    }
+}
+
+/// The codes of some blocks: for each, those of its keys and then those of its stored survivors.
+struct Coded {
+    codes: Vec<u16>,
+    /// Where each of those texts starts, and the last ends.
+    starts: Vec<usize>,
+}
+
+impl Coded {
+    fn new(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> Self {
+        let mut coded = Self { codes: Vec::new(), starts: vec![0] };
+        let (mut texts, mut paths) = (Default::default(), Paths::default());
+        for &block in chosen {
+            blocks.symbols(block, &mut texts);
+            for text in &texts {
+                parser.parse(text, &mut paths, &mut coded.codes);
+                coded.starts.push(coded.codes.len());
+            }
+        }
+        coded
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &[u16]> {
+        self.starts.windows(2).map(|ends| &self.codes[ends[0]..ends[1]])
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = [&[u16]; 2]> {
+        self.texts().step_by(2).zip(self.texts().skip(1).step_by(2)).map(<[_; 2]>::from)
+    }
+}
+
+/// Codes the `chosen` blocks in order, a wave of them at a time on all threads.
+fn encode(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> impl Iterator<Item = Coded> {
+    let code = move |task: &[usize]| Coded::new(blocks, task, parser);
+    chosen.chunks(WAVE_TASKS * TASK_BLOCKS).flat_map(move |wave| -> Vec<Coded> {
+        // A small build is over before a pool of threads has started.
+        #[cfg(feature = "rayon")]
+        if blocks.symbol_count() > 100_000 {
+            use rayon::prelude::*;
+            return wave.par_chunks(TASK_BLOCKS).map(code).collect();
+        }
+        wave.chunks(TASK_BLOCKS).map(code).collect()
+    })
+}

@@ -1,0 +1,102 @@
+//! Checking a dictionary: decode the stream with every step checked, and derive all else from it.
+//!
+//! Any table of tokens and any cut into them will do, so a file does not depend on how they were
+//! chosen.
+
+use locatrie_bits::Table;
+use locatrie_store::Error;
+
+use crate::Dictionary;
+use crate::build::stream::{Blocks, Stream};
+use crate::directory::Directory;
+use crate::symbol::{Step, Symbol};
+use crate::tokens::{Codes, Tokens};
+
+pub(crate) fn verify(dictionary: &Dictionary) -> Result<(), Error> {
+    let damaged = |part, reason| move || Error::damaged(reason).within(part);
+    let tokens = tokens(dictionary).ok_or_else(damaged("tokens", "one is malformed"))?;
+    let (stream, starts) = decode(dictionary, &tokens)
+        .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
+    let mut blocks = Blocks::new(&stream, dictionary.block_len());
+    let heads = head_starts(dictionary, &tokens, &blocks)
+        .ok_or_else(damaged("heads", "they do not match the keys"))?;
+    for ((row, code), head) in blocks.rows.iter_mut().zip(starts).zip(heads) {
+        (row.code, row.head) = (code, head);
+    }
+    let matches = |part, same: bool| {
+        same.then_some(()).ok_or_else(damaged(part, "it does not match the keys"))
+    };
+    matches("leaders", blocks.leaders == dictionary.leaders)?;
+    matches("directory", Directory::new(&blocks.rows) == dictionary.directory)
+}
+
+fn tokens(dictionary: &Dictionary) -> Option<Vec<Vec<Symbol>>> {
+    let view = dictionary.tokens.view();
+    let tokens: Vec<_> =
+        (0..dictionary.tokens.len()).map(|code| view.symbols(code)).collect::<Option<_>>()?;
+    (Tokens::new(&tokens) == dictionary.tokens).then_some(tokens)
+}
+
+/// The symbols of each code, or `None` for a code that has no token.
+fn strings<'a>(
+    stream: &'a Table<1>,
+    tokens: &'a [Vec<Symbol>],
+) -> impl Iterator<Item = Option<&'a Vec<Symbol>>> {
+    Codes::new(stream, 0..stream.len()).map(|code| tokens.get(code))
+}
+
+/// The keys, and where the codes of each block start and those of the last end.
+fn decode(dictionary: &Dictionary, tokens: &[Vec<Symbol>]) -> Option<(Stream, Vec<usize>)> {
+    let (mut stream, mut starts) = (Stream::default(), vec![0]);
+    // The key that is being spelled: what it shares with the last one, and its labels.
+    let (mut shared, mut tail) = (0, Vec::new());
+    for (index, symbols) in strings(&dictionary.codes, tokens).enumerate() {
+        let mut steps = symbols?.iter().map(|&symbol| Step::from(symbol)).peekable();
+        while let Some(step) = steps.next() {
+            match step {
+                Step::Label(byte) => {
+                    tail.push(byte);
+                    if (stream.node_count() - 1 + tail.len()) % dictionary.block_len() == 0 {
+                        starts.push(steps.peek().is_none().then_some(index + 1)?);
+                    }
+                }
+                Step::End(drop) => {
+                    stream.admits(shared, &tail).then(|| stream.push(shared, &tail))?;
+                    shared = stream.last_key().len().checked_sub(drop)?;
+                    tail.clear();
+                }
+                Step::Drop(drop) => {
+                    shared = shared.checked_sub(drop).filter(|_| tail.is_empty())?
+                }
+            }
+        }
+    }
+    starts.push(dictionary.codes.len());
+    let is_whole = tail.is_empty()
+        && shared == stream.last_key().len()
+        && (stream.key_count(), stream.node_count()) == (dictionary.len(), dictionary.node_count());
+    is_whole.then_some((stream, starts))
+}
+
+/// Where the stored survivors of each block start and those of the last end, if they are right.
+fn head_starts(
+    dictionary: &Dictionary,
+    tokens: &[Vec<Symbol>],
+    blocks: &Blocks,
+) -> Option<Vec<usize>> {
+    let mut strings = strings(&dictionary.head_codes, tokens);
+    let (mut starts, mut used) = (vec![0], 0);
+    for mut survivors in (0..blocks.count()).map(|block| blocks.survivors(block)) {
+        while !survivors.is_empty() {
+            let symbols = strings.next()??;
+            let bytes = survivors.split_off(..symbols.len())?;
+            symbols
+                .iter()
+                .copied()
+                .eq(bytes.iter().map(|&byte| Symbol::from(byte)))
+                .then(|| used += 1)?;
+        }
+        starts.push(used);
+    }
+    strings.next().is_none().then_some(starts)
+}

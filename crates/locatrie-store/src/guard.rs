@@ -1,0 +1,187 @@
+//! Checking an array's pages when they are first read, and fetching them from a cold disk.
+//!
+//! A bit for each page says whether it has passed. The file is mapped without read-ahead, so that a
+//! small query reads little. Once the process is seen to wait for the disk, the guard asks for pages
+//! ahead of their use: all of a small array, and all of a large one that is touched in many places.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+
+use crate::pages::Pieces;
+use crate::{Error, Words, os};
+
+/// An array of so few pages arrives whole in little more time than one page of it.
+const SMALL_PAGES: usize = 40;
+/// Reading this many pages in a row costs about as much as reading one alone.
+const PAGES_PER_SEEK: usize = 16;
+
+/// What the guards of one file share.
+#[derive(Debug)]
+pub(crate) struct Origin {
+    path: Option<PathBuf>,
+    /// The table of checksums.
+    checksums: Words,
+    waits_at_opening: usize,
+    is_cold: AtomicBool,
+}
+
+impl Origin {
+    pub(crate) fn new(path: Option<PathBuf>, checksums: Words) -> Arc<Self> {
+        let waits_at_opening = os::waits_for_disk();
+        Arc::new(Self { path, checksums, waits_at_opening, is_cold: AtomicBool::new(false) })
+    }
+
+    /// Asks the system whether the file has turned out to be cold.
+    fn probe(&self) {
+        if !self.is_cold.load(Relaxed) && os::waits_for_disk() > self.waits_at_opening {
+            self.is_cold.store(true, Relaxed);
+            if self.checksums.len() <= SMALL_PAGES * crate::pages::PAGE_BYTES / 8 {
+                os::read_ahead(&self.checksums);
+            }
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Guard {
+    passed: Box<[AtomicU64]>,
+    pieces: Pieces,
+    has_all_passed: AtomicBool,
+    /// The pages that were checked one by one.
+    touches: AtomicUsize,
+    is_all_asked_for: AtomicBool,
+    array: Words,
+    first_checksum: usize,
+    /// The names from the whole structure down to the array, joined by dots.
+    part: String,
+    origin: Arc<Origin>,
+}
+
+impl Guard {
+    pub(crate) fn new(
+        array: Words,
+        pieces: Pieces,
+        first_checksum: usize,
+        part: String,
+        origin: Arc<Origin>,
+    ) -> Self {
+        let passed = (0..pieces.count().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
+        let (has_all_passed, touches, is_all_asked_for) = Default::default();
+        Self {
+            passed,
+            pieces,
+            has_all_passed,
+            touches,
+            is_all_asked_for,
+            array,
+            first_checksum,
+            part,
+            origin,
+        }
+    }
+
+    #[inline(always)]
+    fn has_passed(&self, piece: usize) -> bool {
+        self.passed.get(piece / 64).is_some_and(|word| word.load(Relaxed) >> (piece % 64) & 1 == 1)
+    }
+
+    /// The pieces with these bytes, which lie within the array.
+    #[inline(always)]
+    fn pieces_of(&self, bytes: Range<usize>) -> Range<usize> {
+        let first = self.pieces.holding(bytes.start);
+        first..if bytes.is_empty() { first } else { self.pieces.holding(bytes.end - 1) + 1 }
+    }
+
+    /// Returns only if these bytes of the array are sound.
+    #[inline(always)]
+    pub(crate) fn touch(&self, bytes: Range<usize>) {
+        let pieces = self.pieces_of(bytes);
+        if pieces.end != pieces.start + 1 || !self.has_passed(pieces.start) {
+            self.touch_pieces(pieces);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn touch_pieces(&self, pieces: Range<usize>) {
+        if pieces.len() > 1 {
+            self.ask_for(pieces.clone());
+        }
+        for piece in pieces.filter(|&piece| !self.has_passed(piece)) {
+            let touches = self.touches.fetch_add(1, Relaxed) + 1;
+            let count = self.pieces.count();
+            if count <= SMALL_PAGES || touches > (count / PAGES_PER_SEEK).max(SMALL_PAGES) {
+                self.ask_for_all();
+            }
+            self.check(piece).unwrap_or_else(|error| self.named(error).raise());
+            if touches.is_power_of_two() {
+                self.origin.probe();
+            }
+        }
+    }
+
+    /// Returns only if the whole array is sound.
+    #[inline]
+    pub(crate) fn touch_all(&self) {
+        if !self.has_all_passed.load(Relaxed) {
+            self.check_all().unwrap_or_else(|error| self.named(error).raise());
+        }
+    }
+
+    /// The error does not name the part.
+    #[cold]
+    pub(crate) fn check_all(&self) -> Result<(), Error> {
+        for piece in (0..self.pieces.count()).filter(|&piece| !self.has_passed(piece)) {
+            self.ask_for_all();
+            self.check(piece)?;
+            if piece == 0 || piece.is_power_of_two() {
+                self.origin.probe();
+            }
+        }
+        self.has_all_passed.store(true, Relaxed);
+        Ok(())
+    }
+
+    fn check(&self, piece: usize) -> Result<(), Error> {
+        let expected: u32 =
+            bytemuck::cast_slice(&self.origin.checksums)[self.first_checksum + piece];
+        let is_sound = self.pieces.checksum(self.array.padded(), piece) == expected;
+        Error::check(is_sound, "its checksum is wrong")?;
+        self.passed[piece / 64].fetch_or(1 << (piece % 64), Relaxed);
+        Ok(())
+    }
+
+    pub(crate) fn named(&self, error: Error) -> Error {
+        let error = error.within(&self.part);
+        match &self.origin.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+
+    /// Starts reading these bytes, which lie within the array, if they may be on a cold disk.
+    #[inline(always)]
+    pub(crate) fn expect(&self, bytes: Range<usize>) {
+        if self.origin.is_cold.load(Relaxed) {
+            self.ask_for(self.pieces_of(bytes));
+        }
+    }
+
+    fn ask_for(&self, pieces: Range<usize>) {
+        if self.origin.is_cold.load(Relaxed)
+            && !self.is_all_asked_for.load(Relaxed)
+            && !pieces.clone().all(|piece| self.has_passed(piece))
+        {
+            os::read_ahead(&self.array.padded()[self.pieces.words(pieces)]);
+        }
+    }
+
+    fn ask_for_all(&self) {
+        if self.origin.is_cold.load(Relaxed) && !self.is_all_asked_for.swap(true, Relaxed) {
+            os::read_ahead(self.array.padded());
+        }
+    }
+}
