@@ -9,11 +9,14 @@ use clap::builder::PossibleValuesParser;
 use rand::RngExt;
 use serde_json::Value;
 
-use crate::corpus::{CORPORA, Corpus, available};
+use crate::corpus::{CORPORA, Corpus, DEBIAN, available};
 use crate::process::{Run, built_program, cargo};
 use crate::synthetic::seeded;
 
-const KINDS: [&str; 3] = ["intervals", "anchors", "sampled"];
+const KINDS: [&str; 4] = ["compact", "intervals", "anchors", "sampled"];
+
+/// The other kinds are not meant for a list of this size and shape, and take minutes on it.
+const DEBIAN_KINDS: [&str; 2] = ["compact", "intervals"];
 
 /// The lengths of the patterns, in characters: from common ones to those of a single key.
 const PATTERN_LENGTHS: [usize; 6] = [2, 4, 6, 8, 12, 40];
@@ -44,10 +47,15 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let program = built_program(cargo("build").args(["--release", "--package", "locatrie-cli"]))?;
     let scratch = tempfile::tempdir()?;
     for (corpus, list) in lists {
+        let mut kinds = if corpus.name == DEBIAN { DEBIAN_KINDS.to_vec() } else { KINDS.to_vec() };
+        kinds.retain(|kind| args.kind.as_ref().is_none_or(|only| only == kind));
+        if kinds.is_empty() {
+            println!("{}: not checked in this kind, skipped", corpus.name);
+            continue;
+        }
         let text = fs::read_to_string(&list)?;
         let expected = Expected::new(corpus, &text);
-        for kind in KINDS.iter().filter(|&kind| args.kind.as_ref().is_none_or(|only| only == kind))
-        {
+        for kind in kinds {
             let file = scratch.path().join(format!("{}-{kind}.ltr", corpus.name));
             let mut build = Command::new(&program);
             build.arg("build").arg(&list).args(["--kind", kind, "-o"]).arg(&file).read()?;
@@ -87,7 +95,7 @@ struct Expected<'a> {
     text: &'a str,
     key_count: usize,
     node_count: usize,
-    /// Known only for the packages of Debian 12.
+    /// The nodes and the runs, known only for the packages of Debian 12.
     published: Option<[usize; 2]>,
     queries: Vec<Query<'a>>,
 }
@@ -106,12 +114,12 @@ impl<'a> Expected<'a> {
             nodes: locate(&keys, &pattern),
             pattern,
         };
-        let counts = &corpus.debian_12;
+        let counts = corpus.debian_12.as_ref().filter(|counts| counts.bytes == text.len());
         Self {
             text,
             key_count: keys.len(),
             node_count: prefixes(&keys).count(),
-            published: (text.len() == counts.bytes).then_some([counts.nodes, counts.runs]),
+            published: counts.map(|counts| [counts.nodes, counts.runs]),
             queries: patterns(&keys).into_iter().map(query).collect(),
         }
     }
@@ -135,7 +143,7 @@ impl<'a> Expected<'a> {
             "{} nodes, {} runs{}; right on {} patterns with up to {most} occurrences",
             stats["nodes"],
             stats["runs"],
-            if self.published.is_some() { "" } else { " (unchecked: not Debian 12's list)" },
+            if self.published.is_some() { "" } else { " (runs unchecked: none are on record)" },
             self.queries.len(),
         ))
     }

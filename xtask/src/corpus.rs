@@ -1,8 +1,8 @@
 //! `cargo xtask corpus`: the key lists that benchmarks and checks run on.
 //!
 //! A list is `target/corpora/NAME.txt`: distinct, non-empty keys in byte order, one a line. Four are
-//! made from Debian packages, which are downloaded and unpacked but not installed. The others come
-//! from [`crate::synthetic`].
+//! made from Debian packages, which are downloaded and unpacked but not installed, and one from
+//! [`crate::contents`]. The others come from [`crate::synthetic`].
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -16,17 +16,28 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::process::Run;
 use crate::synthetic::{self, Family};
-use crate::workspace_root;
+use crate::{contents, workspace_root};
 
-/// A key list that is made from a Debian package.
+/// The name of the largest corpus, which some tasks leave out.
+pub(crate) const DEBIAN: &str = "debian";
+
+/// A key list that is made from what Debian publishes.
 pub(crate) struct Corpus {
     pub(crate) name: &'static str,
-    package: &'static str,
-    /// The file or folder within the package that `keys` reads.
-    source: &'static str,
-    keys: fn(&Path) -> Result<Vec<Vec<u8>>>,
-    /// What the package of Debian 12 gives. Another release may have other keys.
-    pub(crate) debian_12: Counts,
+    origin: Origin,
+    /// What Debian 12 gives, if all its point releases agree. Another release may have other keys.
+    pub(crate) debian_12: Option<Counts>,
+}
+
+enum Origin {
+    Package {
+        package: &'static str,
+        /// The file or folder within the package that `keys` reads.
+        source: &'static str,
+        keys: fn(&Path) -> Result<Vec<Vec<u8>>>,
+    },
+    /// The archive's lists of the files in every package.
+    Contents,
 }
 
 /// The size of a key list and of its trie.
@@ -36,40 +47,49 @@ pub(crate) struct Counts {
     pub(crate) runs: usize,
 }
 
-pub(crate) const CORPORA: [Corpus; 4] = [
+pub(crate) const CORPORA: [Corpus; 5] = [
     Corpus {
         name: "words-en",
-        package: "wamerican-insane",
-        source: "usr/share/dict/american-english-insane",
-        keys: words,
-        debian_12: Counts { bytes: 6_922_426, nodes: 1_651_493, runs: 827_811 },
+        origin: Origin::Package {
+            package: "wamerican-insane",
+            source: "usr/share/dict/american-english-insane",
+            keys: words,
+        },
+        debian_12: Some(Counts { bytes: 6_922_426, nodes: 1_651_493, runs: 827_811 }),
     },
     Corpus {
         name: "words-pl",
-        package: "wpolish",
-        source: "usr/share/dict/polish",
-        keys: words,
-        debian_12: Counts { bytes: 60_385_703, nodes: 8_030_329, runs: 1_158_277 },
+        origin: Origin::Package {
+            package: "wpolish",
+            source: "usr/share/dict/polish",
+            keys: words,
+        },
+        debian_12: Some(Counts { bytes: 60_385_703, nodes: 8_030_329, runs: 1_158_277 }),
     },
     Corpus {
         name: "xml-cldr",
-        package: "unicode-cldr-core",
-        source: "usr/share/unicode/cldr/common/main",
-        keys: element_paths,
-        debian_12: Counts { bytes: 68_489_759, nodes: 11_183_032, runs: 278_442 },
+        origin: Origin::Package {
+            package: "unicode-cldr-core",
+            source: "usr/share/unicode/cldr/common/main",
+            keys: element_paths,
+        },
+        debian_12: Some(Counts { bytes: 68_489_759, nodes: 11_183_032, runs: 278_442 }),
     },
     Corpus {
         name: "genomes",
-        package: "bowtie2-examples",
-        source: "usr/share/doc/bowtie2/examples/reference/lambda_virus.fa.gz",
-        keys: genomes,
-        debian_12: Counts { bytes: 48_503_000, nodes: 37_844_255, runs: 73_031 },
+        origin: Origin::Package {
+            package: "bowtie2-examples",
+            source: "usr/share/doc/bowtie2/examples/reference/lambda_virus.fa.gz",
+            keys: genomes,
+        },
+        debian_12: Some(Counts { bytes: 48_503_000, nodes: 37_844_255, runs: 73_031 }),
     },
+    Corpus { name: DEBIAN, origin: Origin::Contents, debian_12: None },
 ];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The lists to write [default: the first four, which are downloaded with apt-get]
+    /// The lists to write [default: the first five, which are downloaded with apt-get]
     #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(names()))]
     names: Vec<String>,
     /// The rough size of a synthetic list, in bytes or with K, M or G for powers of 1000
@@ -157,18 +177,28 @@ impl Corpus {
     fn write(&self) -> Result<PathBuf> {
         fs::create_dir_all(folder())?;
         let scratch = tempfile::tempdir_in(folder())?;
-        Command::new("apt-get")
-            .args(["-qq", "download", self.package])
-            .current_dir(&scratch)
-            .run()
-            .context("this needs Debian's apt-get, after one `apt-get update`")?;
-        let archive = fs::read_dir(&scratch)?.next().context("apt-get downloaded nothing")??;
-        let unpacked = scratch.path().join("unpacked");
-        Command::new("dpkg-deb").arg("--extract").arg(archive.path()).arg(&unpacked).run()?;
-        let keys = (self.keys)(&unpacked.join(self.source))
-            .with_context(|| format!("cannot read {} of {}", self.source, self.package))?;
+        let keys = match self.origin {
+            Origin::Package { package, source, keys } => {
+                keys(&unpack(package, scratch.path())?.join(source))
+                    .with_context(|| format!("cannot read {source} of {package}"))?
+            }
+            Origin::Contents => contents::paths(scratch.path())?,
+        };
         save(self.name, keys)
     }
+}
+
+/// Downloads `package` into the empty folder `scratch`, and returns the root of its files.
+fn unpack(package: &str, scratch: &Path) -> Result<PathBuf> {
+    Command::new("apt-get")
+        .args(["-qq", "download", package])
+        .current_dir(scratch)
+        .run()
+        .context("this needs Debian's apt-get, after one `apt-get update`")?;
+    let archive = fs::read_dir(scratch)?.next().context("apt-get downloaded nothing")??;
+    let unpacked = scratch.join("unpacked");
+    Command::new("dpkg-deb").arg("--extract").arg(archive.path()).arg(&unpacked).run()?;
+    Ok(unpacked)
 }
 
 fn words(dictionary: &Path) -> Result<Vec<Vec<u8>>> {

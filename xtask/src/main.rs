@@ -5,6 +5,7 @@
 
 mod bench;
 mod check_corpora;
+mod contents;
 mod corpus;
 mod fuzz;
 mod package;
