@@ -118,6 +118,11 @@ impl Request {
         self.queries.chunks(self.width).collect()
     }
 
+    /// The queries as they were sent.
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.queries
+    }
+
     /// Times `answer` on each query's two numbers. Every query has an answer, so `None` spoils the
     /// checksum.
     #[inline(never)]

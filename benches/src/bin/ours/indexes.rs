@@ -34,15 +34,20 @@ fn build(options: &BuildOptions, list: &[u8]) -> Result<KeySet, BuildError> {
     builder.finish()
 }
 
-/// The system is a kind, or a kind and a sampling rate as in `sampled-16`.
-pub(crate) fn key_set(job: &Job) -> Result<()> {
+/// The job's set, mapped from its file. The system is a kind, or a kind and a sampling rate as in
+/// `sampled-16`.
+pub(crate) fn built_set(job: &Job) -> Result<(KeySet, Facts)> {
     let options = match job.system.split_once('-') {
         Some((kind, sample)) => BuildOptions::new().kind(kind.parse()?).sample(sample.parse()?),
         None => BuildOptions::new().kind(job.system.parse()?),
     };
     let list = job.bytes()?;
     let (set, facts) = Facts::of_build(|| build(&options, &list));
-    let (set, facts) = mapped(set?, facts)?;
+    mapped(set?, facts)
+}
+
+pub(crate) fn key_set(job: &Job) -> Result<()> {
+    let (set, facts) = built_set(job)?;
     let facts = facts.with("nodes", set.node_count()).with("runs", set.run_count());
     let one_thread = ThreadPoolBuilder::new().num_threads(1).build()?;
     one_thread.install(|| serve_index(facts, &Ours(set)))

@@ -1,6 +1,7 @@
 //! The worker for our own structures. Each is built on all threads, saved, and mapped from its file.
 
 mod indexes;
+mod lookups;
 mod structures;
 
 use std::path::Path;
@@ -16,6 +17,7 @@ fn main() -> Result<()> {
     match (job.suite.as_str(), job.system.as_str()) {
         ("index", "array") => indexes::array(&job),
         ("index", _) => indexes::key_set(&job),
+        ("lookup", _) => lookups::key_set(&job),
         ("bits", "locatrie") => structures::bitvector::<BitVector>(&job),
         ("rrr", "locatrie") => structures::bitvector::<Rrr>(&job),
         ("wavelet", "locatrie") => structures::sequence::<HuffmanWavelet>(&job),

@@ -1,6 +1,7 @@
 //! The worker for the Rust crates that we compare ourselves with.
 
 mod indexes;
+mod lookups;
 mod structures;
 
 use anyhow::{Result, bail};
@@ -12,6 +13,8 @@ fn main() -> Result<()> {
         ("index", "genedex") => indexes::genedex(&job.bytes()?),
         ("index", "fm-index") => indexes::fm_index(job.bytes()?),
         ("index", "fst") => indexes::fst(&job.bytes()?),
+        ("lookup", "fst") => lookups::fst_set(&job.bytes()?),
+        ("lookup", "fst-map") => lookups::fst_map(&job.bytes()?),
         ("bits", "qwt") => structures::qwt_bits(&job),
         ("bits", "sux") => structures::sux_bits(&job),
         ("bits", "vers-vecs") => structures::vers_bits(&job),

@@ -1,0 +1,37 @@
+//! Our side of the lookup suite.
+
+use anyhow::Result;
+use locatrie::KeySet;
+use locatrie_benches::{Dictionary, Job, serve_dictionary};
+use rayon::ThreadPoolBuilder;
+
+use crate::indexes::built_set;
+
+struct Ours(KeySet);
+
+impl Dictionary for Ours {
+    fn contains(&self, key: &[u8]) -> bool {
+        self.0.contains(key)
+    }
+
+    fn id(&self, key: &[u8]) -> Option<usize> {
+        self.0.id(key)
+    }
+
+    fn get(&self, id: usize, key: &mut Vec<u8>) {
+        *key = self.0.get(id).unwrap_or_default();
+    }
+
+    fn for_each(&self, mut visit: impl FnMut(&[u8])) {
+        let mut keys = self.0.iter();
+        while let Some((_, key)) = keys.next_entry() {
+            visit(key);
+        }
+    }
+}
+
+pub(crate) fn key_set(job: &Job) -> Result<()> {
+    let (set, facts) = built_set(job)?;
+    let one_thread = ThreadPoolBuilder::new().num_threads(1).build()?;
+    one_thread.install(|| serve_dictionary(facts, &Ours(set)))
+}
