@@ -7,16 +7,27 @@ use super::list::{Found, List, Source, Tally};
 use super::record::Unit;
 use super::session::{Session, median};
 use super::worker::{Queries, Worker, is_peer};
+use crate::corpus::DEBIAN;
 use crate::synthetic::seeded;
 
 /// The limit of locate: the same ids, copied from a plain array.
 pub(super) const ARRAY: &str = "array";
 
-const INDEX: [&str; 8] =
-    ["intervals", "anchors", "sampled", "sampled-1", "genedex", "fm-index", "fst", ARRAY];
+const INDEX: [&str; 9] = [
+    "compact",
+    "intervals",
+    "anchors",
+    "sampled",
+    "sampled-1",
+    "genedex",
+    "fm-index",
+    "fst",
+    ARRAY,
+];
 
 /// A number after a kind is its sampling rate.
-const TRADEOFF: [&str; 12] = [
+const TRADEOFF: [&str; 13] = [
+    "compact",
     "intervals",
     "intervals-16",
     "intervals-1024",
@@ -41,7 +52,12 @@ pub(super) fn run(session: &mut Session, suites: &[Suite]) -> Result<()> {
             systems.push(system);
         }
     }
-    for source in Source::all(session, &["words-en", "words-pl", "xml-cldr", "genomes"]) {
+    let mut corpora = vec!["words-en", "words-pl", "xml-cldr", "genomes"];
+    // All systems are held at once, which on this one takes tens of gigabytes.
+    if session.args.case.iter().any(|case| case == DEBIAN) {
+        corpora.push(DEBIAN);
+    }
+    for source in Source::all(session, &corpora) {
         if !session.args.wants_case(&source.name) {
             continue;
         }

@@ -9,7 +9,7 @@ use rand::RngExt;
 
 use super::session::Session;
 use super::worker::Queries;
-use crate::corpus;
+use crate::corpus::{self, DEBIAN};
 use crate::synthetic::Family;
 
 /// Where a list comes from.
@@ -26,30 +26,35 @@ enum Origin {
 
 impl Source {
     /// The user's list if there is one, or else `corpora`, each missing one replaced by the
-    /// synthetic family most like it.
+    /// synthetic family most like it. `debian` has no stand-in, as `paths` is that of `xml-cldr`.
     pub(super) fn all(session: &Session, corpora: &[&str]) -> Vec<Self> {
         if let Some(path) = &session.args.keys {
             let name = path.file_stem().unwrap_or(path.as_os_str()).display().to_string();
             return vec![Self { name, origin: Origin::User(path.clone()) }];
         }
-        corpora.iter().map(|corpus| Self::corpus(corpus, session.args.tiny)).collect()
+        corpora.iter().filter_map(|corpus| Self::corpus(corpus, session.args.tiny)).collect()
     }
 
-    fn corpus(name: &str, tiny: bool) -> Self {
+    fn corpus(name: &str, tiny: bool) -> Option<Self> {
         if !tiny && let Some(path) = corpus::available(name) {
-            return Self { name: name.to_owned(), origin: Origin::Corpus(path) };
+            return Some(Self { name: name.to_owned(), origin: Origin::Corpus(path) });
         }
         let family = match name {
             "words-en" => Family::WorstCase,
             "words-pl" => Family::Random,
             "xml-cldr" => Family::Paths,
+            DEBIAN if tiny => return None,
+            DEBIAN => {
+                eprintln!("skipping {name}: it is missing (`cargo xtask corpus`)");
+                return None;
+            }
             _ => Family::Repetitive { mutation_rate: 1e-4 },
         };
         let label = family.label();
         if !tiny {
             eprintln!("{name} is missing (`cargo xtask corpus`): using the synthetic `{label}`");
         }
-        Self { name: label.to_owned(), origin: Origin::Synthetic(family) }
+        Some(Self { name: label.to_owned(), origin: Origin::Synthetic(family) })
     }
 
     pub(super) fn load(&self, session: &Session) -> Result<List> {

@@ -6,6 +6,7 @@
 mod growth;
 mod index;
 mod list;
+mod lookup;
 mod page;
 mod plot;
 mod record;
@@ -40,7 +41,8 @@ pub(crate) struct Args {
     /// Print one JSON object for each figure instead of tables
     #[arg(long)]
     json: bool,
-    /// Only the cases with one of these in their name, such as words-pl or 2^30
+    /// Only the cases with one of these in their name, such as words-pl or 2^30; index and
+    /// tradeoff run on debian only if it is named
     #[arg(long, value_delimiter = ',')]
     case: Vec<String>,
     /// Only these systems, such as intervals,genedex or locatrie,sdsl
@@ -93,7 +95,9 @@ enum Suite {
     Index,
     /// Size against locate time over kinds and sampling rates, with a plot
     Tradeoff,
-    /// The program against ripgrep
+    /// Whole keys: membership, ids and iterating
+    Lookup,
+    /// The program against plocate and ripgrep
     Search,
     /// Ten times the nodes
     Growth,
@@ -108,6 +112,7 @@ impl Suite {
             Self::Bp => "bp",
             Self::Index => "index",
             Self::Tradeoff => "tradeoff",
+            Self::Lookup => "lookup",
             Self::Search => "search",
             Self::Growth => "growth",
         }
@@ -129,6 +134,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Wavelet => structures::wavelet(session),
             Suite::Bp => structures::bp(session),
             Suite::Index | Suite::Tradeoff => index::run(session, group),
+            Suite::Lookup => lookup::run(session),
             Suite::Search => search::run(session),
             Suite::Growth => growth::run(session),
         };
@@ -154,7 +160,7 @@ fn report(session: &Session, suite: Suite, complete: bool) -> Result<()> {
     if records.is_empty() {
         return Ok(());
     }
-    let (tables, write) = (table::tables(&records), session.args.write && complete);
+    let (tables, write) = (table::tables(suite, &records), session.args.write && complete);
     if !session.args.json {
         println!("\n## {}\n\n{tables}", suite.name());
     }

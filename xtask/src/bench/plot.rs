@@ -7,7 +7,8 @@ use super::record::{Record, distinct, find};
 use super::worker::is_peer;
 
 /// Each family of systems and its colour, from Okabe and Ito's palette for all kinds of sight.
-const FAMILIES: [(&str, &str); 5] = [
+const FAMILIES: [(&str, &str); 6] = [
+    ("compact", "#e69f00"),
     ("intervals", "#0072b2"),
     ("sampled", "#009e73"),
     ("anchors", "#56b4e9"),
@@ -73,7 +74,7 @@ fn legend(lines: &mut Vec<String>) {
     for (family, colour) in FAMILIES {
         lines.push(marker((x, 20.0), family, colour, true));
         lines.push(text((x + 10.0, 24.0), "", family));
-        x += 110.0;
+        x += 100.0;
     }
     lines.push(limit(x, x + 24.0, 20.0));
     lines.push(text((x + 30.0, 24.0), "", "copying from a plain array"));

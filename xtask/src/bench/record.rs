@@ -21,6 +21,7 @@ impl Record {
             Unit::Bytes => "bytes",
             Unit::BytesPerNode => "bytes/node",
             Unit::Count => "count",
+            Unit::Keys => "keys",
             Unit::Milliseconds => "ms",
             Unit::Nanoseconds | Unit::NanosecondsPer(_) => "ns",
             Unit::Seconds => "s",
@@ -63,6 +64,8 @@ pub(super) enum Unit {
     Bytes,
     BytesPerNode,
     Count,
+    /// How many keys a pattern is in.
+    Keys,
     Milliseconds,
     Nanoseconds,
     NanosecondsPer(&'static str),
@@ -77,6 +80,7 @@ impl Unit {
             Self::Bytes => "MB".into(),
             Self::BytesPerNode => "bytes a node".into(),
             Self::Count => "thousands".into(),
+            Self::Keys => "keys".into(),
             Self::Milliseconds => "ms".into(),
             Self::Nanoseconds => "ns".into(),
             Self::NanosecondsPer(element) => format!("ns {element}"),
@@ -90,6 +94,7 @@ impl Unit {
             Self::BitsPer(_) => format!("{value:.3}"),
             Self::Bytes => rounded(value / 1e6),
             Self::Count => rounded(value / 1e3),
+            Self::Keys => format!("{value:.0}"),
             _ => rounded(value),
         }
     }

@@ -43,6 +43,15 @@ impl Session {
         if self.args.quick || self.args.tiny { 3 } else { 7 }
     }
 
+    /// About how long a side works in one round.
+    pub(super) fn turn(&self) -> Duration {
+        Duration::from_millis(match self.args {
+            Args { tiny: true, .. } => 2,
+            Args { quick: true, .. } => 40,
+            _ => 80,
+        })
+    }
+
     /// The size to generate for an input whose full size is `full`.
     pub(super) fn size(&self, full: usize) -> usize {
         if self.args.tiny { full >> 8 } else { full }
@@ -82,11 +91,7 @@ impl Session {
         operation: &str,
         trial: &Queries,
     ) -> Result<Option<usize>> {
-        let turn = Duration::from_millis(match self.args {
-            Args { tiny: true, .. } => 2,
-            Args { quick: true, .. } => 40,
-            _ => 80,
-        });
+        let turn = self.turn();
         let mut quota = 64;
         loop {
             let Some(outcome) = worker.run(operation, trial, quota)? else { return Ok(None) };
@@ -114,7 +119,7 @@ impl Session {
             record.json().inspect(|line| println!("{line}"));
         } else {
             let (suite, shown, unit) = (suite.name(), unit.show(value), unit.heading());
-            eprintln!("{suite:<8} {case:<15} {system:<14} {metric:<14} {shown:>9} {unit}");
+            eprintln!("{suite:<8} {case:<15} {system:<14} {metric:<16} {shown:>9} {unit}");
         }
         self.records.push(record);
     }

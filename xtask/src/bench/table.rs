@@ -2,20 +2,20 @@
 
 use std::iter;
 
+use super::Suite;
 use super::index::ARRAY;
 use super::record::{Record, Unit, distinct, find, rounded};
+use super::search::{self, SCAN};
 use super::targets::judge;
 use super::worker::is_peer;
 
 /// The tables for the `records` of one suite.
-pub(super) fn tables(records: &[&Record]) -> String {
-    let mut peers = distinct(records, |record| record.system);
-    peers.retain(|system| is_peer(system));
-    let mut text = figures(records, &peers);
-    if !peers.is_empty() {
-        let order = peers.join(", ");
-        text += &format!("\nIn brackets, the peer's figure divided by ours: {order}.\n");
-    }
+pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
+    let mut text = match suite {
+        Suite::Lookup => narrow_tables(records, |_| ""),
+        Suite::Search => narrow_tables(records, search::table_of),
+        _ => wide_table(records),
+    };
     let verdicts = judge(records);
     if !verdicts.is_empty() {
         let heading = ["case", "system", "metric", "target", "measured", "verdict"];
@@ -27,6 +27,55 @@ pub(super) fn tables(records: &[&Record]) -> String {
         });
         text += "\n";
         text += &markdown(heading.map(String::from).to_vec(), rows);
+    }
+    text
+}
+
+/// For each case, a table for each of the titles that `title` gives its metrics.
+fn narrow_tables(records: &[&Record], title: fn(&str) -> &'static str) -> String {
+    let place = |record: &Record| (record.case.clone(), title(record.metric));
+    let mut systems = distinct(records, |record| record.system);
+    systems.sort_by_key(|&system| system != SCAN);
+    let tables = distinct(records, place).into_iter().map(|table| {
+        let members = records.iter().copied().filter(|record| place(record) == table);
+        narrow_table(&Vec::from_iter(members), &systems, table.1)
+    });
+    Vec::from_iter(tables).join("\n")
+}
+
+/// A row for each metric of one case, and a column for each of the `systems` that has a figure. A
+/// `title` names the unit of the whole table. Without one, each row names its own.
+fn narrow_table(records: &[&Record], systems: &[&str], title: &str) -> String {
+    let case = &records[0].case;
+    let mut systems = systems.to_vec();
+    systems.retain(|&system| records.iter().any(|record| record.system == system));
+    let corner = if title.is_empty() { case.clone() } else { format!("{case}, {title}") };
+    let names = systems.iter().map(|&system| if system == SCAN { "keys" } else { system });
+    let heading = iter::once(corner).chain(names.map(String::from)).collect();
+    let figures = Vec::from_iter(records.iter().copied().filter(|record| record.system != SCAN));
+    let metrics = distinct(&figures, |record| (record.metric, record.unit));
+    let rows = metrics.into_iter().map(|(metric, unit)| {
+        let label = match title {
+            "" => format!("{metric}, {}", unit.heading()),
+            _ => format!("`{metric}`"),
+        };
+        let cells = systems.iter().map(|system| {
+            let record = find(records, case, system, metric);
+            record.map_or_else(String::new, |record| record.unit.show(record.value))
+        });
+        iter::once(label).chain(cells).collect()
+    });
+    markdown(heading, rows)
+}
+
+/// All cases in one table, with our ratios to the peers.
+fn wide_table(records: &[&Record]) -> String {
+    let mut peers = distinct(records, |record| record.system);
+    peers.retain(|system| is_peer(system));
+    let mut text = figures(records, &peers);
+    if !peers.is_empty() {
+        let order = peers.join(", ");
+        text += &format!("\nIn brackets, the peer's figure divided by ours: {order}.\n");
     }
     text
 }
@@ -75,4 +124,22 @@ fn markdown(heading: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> St
         String::from_iter(cells) + "|\n"
     };
     rows.iter().map(line).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_table_has_a_row_for_each_pattern_with_its_keys_first() {
+        let record = |system, value, unit| {
+            let (suite, case) = (Suite::Search, "debian".into());
+            Record { suite, case, system, metric: "qz", value, unit }
+        };
+        let records = [record("rg", 44.0, Unit::Milliseconds), record(SCAN, 982.0, Unit::Keys)];
+        let expected = "| debian, warm, ms | keys | rg   |\n\
+                        | ---------------- | ---- | ---- |\n\
+                        | `qz`             | 982  | 44.0 |\n";
+        assert_eq!(tables(Suite::Search, &records.each_ref()), expected);
+    }
 }

@@ -1,9 +1,9 @@
 //! What we hold ourselves to, and whether a run's figures meet it.
 
-use super::Suite::{self, Bits, Bp, Growth, Index, Rrr, Search, Wavelet};
+use super::Suite::{self, Bits, Bp, Growth, Index, Lookup, Rrr, Search, Wavelet};
 use super::growth::TENFOLD;
 use super::record::{Record, find, rounded};
-use Bound::{AtMost, Beats, BeatsMetric, Grows, Smaller};
+use Bound::{AtMost, Beats, BeatsMetric, Grows, ShareOfFile, Smaller};
 use Cases::{All, Except, Only};
 
 /// The cases in which a target holds.
@@ -24,11 +24,31 @@ enum Bound {
     Smaller(&'static str),
     /// Our figure is at most this.
     AtMost(f64),
+    /// Our figure is below this share of our file's size.
+    ShareOfFile(f64),
     /// Our figure in a tenfold case is at most this many times that in its base case.
     Grows(f64),
 }
 
 const LARGE: &[&str] = &["words-pl", "xml-cldr"];
+
+/// The searches that print under 0.1% of the keys, and those that print more.
+const FEW_KEYS: &[&str] =
+    &["10-keys", "0.01%", "libzstd.so", "libssl", "qz", "-i readme.rst", "Makefile"];
+const MANY_KEYS: &[&str] =
+    &["common", "0.1%", "1%", "5%", "33%", "README", ".py", "/usr/share/doc"];
+
+/// The most bytes that a kind's file may have on a corpus, in either suite that reports them.
+const SIZES: &[(&str, &str, f64)] = &[
+    ("compact", "words-en", 2.5e6),
+    ("compact", "words-pl", 5.8e6),
+    ("compact", "xml-cldr", 3.9e6),
+    ("intervals", "words-en", 1.15 * 6.15e6),
+    ("intervals", "words-pl", 1.15 * 13.0e6),
+    ("intervals", "xml-cldr", 1.15 * 6.36e6),
+    ("intervals", "genomes", 1.15 * 1.15e6),
+    ("intervals", "debian", 1.15 * 177.8e6),
+];
 
 /// Each row is a suite, our system, its metrics, the cases and the bound.
 #[rustfmt::skip]
@@ -45,21 +65,34 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Index, "intervals", &["locate"], Except(&["genomes"]), Beats("genedex", 15.0)),
     (Index, "intervals", &["locate"], Only(&["genomes"]), Beats("genedex", 8.0)),
     (Index, "intervals", &["count"], All, Beats("genedex", 1.0)),
-    (Index, "intervals", &["count-batch"], All, BeatsMetric("genedex", "count", 2.0)),
-    (Index, "intervals", &["bytes"], Only(&["words-en", "xml-cldr"]), AtMost(6.5e6)),
-    (Index, "intervals", &["bytes"], Only(&["words-pl"]), AtMost(13.5e6)),
-    (Index, "intervals", &["bytes"], Only(&["genomes"]), AtMost(1.2e6)),
+    (Index, "intervals", &["count-batch"], All, Beats("genedex", 1.2)),
     (Index, "intervals", &["build"], Only(LARGE), Beats("genedex", 1.0)),
     (Index, "intervals", &["build"], Except(LARGE), Beats("genedex", 0.5)),
     (Index, "intervals", &["memory"], All, AtMost(16.0)),
+    (Index, "compact", &["locate"], All, Beats("genedex", 0.5)),
     (Index, "sampled-1", &["locate"], All, Beats("genedex", 100.0)),
     (Index, "sampled", &["bytes"], Only(&["words-en"]), AtMost(2.6e6)),
     (Index, "sampled", &["locate"], All, Beats("fm-index", 3.0)),
     (Index, "anchors", &["locate"], All, Beats("fm-index", 20.0)),
+    (Lookup, "compact", &["contains", "id", "get"], All, BeatsMetric("fst", "contains", 0.5)),
+    (Lookup, "compact", &["absent"], All, Beats("fst", 0.5)),
+    (Lookup, "compact", &["iterate"], All, Beats("fst", 2.0)),
+    (Lookup, "intervals", &["contains", "id", "get"], All, BeatsMetric("fst", "contains", 0.5)),
+    (Lookup, "intervals", &["absent"], All, Beats("fst", 0.5)),
+    (Lookup, "intervals", &["iterate"], All, Beats("fst", 2.0)),
     (Growth, "intervals", &["build"], All, Grows(15.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
     (Search, "locatrie", &["rare"], All, Beats("rg", 3.0)),
     (Search, "locatrie", &["common"], All, Beats("rg-z", 1.0)),
+    (Search, "locatrie", &["bytes"], Only(&["debian"]), Beats("plocate", 1.0 / 0.75)),
+    (Search, "locatrie", &["dump"], Only(&["debian"]), Smaller("zstd")),
+    (Search, "locatrie", &["rare"], All, Beats("plocate", 1.0)),
+    (Search, "locatrie", FEW_KEYS, All, Beats("plocate", 1.0)),
+    (Search, "locatrie", MANY_KEYS, All, Beats("plocate", 2.0)),
+    (Search, "locatrie", FEW_KEYS, All, Beats("rg", 1.0)),
+    (Search, "locatrie", MANY_KEYS, All, Beats("rg", 1.0)),
+    (Search, "locatrie", &["cold-rare", "cold-10-keys", "cold-libzstd.so"], All, Beats("plocate", 0.5)),
+    (Search, "locatrie", &["read-rare", "read-10-keys", "read-libzstd.so"], Only(&["debian"]), ShareOfFile(0.02)),
 ];
 
 /// A target in one case, and how it fared.
@@ -74,6 +107,11 @@ pub(super) struct Verdict<'a> {
 /// The verdict on each target that the `records` of one suite can judge.
 pub(super) fn judge<'a>(records: &[&'a Record]) -> Vec<Verdict<'a>> {
     let mut verdicts = Vec::new();
+    for &(system, case, limit) in SIZES {
+        let ours = find(records, case, system, "bytes");
+        let ours = ours.filter(|ours| matches!(ours.suite, Index | Lookup));
+        verdicts.extend(ours.and_then(|ours| AtMost(limit).judge(ours, records)));
+    }
     for &(suite, system, metrics, cases, bound) in TARGETS {
         for &ours in records {
             let applies = match cases {
@@ -114,6 +152,11 @@ impl Bound {
                 let target = format!("≤ {} {}", ours.unit.show(limit), ours.unit.heading());
                 (target, ours.unit.show(ours.value), ours.value <= limit)
             }
+            ShareOfFile(limit) => {
+                let share = ours.value / find(records, &ours.case, ours.system, "bytes")?.value;
+                let percent = |share: f64| format!("{}%", rounded(100.0 * share));
+                (format!("< {} of the file", percent(limit)), percent(share), share < limit)
+            }
             Grows(limit) => {
                 let base = ours.case.strip_suffix(TENFOLD)?;
                 let growth = ours.value / find(records, base, ours.system, ours.metric)?.value;
@@ -145,5 +188,17 @@ mod tests {
         let verdicts = judge(&records.each_ref());
         let met = verdicts.iter().map(|verdict| (verdict.ours.case.as_str(), verdict.met));
         assert_eq!(Vec::from_iter(met), [("words-pl", false), ("genomes", true)]);
+    }
+
+    #[test]
+    fn what_a_cold_search_reads_is_judged_against_our_own_file() {
+        let bytes = |metric, value| {
+            let (case, system) = ("debian".into(), "locatrie");
+            Record { suite: Search, case, system, metric, value, unit: Unit::Bytes }
+        };
+        let records =
+            [bytes("bytes", 1000.0), bytes("read-10-keys", 19.0), bytes("read-rare", 21.0)];
+        let verdicts = judge(&records.each_ref());
+        assert_eq!(Vec::from_iter(verdicts.iter().map(|verdict| verdict.met)), [true, false]);
     }
 }

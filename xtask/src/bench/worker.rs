@@ -13,11 +13,14 @@ use crate::process::{Run, built_program, cargo};
 use crate::workspace_root;
 
 /// The peers that are Rust crates.
-const CRATES: [&str; 6] = ["genedex", "fm-index", "fst", "qwt", "sux", "vers-vecs"];
+const CRATES: [&str; 7] = ["genedex", "fm-index", "fst", "fst-map", "qwt", "sux", "vers-vecs"];
+
+/// The peers that are C++ libraries or whole programs.
+const OTHERS: [&str; 7] = ["sdsl", "marisa", "marisa-fast", "plocate", "rg", "rg-z", "zstd"];
 
 /// Whether `system` is someone else's.
 pub(super) fn is_peer(system: &str) -> bool {
-    CRATES.contains(&system) || ["sdsl", "rg", "rg-z"].contains(&system)
+    CRATES.contains(&system) || OTHERS.contains(&system)
 }
 
 /// A program that the benchmarks run.
@@ -27,6 +30,7 @@ pub(super) enum Program {
     Ours,
     Peers,
     Sdsl,
+    Marisa,
 }
 
 impl Program {
@@ -34,12 +38,13 @@ impl Program {
     pub(super) fn holding(system: &str) -> Self {
         match system {
             "sdsl" => Self::Sdsl,
+            "marisa" | "marisa-fast" => Self::Marisa,
             _ if CRATES.contains(&system) => Self::Peers,
             _ => Self::Ours,
         }
     }
 
-    /// Brings the program up to date and returns its path, or `None` for sdsl where it is missing.
+    /// Brings the program up to date and returns its path, or `None` if its library is missing.
     pub(super) fn compile(self) -> Result<Option<PathBuf>> {
         let mut build = cargo("build");
         build.arg("--release");
@@ -52,32 +57,37 @@ impl Program {
                 .args(["--package=locatrie-benches", "--bin=peers", "--no-default-features"])
                 .args(["--features=peers", "--target-dir=target/peers"])
                 .env("CARGO_ENCODED_RUSTFLAGS", "-C\x1ftarget-cpu=native"),
-            Self::Sdsl => return compile_sdsl(),
+            Self::Sdsl => return compile_cpp("sdsl", "sdsl/uintx_t.hpp", &["-fno-access-control"]),
+            Self::Marisa => return compile_cpp("marisa", "marisa.h", &[]),
         };
         built_program(&mut build).map(Some)
     }
 }
 
-fn compile_sdsl() -> Result<Option<PathBuf>> {
-    let source = workspace_root().join("benches/sdsl/worker.cpp");
+/// Compiles the worker for the C++ library `name`, if its `header` is there.
+fn compile_cpp(name: &str, header: &str, flags: &[&str]) -> Result<Option<PathBuf>> {
+    let source = workspace_root().join("benches").join(name).join("worker.cpp");
     let folder = workspace_root().join("target/peers");
-    let program = folder.join("sdsl-worker");
+    let program = folder.join(format!("{name}-worker"));
     let modified = |path: &Path| fs::metadata(path).and_then(|file| file.modified()).ok();
     if modified(&program) > modified(&source) {
         return Ok(Some(program));
     }
     let mut probe = Command::new("c++");
-    probe.args(["-E", "-xc++", "-include", "sdsl/uintx_t.hpp", "-"]);
+    probe.args(["-E", "-xc++", "-include", header, "-"]);
     if !probe.output().is_ok_and(|output| output.status.success()) {
-        eprintln!("skipping sdsl: it needs a C++ compiler and sdsl-lite (Debian: libsdsl-dev)");
+        eprintln!(
+            "skipping {name}: it needs a C++ compiler and the library (Debian: lib{name}-dev)"
+        );
         return Ok(None);
     }
-    eprintln!("compiling the sdsl worker");
+    eprintln!("compiling the {name} worker");
     fs::create_dir_all(folder)?;
     Command::new("c++")
-        .args(["-std=c++14", "-O3", "-DNDEBUG", "-march=native", "-fno-access-control"])
+        .args(["-std=c++14", "-O3", "-DNDEBUG", "-march=native"])
+        .args(flags)
         .arg(source)
-        .args(["-lsdsl", "-o"])
+        .args([&format!("-l{name}"), "-o"])
         .arg(&program)
         .run()?;
     Ok(Some(program))

@@ -1,0 +1,156 @@
+//! The programs of the suite: how each makes its file, and the commands that are timed.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+
+use super::patterns::Pattern;
+use crate::bench::session::Session;
+use crate::bench::worker::Program;
+use crate::process::Run;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tool {
+    Locatrie,
+    Plocate,
+    /// ripgrep on the plain list.
+    Rg,
+    /// ripgrep on the compressed list.
+    RgZ,
+    Zstd,
+}
+
+impl Tool {
+    const ALL: [Self; 5] = [Self::Locatrie, Self::Plocate, Self::Rg, Self::RgZ, Self::Zstd];
+
+    /// Its name as a system.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Locatrie => "locatrie",
+            Self::Plocate => "plocate",
+            Self::Rg => "rg",
+            Self::RgZ => "rg-z",
+            Self::Zstd => "zstd",
+        }
+    }
+
+    /// The program that is timed and the one that makes its file, if they are installed.
+    fn programs(self, session: &mut Session) -> Result<Option<(PathBuf, PathBuf)>> {
+        let (program, builder) = match self {
+            Self::Locatrie => {
+                let ours = session.program(Program::Locatrie)?.context("locatrie was not built")?;
+                return Ok(Some((ours.clone(), ours)));
+            }
+            Self::Plocate => ("plocate", "plocate-build"),
+            Self::Rg => ("rg", "rg"),
+            Self::RgZ => ("rg", "zstd"),
+            Self::Zstd => ("zstd", "zstd"),
+        };
+        Ok(self.find(program).and_then(|program| Some((program, self.find(builder)?))))
+    }
+
+    fn find(self, program: &str) -> Option<PathBuf> {
+        // Debian keeps plocate-build in a folder that only root has in its path.
+        let places = [program.into(), Path::new("/usr/sbin").join(program)];
+        let starts = |place: &PathBuf| Command::new(place).arg("--version").output().is_ok();
+        let found = places.into_iter().find(starts);
+        if found.is_none() {
+            eprintln!("skipping {}: {program} is not installed", self.name());
+        }
+        found
+    }
+
+    /// The command that makes `file` from `list`, unless it searches the list itself.
+    fn build(self, builder: &Path, list: &Path, file: &Path) -> Option<Command> {
+        let mut command = Command::new(builder);
+        match self {
+            Self::Locatrie => command.arg("build").arg(list).arg("-o").arg(file),
+            // With `-l no`, a search does not ask the file system whether each path may be seen.
+            Self::Plocate => command.args(["-p", "-l", "no"]).arg(list).arg(file),
+            Self::Rg => return None,
+            Self::RgZ | Self::Zstd => command.args(["--quiet", "-T0", "-o"]).arg(file).arg(list),
+        };
+        Some(command)
+    }
+}
+
+/// A program, and the file that it searches.
+#[derive(Clone)]
+pub(super) struct Searcher {
+    pub(super) tool: Tool,
+    program: PathBuf,
+    pub(super) file: PathBuf,
+    /// How long the file took to make.
+    pub(super) build: Option<Duration>,
+}
+
+impl Searcher {
+    /// The command that prints the keys with `pattern` in them.
+    pub(super) fn search(&self, pattern: &Pattern) -> Option<Command> {
+        let mut command = Command::new(&self.program);
+        match self.tool {
+            Tool::Locatrie => command.arg("search").arg(&self.file),
+            // The variable would add further databases.
+            Tool::Plocate => command.env_remove("LOCATE_PATH").arg("-d").arg(&self.file),
+            Tool::Rg => command.args(["--no-config", "--text", "-F"]),
+            Tool::RgZ => command.args(["--no-config", "--text", "-zF"]),
+            Tool::Zstd => return None,
+        };
+        command.args(pattern.ignore_case.then_some("-i")).args(["--", &pattern.text]);
+        if matches!(self.tool, Tool::Rg | Tool::RgZ) {
+            command.arg(&self.file);
+        }
+        Some(command)
+    }
+
+    /// The command that prints the whole list.
+    pub(super) fn dump(&self) -> Option<Command> {
+        let argument = match self.tool {
+            Tool::Locatrie => "dump",
+            Tool::Zstd => "-dc",
+            _ => return None,
+        };
+        let mut command = Command::new(&self.program);
+        command.arg(argument).arg(&self.file);
+        Some(command)
+    }
+}
+
+/// The wanted searchers that are installed, each with its file made.
+pub(super) fn prepare(session: &mut Session, list: &Path) -> Result<Vec<Searcher>> {
+    let mut searchers = Vec::new();
+    for tool in Tool::ALL {
+        if !session.args.wants_system(tool.name()) {
+            continue;
+        }
+        let Some((program, builder)) = tool.programs(session)? else { continue };
+        // ripgrep knows a compressed file by its extension.
+        let extension = if tool == Tool::RgZ { "zst" } else { "db" };
+        let file = session.scratch(&format!("{}.{extension}", tool.name()));
+        searchers.push(match tool.build(&builder, list, &file) {
+            Some(command) => {
+                Searcher { tool, program, build: Some(time_build(command, &file)?), file }
+            }
+            None => Searcher { tool, program, build: None, file: list.into() },
+        });
+    }
+    Ok(searchers)
+}
+
+/// As in the workers, a quick build is repeated and its least time counts.
+fn time_build(mut command: Command, file: &Path) -> Result<Duration> {
+    const LONG_ENOUGH: Duration = Duration::from_secs(3);
+    let (first, mut least) = (Instant::now(), Duration::MAX);
+    for _ in (0..3).take_while(|_| first.elapsed() < LONG_ENOUGH) {
+        if file.exists() {
+            fs::remove_file(file)?;
+        }
+        let start = Instant::now();
+        command.read()?;
+        least = least.min(start.elapsed());
+    }
+    Ok(least)
+}
