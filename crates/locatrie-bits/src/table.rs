@@ -92,12 +92,19 @@ impl<const N: usize> Table<N> {
 
     #[inline(always)]
     pub fn row(&self, row: usize) -> [usize; N] {
-        self.rows(row..row + 1).row(row)
+        let (rows, mut values) = (self.rows(row..row + 1), [0; N]);
+        for (column, value) in values.iter_mut().enumerate() {
+            *value = rows.at(row, column);
+        }
+        values
     }
 
     #[inline(always)]
     pub fn at(&self, row: usize, column: usize) -> usize {
-        self.rows(row..row + 1).at(row, column)
+        assert!(row < self.len, "a row is out of range");
+        let start = row * self.row_bits + self.offsets[column];
+        let bits = u64::from_le_bytes(*self.bits.view().array(start / 8)) >> (start % 8);
+        (bits & low_mask(self.widths[column] % 64)) as usize
     }
 
     /// The last of `rows` whose number in `column` is at most `limit`, or else the first. The
@@ -107,12 +114,14 @@ impl<const N: usize> Table<N> {
         last_passing(rows, |row| self.at(row, column) <= limit)
     }
 
-    /// Starts loading a row, from memory or from the disk.
+    /// Starts loading a few rows, from memory or from the disk.
     #[inline(always)]
-    pub fn prefetch(&self, row: usize) {
-        let (view, first) = (self.bits.view::<u8>(), row.wrapping_mul(self.row_bits) / 8);
-        crate::prefetch(view.origin(), first);
-        view.expect(first..first + 8);
+    pub fn prefetch(&self, rows: Range<usize>) {
+        let (view, bytes) = (self.bits.view::<u8>(), self.bytes_of(rows));
+        for line in bytes.start / 64..bytes.end.div_ceil(64).min(bytes.start / 64 + 8) {
+            crate::prefetch(view.origin(), 64 * line);
+        }
+        view.expect(bytes);
     }
 
     pub fn write(&self, out: &mut Writer, name: &str) {
@@ -172,15 +181,6 @@ impl<const N: usize> Rows<'_, N> {
     pub fn at(self, row: usize, column: usize) -> usize {
         let Table { widths, offsets, row_bits, .. } = self.table;
         let start = row * row_bits + offsets[column] - self.first_bit;
-        (bits_from(self.bytes, start) & low_mask(widths[column])) as usize
-    }
-
-    #[inline(always)]
-    pub fn row(self, row: usize) -> [usize; N] {
-        let mut values = [0; N];
-        for (column, value) in values.iter_mut().enumerate() {
-            *value = self.at(row, column);
-        }
-        values
+        (bits_from(self.bytes, start) & low_mask(widths[column] % 64)) as usize
     }
 }

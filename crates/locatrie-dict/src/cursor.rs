@@ -1,6 +1,8 @@
 //! A place in the stream of tokens. Every query is a cursor that passes most tokens whole, and plays
 //! a few piece by piece.
 
+use locatrie_bits::Cpu;
+
 use crate::tokens::{Codes, Token, TokenView};
 use crate::{DAMAGED, Dictionary, heads};
 
@@ -15,16 +17,14 @@ pub(crate) struct Piece<'a> {
 }
 
 /// A token that may be passed, and the cursor's state before it.
-pub(crate) struct Ahead<'p> {
-    pub(crate) code: usize,
+pub(crate) struct Ahead {
     pub(crate) token: Token,
     pub(crate) depth: usize,
     pub(crate) key: usize,
     pub(crate) node: usize,
-    pub(crate) path: &'p [u8],
 }
 
-impl Ahead<'_> {
+impl Ahead {
     /// The least depth within the token.
     #[inline(always)]
     pub(crate) fn low(&self) -> usize {
@@ -81,7 +81,7 @@ impl<'a, const SPELLS: bool> Cursor<'a, SPELLS> {
         };
         cursor.enter(block);
         if SPELLS {
-            dictionary.spell_head(cursor.tokens, block, None, &mut cursor.buffer);
+            dictionary.spell_head(cursor.tokens, block, 0..cursor.depth, None, &mut cursor.buffer);
         }
         cursor
     }
@@ -156,7 +156,7 @@ impl<'a, const SPELLS: bool> Cursor<'a, SPELLS> {
         let refused = loop {
             let Some(code) = codes.next() else { break None };
             let token = tokens.token(code);
-            if !passes(Ahead { code, token, depth, key, node, path }) {
+            if !passes(Ahead { token, depth, key, node }) {
                 break Some(token);
             }
             depth -= token.dropped();
@@ -182,9 +182,11 @@ impl<'a, const SPELLS: bool> Cursor<'a, SPELLS> {
                     return;
                 }
                 // The path is wrong from `depth` on, until that block drops those bytes.
-                self.enter(
-                    self.dictionary.directory.next_low(self.block + 1, depth.saturating_sub(1)),
-                );
+                self.enter(self.dictionary.directory.next_low(
+                    self.block + 1,
+                    depth.saturating_sub(1),
+                    0,
+                ));
             }
         }
     }
@@ -195,14 +197,27 @@ impl<'a> Cursor<'a, false> {
     #[inline(always)]
     pub(crate) fn at_node(dictionary: &'a Dictionary, node: usize) -> (Self, Piece<'a>) {
         let mut cursor = Self::new(dictionary, dictionary.block_of(node));
-        let mut piece = cursor.empty_piece();
-        while cursor.node < node {
-            piece = cursor.step(|ahead| ahead.node + ahead.token.nodes() < node).expect(DAMAGED);
+        let piece = cursor.pass_node(node);
+        (cursor, piece)
+    }
+
+    /// Goes on to just after the piece that holds `node`, and returns what that piece has below the
+    /// node. The node must lie ahead, or be the first of the block that the cursor has just entered.
+    #[inline(always)]
+    pub(crate) fn pass_node(&mut self, node: usize) -> Piece<'a> {
+        if self.dictionary.block_of(node) != self.block {
+            self.enter(self.dictionary.block_of(node));
         }
-        let below = cursor.node - node;
-        let labels = &piece.labels[piece.labels.len() - below..];
-        let depth = cursor.depth - below;
-        (cursor, Piece { depth, labels, ..piece })
+        let mut piece = self.empty_piece();
+        while self.node < node {
+            piece = self.step(|ahead| ahead.node + ahead.token.nodes() < node).expect(DAMAGED);
+        }
+        let below = self.node - node;
+        Piece {
+            depth: self.depth - below,
+            labels: &piece.labels[piece.labels.len() - below..],
+            ..piece
+        }
     }
 
     /// A piece that changes nothing, at the start of a block.
@@ -218,6 +233,20 @@ impl Cursor<'_, true> {
         &self.buffer[..self.depth]
     }
 
+    /// Appends the path to `out`. Most paths take one copy of a fixed size, which is then cut.
+    #[inline(always)]
+    pub(crate) fn append_path(&self, out: &mut Vec<u8>) {
+        const COPY: usize = 128;
+        match self.buffer.first_chunk::<COPY>() {
+            Some(bytes) if self.depth <= COPY => {
+                let len = out.len() + self.depth;
+                out.extend_from_slice(bytes);
+                out.truncate(len);
+            }
+            _ => out.extend_from_slice(self.path()),
+        }
+    }
+
     /// How much of the path is as it was at the last call.
     #[inline(always)]
     pub(crate) fn take_kept(&mut self) -> usize {
@@ -225,10 +254,12 @@ impl Cursor<'_, true> {
     }
 
     /// Moves to the start of any block.
-    pub(crate) fn seek(&mut self, block: usize) {
+    #[inline(always)]
+    fn seek(&mut self, block: usize) {
         let known = Some(self.block).filter(|&known| known < block);
         self.enter(block);
-        let kept = self.dictionary.spell_head(self.tokens, block, known, &mut self.buffer);
+        let kept =
+            self.dictionary.spell_head(self.tokens, block, 0..self.depth, known, &mut self.buffer);
         self.kept = self.kept.min(kept);
     }
 
@@ -237,10 +268,15 @@ impl Cursor<'_, true> {
     #[inline(always)]
     pub(crate) fn approach(&mut self, id: usize) {
         let directory = &self.dictionary.directory;
-        if id < self.key {
-            self.seek(directory.block_of_key(id, 0));
-        } else if id > self.key && id >= directory.keys_before(self.block + 1) {
-            self.seek(directory.block_of_key(id, self.block));
+        if id < self.key || (id > self.key && id >= directory.keys_before(self.block + 1)) {
+            Cpu::dispatch(
+                #[inline(always)]
+                |_| {
+                    self.seek(
+                        directory.block_of_key(id, if id < self.key { 0 } else { self.block }),
+                    )
+                },
+            );
         }
     }
 

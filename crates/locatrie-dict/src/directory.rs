@@ -2,7 +2,8 @@
 //!
 //! Block b starts at node b·B and adds the next B nodes, so a node's block needs no search. Its row
 //! has where its codes start, the keys before it, the depth at which it starts, and its *low*: the
-//! least depth that the path has within it. Counts are relative to a group of 32 blocks.
+//! least depth that the path has within it. The low is stored with the label by which the path then
+//! goes on, as one number that is smaller the sooner a search must stop. Counts are relative to a group of 32 blocks.
 //!
 //! A subtree ends in the first block whose low is above its root. A tree of minima with 32 children
 //! a node finds that block in O(log n).
@@ -33,6 +34,14 @@ pub(crate) struct Row {
     pub(crate) key: usize,
     pub(crate) depth: usize,
     pub(crate) low: usize,
+    /// The label after the low on the path at its end; 255 if there is none.
+    pub(crate) label: u8,
+}
+
+/// A block stops a search for `label` at `depth` if this number of its low is at most that of theirs.
+#[inline(always)]
+fn urgency(depth: usize, label: u8) -> usize {
+    depth << 8 | usize::from(!label)
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,10 +66,16 @@ impl Directory {
             Vec::from_iter(rows.iter().step_by(GROUP).map(|row| [row.code, row.key, row.head]));
         let relative = |(block, row): (usize, &Row)| {
             let [code, key, head] = groups[block / GROUP];
-            [row.code - code, row.key - key, row.head - head, row.depth, row.low]
+            [
+                row.code - code,
+                row.key - key,
+                row.head - head,
+                row.depth,
+                urgency(row.low, row.label),
+            ]
         };
         let blocks = Vec::from_iter(rows.iter().enumerate().map(relative));
-        let mut level = Vec::from_iter(rows.iter().map(|row| [row.low]));
+        let mut level = Vec::from_iter(blocks.iter().map(|row| [row[LOW]]));
         let mut minima = Vec::new();
         while level.len() > GROUP {
             level = level.chunks(GROUP).filter_map(|lows| lows.iter().min().copied()).collect();
@@ -105,24 +120,24 @@ impl Directory {
 
     #[inline(always)]
     pub(crate) fn low(&self, block: usize) -> usize {
-        self.blocks.at(block, LOW)
+        self.blocks.at(block, LOW) >> 8
     }
 
     /// Starts loading the row of a block.
     #[inline(always)]
     pub(crate) fn prefetch(&self, block: usize) {
-        self.groups.prefetch(block / GROUP);
-        self.blocks.prefetch(block);
+        self.groups.prefetch(block / GROUP..block / GROUP + 1);
+        self.blocks.prefetch(block..block + 2);
     }
 
     /// Starts loading the rows of a group.
     #[inline(always)]
     pub(crate) fn prefetch_group(&self, group: usize) {
-        (0..=GROUP).step_by(GROUP / 4).for_each(|row| self.blocks.prefetch(group * GROUP + row));
+        self.blocks.prefetch(group * GROUP..(group + 1) * GROUP);
     }
 
     /// The block in which the key `id` ends. That is `from` or a later one, and found sooner if near.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn block_of_key(&self, id: usize, from: usize) -> usize {
         let (first, groups) = (from / GROUP, self.groups.len());
         let near = (first + 4).min(groups);
@@ -134,9 +149,9 @@ impl Directory {
         last_passing(blocks, |block| rows.at(block, KEY) <= id)
     }
 
-    /// The blocks among `blocks` whose low is at most `limit`, by a plain scan.
+    /// The blocks among `blocks` whose urgency is at most `limit`, by a plain scan.
     #[inline(always)]
-    pub(crate) fn low_blocks(
+    fn low_blocks(
         &self,
         blocks: Range<usize>,
         limit: usize,
@@ -145,18 +160,30 @@ impl Directory {
         blocks.filter(move |&block| rows.at(block, LOW) <= limit)
     }
 
-    /// The first block from `from` on whose low is at most `limit`.
+    /// The first block from `from` on whose low is less than `depth`, or as much with a label of
+    /// `label` or more. The last block is always such a one.
     #[inline(always)]
-    pub(crate) fn next_low(&self, from: usize, limit: usize) -> usize {
+    pub(crate) fn next_low(&self, from: usize, depth: usize, label: u8) -> usize {
         let end = (from + 1).next_multiple_of(GROUP).min(self.blocks.len());
-        match self.low_blocks(from..end, limit).next() {
+        match self.low_blocks(from..end, urgency(depth, label)).next() {
             Some(block) => block,
-            None => self.beyond_group::<true>(from / GROUP, limit),
+            None => self.beyond_group::<true>(from / GROUP, urgency(depth, label)),
         }
     }
 
-    /// The nearest block after `group`, or before it, whose low is at most `limit`.
-    pub(crate) fn beyond_group<const AFTER: bool>(&self, group: usize, limit: usize) -> usize {
+    /// The last of a few `blocks` whose low is at most `depth`.
+    #[inline(always)]
+    pub(crate) fn last_low(&self, blocks: Range<usize>, depth: usize) -> Option<usize> {
+        self.low_blocks(blocks, urgency(depth, 0)).next_back()
+    }
+
+    /// The last block before `group` whose low is at most `depth`.
+    pub(crate) fn last_low_before(&self, group: usize, depth: usize) -> usize {
+        self.beyond_group::<false>(group, urgency(depth, 0))
+    }
+
+    /// The nearest block after `group`, or before it, whose urgency is at most `limit`.
+    fn beyond_group<const AFTER: bool>(&self, group: usize, limit: usize) -> usize {
         let children = |parent: usize, len: usize| parent * GROUP..len.min((parent + 1) * GROUP);
         let nearest = |level: Level, indices: Range<usize>| {
             let mut low = indices.filter(|index| self.minima.at(level.start + index, 0) <= limit);

@@ -6,10 +6,10 @@
 //! block are stored as tokens, and longer ones are had by playing the block. So a head of ordinary
 //! length costs a few short strings, and very long keys take next to no room here.
 
-use std::cmp::Ordering;
+use std::ops::Range;
 
 use locatrie_bits::{Table, last_passing};
-use locatrie_store::{Error, Paged, Reader, Writer};
+use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use crate::directory::GROUP;
 use crate::tokens::{self, Codes, TOKEN_LEN, TokenView};
@@ -32,76 +32,81 @@ pub(crate) fn room(block_len: usize) -> usize {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Leaders {
+    /// The [`sort_word`] of each, which settles most steps of a search.
+    words: Paged,
     /// Where each starts in `text`, and the last ends.
     starts: Table<1>,
-    /// Followed by a word of zeros.
     text: Paged,
 }
 
-/// The first eight bytes of a string of `len` bytes, as a number that sorts as they do.
+/// The first eight bytes, as a number that sorts as they do.
 #[inline(always)]
-fn sort_word(bytes: [u8; 8], len: usize) -> u64 {
-    u64::from_be_bytes(bytes) & !u64::MAX.unbounded_shr(8 * len.min(8) as u32)
+fn sort_word(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(&first) => u64::from_be_bytes(first),
+        None => bytes
+            .iter()
+            .zip((0..8).rev())
+            .map(|(&byte, place)| u64::from(byte) << (8 * place))
+            .sum(),
+    }
 }
 
 impl Leaders {
     pub(crate) fn new(starts: &[[usize; 1]], text: &[u8]) -> Self {
-        Self { starts: Table::new(starts), text: tokens::padded(text, 8) }
+        let words: Words =
+            starts.windows(2).map(|ends| sort_word(&text[ends[0][0]..ends[1][0]])).collect();
+        Self { words: words.into(), starts: Table::new(starts), text: tokens::padded(text, 0) }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// The start and the length of a leader in `text`.
-    #[inline(always)]
-    fn place(&self, group: usize) -> (usize, usize) {
-        let rows = self.starts.rows(group..group + 2);
-        (rows.at(group, 0), rows.at(group + 1, 0) - rows.at(group, 0))
+        self.words.len()
     }
 
     #[inline(always)]
     fn get(&self, group: usize) -> &[u8] {
-        let (start, len) = self.place(group);
-        self.text.view().slice(start..start + len)
+        self.text.view().slice(self.starts.at(group, 0)..self.starts.at(group + 1, 0))
     }
 
     /// The last group whose head is known not to sort after `key`, and what the two share. A
     /// leader of `limit` bytes may be cut, so nothing is known of it if `key` starts with it.
     #[inline(always)]
     pub(crate) fn search(&self, key: &[u8], limit: usize) -> (usize, usize) {
-        let mut start = [0; 8];
-        start.iter_mut().zip(key).for_each(|(slot, &byte)| *slot = byte);
-        let wanted = sort_word(start, key.len());
-        let group = last_passing(0..self.len(), |group| {
-            let (start, len) = self.place(group);
-            let word = sort_word(*self.text.view().array(start), len);
-            if word != wanted {
-                return word < wanted;
-            }
-            let leader = self.get(group);
-            match leader.cmp(&key[..len.min(key.len())]) {
-                Ordering::Equal => len < limit,
-                order => order.is_lt(),
-            }
-        });
+        let (words, wanted) = (self.words.view::<u64>(), sort_word(&key[..key.len().min(limit)]));
+        let group = last_passing(
+            0..self.len(),
+            #[inline(always)]
+            |group| match words.at(group) {
+                word if word == wanted => self.precedes(group, key, limit),
+                word => word < wanted,
+            },
+        );
         (group, common_prefix(self.get(group), key))
     }
 
+    #[inline(never)]
+    fn precedes(&self, group: usize, key: &[u8], limit: usize) -> bool {
+        let leader = self.get(group);
+        let shared = common_prefix(leader, key);
+        leader.get(shared).map_or(shared < limit, |byte| Some(byte) < key.get(shared))
+    }
+
     pub(crate) fn write(&self, out: &mut Writer) {
+        out.paged("words", &self.words);
         self.starts.write(out, "starts");
         out.paged("text", &self.text);
     }
 
     pub(crate) fn read(input: &mut Reader) -> Result<Self, Error> {
-        let starts = Table::read(input, "starts")?;
-        Error::check(starts.len() > 1, "there are none")?;
-        Ok(Self { starts, text: input.paged("text")? })
+        let (words, starts) = (input.paged("words")?, Table::read(input, "starts")?);
+        Error::check(starts.len() == words.len() + 1, "their parts differ in number")?;
+        Ok(Self { words, starts, text: input.paged("text")? })
     }
 }
 
 impl Dictionary {
     /// Writes the survivors of `block` to the start of `out`, which has a block's [`room`].
+    #[inline(always)]
     fn spell_survivors(&self, tokens: TokenView, block: usize, out: &mut [u8]) {
         let stored = self.directory.head_codes(block);
         let (codes, mut end) = if stored.is_empty() {
@@ -147,41 +152,56 @@ impl Dictionary {
         Some(shared)
     }
 
-    /// Writes the head of `block` to `path`, which has the block's [`room`] after it. If `path` is
-    /// that of some place in the earlier block `known`, their common part is not written again.
-    /// Returns the number of bytes that were left as they are.
+    /// The bytes at these depths of the head of `block`, spelled in `buffer`.
+    pub(crate) fn part_of_head<'b>(
+        &self,
+        tokens: TokenView,
+        block: usize,
+        depths: Range<usize>,
+        buffer: &'b mut Vec<u8>,
+    ) -> &'b [u8] {
+        buffer.resize(buffer.len().max(depths.len() + room(self.block_len())), 0);
+        self.spell_head(tokens, block, depths.clone(), None, buffer);
+        &buffer[..depths.len()]
+    }
+
+    /// Writes the bytes at these depths of the head of `block` to `path`, which has a block's
+    /// [`room`] after them. If `path` has those of some place in the earlier block `known`, their
+    /// common part is not written again. Returns the depth down to which it was left as it is.
+    #[inline(always)]
     pub(crate) fn spell_head(
         &self,
         tokens: TokenView,
         mut block: usize,
+        Range { start, mut end }: Range<usize>,
         known: Option<usize>,
         path: &mut [u8],
     ) -> usize {
         let directory = &self.directory;
-        let (head, scratch) = path.split_at_mut(directory.depth(block));
-        // The first `missing` bytes are yet to be written, and the head of `block` has them too.
-        let mut missing = head.len();
-        while missing > 0 {
+        let (head, scratch) = path.split_at_mut(end - start);
+        // The bytes up to `end` are yet to be written, and the head of `block` has them too.
+        while end > start {
             let (group, leader) = (block / GROUP, block / GROUP * GROUP);
             let first = leader.max(known.unwrap_or(0));
-            block = match directory.low_blocks(first..block, missing - 1).next_back() {
+            block = match directory.last_low(first..block, end - 1) {
                 Some(earlier) => earlier,
                 None if Some(first) == known => break,
-                None if missing <= leader_limit(self.block_len()) => {
-                    head[..missing]
-                        .copy_from_slice(self.leaders.get(group).get(..missing).expect(DAMAGED));
-                    return 0;
+                None if end <= leader_limit(self.block_len()) => {
+                    let leader = self.leaders.get(group).get(start..end);
+                    head[..end - start].copy_from_slice(leader.expect(DAMAGED));
+                    return start;
                 }
-                None => directory.beyond_group::<false>(group, missing - 1),
+                None => directory.last_low_before(group, end - 1),
             };
             if Some(block) < known {
                 break;
             }
             let low = directory.low(block);
+            let from = low.max(start);
             self.spell_survivors(tokens, block, scratch);
-            head[low..missing].copy_from_slice(&scratch[..missing - low]);
-            missing = low;
+            head[from - start..end - start].copy_from_slice(&scratch[from - low..end - low]);
+            end = from;
         }
-        missing
+        end
     }
 }

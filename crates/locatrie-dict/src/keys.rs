@@ -4,6 +4,8 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
+use locatrie_bits::Cpu;
+
 use crate::Dictionary;
 use crate::cursor::Cursor;
 
@@ -74,18 +76,58 @@ impl<'a> KeyReader<'a> {
         }
         Some(kept.get(id))
     }
+
+    /// Takes ids from the front of `ids` and appends their keys to `out`, each followed by `end`,
+    /// until `out` has `full` bytes or more. It is the quickest way to print keys.
+    ///
+    /// ```
+    /// let dictionary = locatrie_dict::Dictionary::from_sorted(["bar", "baz", "foo"])?;
+    /// let (mut ids, mut text) = (0..3, Vec::new());
+    /// dictionary.reader().append_to(&mut ids, b'\n', &mut text, 5);
+    /// assert_eq!((ids, text), (2..3, b"bar\nbaz\n".to_vec()));
+    /// # Ok::<(), locatrie_dict::OrderError>(())
+    /// ```
+    pub fn append_to(&mut self, ids: &mut Range<usize>, end: u8, out: &mut Vec<u8>, full: usize) {
+        ids.end = ids.end.min(self.dictionary.len());
+        let Range { start: mut id, end: last } = *ids;
+        if id >= last {
+            return;
+        }
+        let cursor = self.cursor.get_or_insert_with(|| near(self.dictionary, id));
+        Cpu::dispatch(
+            #[inline(always)]
+            |_| {
+                cursor.approach(id);
+                while id < last && out.len() < full {
+                    while !cursor.advance(id) {}
+                    cursor.append_path(out);
+                    out.push(end);
+                    id += 1;
+                }
+            },
+        );
+        ids.start = id;
+    }
 }
 
 /// A cursor in the block where the key `id` ends.
 #[inline(never)]
 pub(crate) fn near(dictionary: &Dictionary, id: usize) -> Cursor<'_, true> {
-    Cursor::new(dictionary, dictionary.directory.block_of_key(id, 0))
+    Cpu::dispatch(
+        #[inline(always)]
+        |_| Cursor::new(dictionary, dictionary.directory.block_of_key(id, 0)),
+    )
 }
 
-#[inline(never)]
+#[inline]
 fn read<'c>(cursor: &'c mut Cursor<'_, true>, id: usize) -> &'c [u8] {
-    cursor.approach(id);
-    while !cursor.advance(id) {}
+    Cpu::dispatch(
+        #[inline(always)]
+        |_| {
+            cursor.approach(id);
+            while !cursor.advance(id) {}
+        },
+    );
     cursor.path()
 }
 

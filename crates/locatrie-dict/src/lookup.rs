@@ -2,7 +2,9 @@
 //!
 //! The search keeps one number: how many bytes the path shares with the wanted ones. While the path
 //! stays deeper than that it sorts before them, so tokens and whole blocks pass by their lows alone.
-//! Labels are compared only where the path comes back to that depth.
+//! So do those that come back to that depth and go on by a smaller label. Only the others are played.
+
+use locatrie_bits::Cpu;
 
 use crate::cursor::{Cursor, Piece};
 use crate::directory::GROUP;
@@ -28,6 +30,12 @@ struct Wanted<'b> {
 }
 
 impl Wanted<'_> {
+    /// The label that it goes on by. Where it ends, no label sorts before it.
+    #[inline(always)]
+    fn label(&self) -> u8 {
+        self.rest.first().copied().unwrap_or(0)
+    }
+
     #[inline(always)]
     fn advance(&mut self, len: usize) {
         (self.matched, self.rest) = (self.matched + len, &self.rest[len..]);
@@ -37,25 +45,37 @@ impl Wanted<'_> {
 impl Dictionary {
     /// Where `key` leads from the root.
     pub(crate) fn land(&self, key: &[u8]) -> Landing {
-        let (group, matched) = self.leaders.search(key, heads::leader_limit(self.block_len()));
-        self.directory.prefetch_group(group);
-        let mut wanted = Wanted { matched, rest: &key[matched..] };
-        let cursor = Cursor::new(self, self.leap(self.tokens.view(), group * GROUP, &mut wanted));
-        let piece = cursor.empty_piece();
-        follow(cursor, piece, wanted)
+        Cpu::dispatch(
+            #[inline(always)]
+            |_| {
+                let (group, matched) =
+                    self.leaders.search(key, heads::leader_limit(self.block_len()));
+                self.directory.prefetch_group(group);
+                let mut wanted = Wanted { matched, rest: &key[matched..] };
+                let cursor =
+                    Cursor::new(self, self.leap(self.tokens.view(), group * GROUP, &mut wanted));
+                let piece = cursor.empty_piece();
+                follow(cursor, piece, wanted)
+            },
+        )
     }
 
     /// Where `bytes` lead from `node`.
     pub(crate) fn land_below(&self, node: usize, bytes: &[u8]) -> Landing {
-        let (cursor, piece) = Cursor::at_node(self, node);
-        follow(cursor, piece, Wanted { matched: piece.depth, rest: bytes })
+        Cpu::dispatch(
+            #[inline(always)]
+            |_| {
+                let (cursor, piece) = Cursor::at_node(self, node);
+                follow(cursor, piece, Wanted { matched: piece.depth, rest: bytes })
+            },
+        )
     }
 
     /// From a block whose head does not sort after the wanted bytes, to the last that may hold them.
     #[inline(always)]
     fn leap(&self, tokens: TokenView, mut block: usize, wanted: &mut Wanted) -> usize {
         loop {
-            block = self.directory.next_low(block, wanted.matched);
+            block = self.directory.next_low(block, wanted.matched, wanted.label());
             if self.directory.low(block) < wanted.matched || block + 1 >= self.block_count() {
                 return block;
             }
@@ -90,8 +110,8 @@ fn follow<'a>(mut cursor: Cursor<'a, false>, mut piece: Piece<'a>, mut wanted: W
                 return absent;
             }
         }
-        let matched = wanted.matched;
-        piece = match cursor.step(|ahead| ahead.low() > matched) {
+        let (matched, label) = (wanted.matched, wanted.label());
+        piece = match cursor.step(|ahead| ahead.token.stays_before(ahead.depth - matched, label)) {
             Some(piece) => piece,
             None if cursor.is_in_last_block() => {
                 let node = wanted.rest.is_empty().then_some(cursor.node);

@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::cursor::Cursor;
-use crate::tokens::Codes;
 use crate::{DAMAGED, Dictionary};
 
 /// A distinct prefix of the keys, from [`Dictionary::node`]. Each method reads the node's own block
@@ -41,12 +40,16 @@ impl Dictionary {
         self.prefetch(nodes.map(|node| self.block_of(node)));
     }
 
+    /// Starts loading a few consecutive blocks, which the processor then reads ahead by itself.
+    pub(crate) fn prefetch_stretch(&self, blocks: Range<usize>) {
+        self.codes.prefetch(self.directory.codes(blocks));
+    }
+
     /// Starts loading a few blocks. Those that do not exist are left out.
     pub(crate) fn prefetch(&self, blocks: impl Iterator<Item = usize> + Clone) {
         let blocks = blocks.filter(|&block| block < self.block_count());
         blocks.clone().for_each(|block| self.directory.prefetch(block));
-        blocks
-            .for_each(|block| Codes::prefetch(&self.codes, self.directory.codes(block..block + 1)));
+        blocks.for_each(|block| self.codes.prefetch(self.directory.codes(block..block + 1)));
     }
 }
 

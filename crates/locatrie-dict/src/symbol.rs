@@ -9,7 +9,7 @@ pub(crate) type Symbol = u16;
 
 /// What an end can drop. Anything more follows it as powers of two.
 const END_DROPS: usize = 256;
-const DROP_SIZES: usize = 8;
+const DROP_SIZES: usize = 5;
 pub(crate) const FIRST_END: Symbol = 256;
 pub(crate) const FIRST_DROP: Symbol = FIRST_END + END_DROPS as Symbol;
 pub(crate) const SYMBOLS: usize = FIRST_DROP as usize + DROP_SIZES;

@@ -7,17 +7,17 @@
 //!
 //! | bits of an entry | content |
 //! |---|---|
-//! | 0..24 | where its text starts |
-//! | 24..32 | the bytes that it appends |
-//! | 32..40, 40..48 | the keys that end in it, and its labels |
-//! | 48..64 | the bytes that it drops first |
+//! | 0..8, 8..14, 14..20 | the bytes that it appends, the keys that end in it, and its labels |
+//! | 20..43 | where its text starts |
+//! | 43..51 | the last label that it puts at its least depth, or 0 |
+//! | 51..64 | the bytes that it drops first |
 //!
 //! The text is the appended bytes and then, for each end, a *piece*: the number of labels before
 //! that end, what it drops, and those labels. The labels after the last end close the appended bytes.
 
 use std::ops::Range;
 
-use locatrie_bits::{PackedInts, Table};
+use locatrie_bits::{PackedInts, Table, bits_from};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use crate::DAMAGED;
@@ -33,51 +33,66 @@ pub(crate) struct Token(u64);
 impl Token {
     #[inline(always)]
     pub(crate) fn text(self) -> usize {
-        self.0 as usize & 0xff_ffff
+        (self.0 >> 20) as usize % (1 << 23)
     }
 
     #[inline(always)]
     pub(crate) fn appended(self) -> usize {
-        usize::from((self.0 >> 24) as u8)
+        usize::from(self.0 as u8)
     }
 
     #[inline(always)]
     pub(crate) fn keys(self) -> usize {
-        usize::from((self.0 >> 32) as u8)
+        (self.0 >> 8) as usize % 64
     }
 
     #[inline(always)]
     pub(crate) fn nodes(self) -> usize {
-        usize::from((self.0 >> 40) as u8)
+        (self.0 >> 14) as usize % 64
     }
 
     #[inline(always)]
     pub(crate) fn dropped(self) -> usize {
-        (self.0 >> 48) as usize
+        (self.0 >> 51) as usize
+    }
+
+    /// Whether it drops fewer than `drop` bytes, or as many and has there only labels below `label`.
+    #[inline(always)]
+    pub(crate) fn stays_before(self, drop: usize, label: u8) -> bool {
+        ((self.0 >> 43) as usize) < drop << 8 | usize::from(label)
     }
 
     /// The entry of `symbols`, whose text is appended to `text`.
     fn new(symbols: &[Symbol], text: &mut Vec<u8>) -> Self {
         let (mut appended, mut dropped, mut keys, mut nodes) = (Vec::new(), 0, 0, 0);
         let (mut pieces, mut labels) = (Vec::new(), Vec::new());
+        let mut lowest_label = 0;
         for step in symbols.iter().map(|&symbol| Step::from(symbol)) {
             match step {
                 Step::Label(byte) => {
                     appended.push(byte);
+                    lowest_label = appended[0];
                     labels.push(byte);
                     nodes += 1;
                 }
                 Step::End(drop) => {
                     pieces.extend([labels.len() as u8, drop as u8]);
                     pieces.append(&mut labels);
-                    dropped += drop.saturating_sub(appended.len());
+                    if drop > appended.len() {
+                        (dropped, lowest_label) = (dropped + drop - appended.len(), 0);
+                    }
                     appended.truncate(appended.len().saturating_sub(drop));
                     keys += 1;
                 }
                 Step::Drop(drop) => dropped += drop,
             }
         }
-        let entry = text.len() | appended.len() << 24 | keys << 32 | nodes << 40 | dropped << 48;
+        let entry = appended.len()
+            | keys << 8
+            | nodes << 14
+            | text.len() << 20
+            | usize::from(lowest_label) << 43
+            | dropped << 51;
         text.extend(appended.into_iter().chain(pieces));
         Self(entry as u64)
     }
@@ -149,6 +164,13 @@ impl<'a> TokenView<'a> {
         &self.text[token.text()..token.text() + token.appended()]
     }
 
+    /// Some bytes among which are all labels of `token`.
+    #[inline(always)]
+    pub(crate) fn text_around(self, token: Token) -> &'a [u8] {
+        let pieces = if token.keys() == 0 { 0 } else { 2 * token.keys() + token.nodes() };
+        &self.text[token.text()..token.text() + token.appended() + pieces]
+    }
+
     /// Copies text from `from` on to `path[to..]`. What lands past the wanted bytes means nothing.
     #[inline(always)]
     pub(crate) fn copy(self, from: usize, path: &mut [u8], to: usize) {
@@ -156,39 +178,45 @@ impl<'a> TokenView<'a> {
         target.copy_from_slice(&self.text[from..from + TOKEN_LEN]);
     }
 
-    /// Visits the labels and ends of a token, and stops with `None` where its text is malformed.
+    /// The pieces of a token, the open one last. They stop early where its text is malformed.
     #[inline(always)]
-    pub(crate) fn for_each_step(self, code: usize, mut visit: impl FnMut(Step)) -> Option<()> {
-        let token = self.token(code);
-        let (appended, mut pieces) =
-            self.text.get(token.text()..)?.split_at_checked(token.appended())?;
-        let mut open = token.nodes();
-        for _ in 0..token.keys() {
-            let (&[len, drop], rest) = pieces.split_first_chunk()?;
-            let labels;
-            (labels, pieces) = rest.split_at_checked(len.into())?;
-            labels.iter().for_each(|&byte| visit(Step::Label(byte)));
-            visit(Step::End(drop.into()));
-            open = open.checked_sub(labels.len())?;
-        }
-        let labels = &appended[appended.len().checked_sub(open)?..];
-        labels.iter().for_each(|&byte| visit(Step::Label(byte)));
-        Some(())
+    pub(crate) fn pieces(self, token: Token) -> impl Iterator<Item = TokenPiece<'a>> {
+        let appended_end = token.text() + token.appended();
+        let (mut next, mut open) = (appended_end, token.nodes());
+        (0..token.keys() + 1).rev().map_while(move |ends_left| {
+            let (text, len, drop) = if ends_left == 0 {
+                (appended_end.checked_sub(open)?, open, None)
+            } else {
+                let &[len, drop] = self.text.get(next..)?.first_chunk()?;
+                (next + 2, len.into(), Some(drop.into()))
+            };
+            (next, open) = (text + len, open.checked_sub(len)?);
+            Some(TokenPiece { text, labels: self.text.get(text..next)?, drop })
+        })
     }
 
-    /// The symbols of a token, or `None` if its entry or its text is malformed.
+    /// The symbols of a token. If it is malformed they are `None`, or those of some other token.
     pub(crate) fn symbols(self, code: usize) -> Option<Vec<Symbol>> {
         let (token, mut symbols) = (self.token(code), Vec::new());
         if token.keys() == 0 && token.dropped() > 0 {
             symbol::push_end(token.dropped(), &mut symbols);
             return Some(vec![symbols.pop().filter(|&last| last >= symbol::FIRST_DROP)?]);
         }
-        self.for_each_step(code, |step| match step {
-            Step::Label(byte) => symbols.push(byte.into()),
-            Step::End(drop) | Step::Drop(drop) => symbol::push_end(drop, &mut symbols),
-        })?;
+        for piece in self.pieces(token) {
+            symbols.extend(piece.labels.iter().map(|&byte| Symbol::from(byte)));
+            piece.drop.into_iter().for_each(|drop| symbol::push_end(drop, &mut symbols));
+        }
         (1..=TOKEN_LEN).contains(&symbols.len()).then_some(symbols)
     }
+}
+
+/// The labels of a token up to an end, or up to its own.
+pub(crate) struct TokenPiece<'a> {
+    /// Where the labels are in the text.
+    pub(crate) text: usize,
+    pub(crate) labels: &'a [u8],
+    /// What the end after them drops, if there is one.
+    pub(crate) drop: Option<usize>,
 }
 
 /// Some consecutive codes of a stream.
@@ -205,17 +233,33 @@ impl<'a> Codes<'a> {
     pub(crate) fn new(stream: &'a Table<1>, codes: Range<usize>) -> Self {
         let width = stream.width(0);
         let (start, end) = (codes.start * width, codes.end * width);
-        let bytes = stream.bits().view().slice(start / 8..end / 8 + 4);
+        let bytes = stream.bits().view().slice(start / 8..end / 8 + 8);
         Self { bytes, bit: start % 8, end: end - start / 8 * 8, width }
     }
 
-    /// Starts loading all of them.
     #[inline(always)]
-    pub(crate) fn prefetch(stream: &Table<1>, codes: Range<usize>) {
-        let (view, width) = (stream.bits().view::<u8>(), stream.width(0));
-        let bytes = codes.start * width / 8..codes.end * width / 8 + 4;
-        bytes.clone().step_by(64).take(8).for_each(|at| locatrie_bits::prefetch(view.origin(), at));
-        view.expect(bytes);
+    pub(crate) fn at(self, index: usize) -> usize {
+        bits_from(self.bytes, self.bit + index * self.width) as usize & !(usize::MAX << self.width)
+    }
+
+    /// All but the first `count` of them.
+    #[inline(always)]
+    pub(crate) fn after(self, count: usize) -> Self {
+        Self { bit: self.bit + count * self.width, ..self }
+    }
+
+    /// The first `count` of them.
+    #[inline(always)]
+    pub(crate) fn first(self, count: usize) -> Self {
+        Self { end: self.bit + count * self.width, ..self }
+    }
+
+    /// Three from `index` on, in one load. Those past the end are any numbers of the same width.
+    #[inline(always)]
+    pub(crate) fn three_at(self, index: usize) -> [usize; 3] {
+        let bits = bits_from(self.bytes, self.bit + index * self.width) as usize;
+        let mask = !(usize::MAX << self.width);
+        [bits & mask, bits >> self.width & mask, bits >> (2 * self.width) & mask]
     }
 }
 
@@ -224,12 +268,16 @@ impl Iterator for Codes<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        if self.bit >= self.end {
-            return None;
-        }
-        let bits: u32 = bytemuck::pod_read_unaligned(&self.bytes[self.bit / 8..self.bit / 8 + 4]);
-        let code = bits >> (self.bit % 8) & !(u32::MAX << self.width);
+        let code = (self.bit < self.end).then(|| self.at(0))?;
         self.bit += self.width;
-        Some(code as usize)
+        Some(code)
+    }
+}
+
+impl DoubleEndedIterator for Codes<'_> {
+    #[inline(always)]
+    fn next_back(&mut self) -> Option<usize> {
+        self.end = (self.bit < self.end).then(|| self.end - self.width)?;
+        Some(Self { bit: self.end, ..*self }.at(0))
     }
 }

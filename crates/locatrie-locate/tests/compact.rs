@@ -20,7 +20,9 @@ fn build(sorted: &SortedTrie<u8>, block_len: usize, sample: usize) -> Compact {
 #[test]
 fn it_agrees_with_the_oracle_at_every_block_length_and_sampling_rate() {
     fn property(keys: Keys, shift: u8, sample: u8) {
-        common::check_keys(&keys, |sorted| build(sorted, 2 << (shift % 9), usize::from(sample % 9)));
+        common::check_keys(&keys, |sorted| {
+            build(sorted, 2 << (shift % 9), usize::from(sample % 9))
+        });
     }
     check(150, 22, property as fn(Keys, u8, u8));
 }
@@ -28,7 +30,8 @@ fn it_agrees_with_the_oracle_at_every_block_length_and_sampling_rate() {
 #[test]
 fn the_blocks_of_the_hits_are_those_of_their_nodes() {
     fn property(keys: Keys, shift: u8) {
-        let (naive, index) = (NaiveTrie::new(&keys.0), build(&common::sorted(&keys.0), 2 << (shift % 5), 5));
+        let (naive, index) =
+            (NaiveTrie::new(&keys.0), build(&common::sorted(&keys.0), 2 << (shift % 5), 5));
         for pattern in naive.patterns() {
             let (mut hits, mut blocks) = (index.find(&pattern), BTreeSet::new());
             for limit in [2, usize::MAX] {

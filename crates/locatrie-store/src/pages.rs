@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::header::checksum;
+use crate::words::LINE_WORDS;
 
 pub(crate) const PAGE_BYTES: usize = 4096;
 const PAGE_WORDS: usize = PAGE_BYTES / 8;
@@ -41,7 +42,10 @@ impl Pieces {
     }
 
     pub(crate) fn checksum(self, array: &[u64], piece: usize) -> u32 {
-        checksum(&array[self.words(piece..piece + 1)]) as u32
+        let words = &array[self.words(piece..piece + 1)];
+        // A page is over before the processor sees a stream in it, so all its lines are asked for.
+        std::hint::black_box(words.iter().step_by(LINE_WORDS).fold(0, |all, word| all | word));
+        checksum(words) as u32
     }
 
     pub(crate) fn checksums(self, array: &[u64]) -> impl Iterator<Item = u32> {
@@ -51,5 +55,5 @@ impl Pieces {
 
 /// The words of a table of `count` checksums, padding included.
 pub(crate) fn table_words(count: usize) -> usize {
-    count.div_ceil(2).next_multiple_of(crate::words::LINE_WORDS)
+    count.div_ceil(2).next_multiple_of(LINE_WORDS)
 }

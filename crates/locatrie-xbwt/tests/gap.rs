@@ -27,7 +27,11 @@ fn many_groups_with_marks_answer_as_the_runs_do() {
     let (runs, nodes) = (RunXbwt::new(&sorted), sorted.node_count());
     let value = |colex: usize| (colex % 7 == 0 || colex < 200).then_some(colex * colex % nodes);
     let marks = (0..nodes).filter_map(|colex| Some((colex, value(colex)?)));
-    let gaps = check_fixture(env!("CARGO_MANIFEST_DIR"), "gap-xbwt-groups", &GapXbwt::with_marks(&sorted, marks));
+    let gaps = check_fixture(
+        env!("CARGO_MANIFEST_DIR"),
+        "gap-xbwt-groups",
+        &GapXbwt::with_marks(&sorted, marks),
+    );
     assert!(nodes > 2 * 64 * 64);
 
     let walks = Vec::from_iter((0..nodes).chain((0..nodes).map(|i| i * 7919 % nodes)));

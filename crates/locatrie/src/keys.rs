@@ -36,6 +36,25 @@ impl<'a> Keys<'a> {
         self.ids.next().map(|id| (id, self.front.key(id)))
     }
 
+    /// Appends the next keys to `out`, each followed by `end`, until `out` has `full` bytes or more.
+    /// Returns how many keys that were. It is the quickest way to print keys.
+    ///
+    /// ```
+    /// let (set, mut text) = (locatrie::KeySet::from_iter(["a", "b", "c"]), Vec::new());
+    /// assert_eq!(set.iter().append_to(b'\n', &mut text, 3), 2);
+    /// assert_eq!(text, b"a\nb\n");
+    /// ```
+    pub fn append_to(&mut self, end: u8, out: &mut Vec<u8>, full: usize) -> usize {
+        let before = self.len();
+        while out.len() < full
+            && let Some(mut ids) = self.ids.next_range()
+        {
+            self.front.append_to(&mut ids, end, out, full);
+            self.ids.put_back(ids.len());
+        }
+        before - self.len()
+    }
+
     /// The next key from the back with its id, without allocating.
     pub fn next_back_entry(&mut self) -> Option<(usize, &[u8])> {
         self.ids.next_back().map(|id| (id, self.back.key(id)))

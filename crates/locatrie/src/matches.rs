@@ -125,6 +125,21 @@ pub struct Ids {
 }
 
 impl Ids {
+    /// Takes the next ids, as far as they are consecutive.
+    #[inline]
+    pub(crate) fn next_range(&mut self) -> Option<Range<usize>> {
+        let first = self.next()?;
+        let more = self.spans[self.hint].total.min(self.positions.end) - self.positions.start;
+        self.positions.start += more;
+        Some(first..first + 1 + more)
+    }
+
+    /// Gives the last `count` ids that were taken from the front once more.
+    #[inline]
+    pub(crate) fn put_back(&mut self, count: usize) {
+        self.positions.start -= count;
+    }
+
     #[inline]
     fn at(&mut self, position: usize) -> usize {
         let spans = self.spans.as_slice();

@@ -8,12 +8,15 @@ use locatrie_dict::Dictionary;
 
 use crate::Kind;
 
-/// Reading one token.
-const TOKEN: usize = 3;
-/// Coming to a block from afar: its row, its head and their cache misses.
+/// Passing a token, and starting on the next block.
+const TOKEN: usize = 1;
+const BLOCK: usize = 60;
+/// Coming to a block from afar: its cache misses and its checksum.
 const SEEK: usize = 600;
-/// Finding the block of one hit, by a walk or by φ.
-const WALK: usize = 900;
+/// Looking back from a key whose first new byte may end a match.
+const SUSPECT: usize = 150;
+/// A step of a walk to a mark, and one of φ.
+const WALK_STEP: usize = 70;
 const PHI: usize = 60;
 /// So few hits are turned into keys one by one, which needs no setting up.
 const FEW: usize = 8;
@@ -36,33 +39,43 @@ pub enum Route {
 pub(crate) struct Costs<'a> {
     pub(crate) dictionary: &'a Dictionary,
     pub(crate) kind: Kind,
+    pub(crate) sample: usize,
 }
 
 impl Costs<'_> {
-    /// The cheapest route for `hits` hits, of whose keys the first `limit` are wanted.
-    pub(crate) fn route(&self, hits: usize, limit: usize) -> Route {
-        let Self { dictionary, .. } = self;
-        let blocks = dictionary.block_count();
-        // A scan stops at the limit, and the hits are taken to lie evenly.
-        let scanned = blocks.saturating_mul(limit.min(hits)) / hits.max(1);
-        let by_index = self.of_locating(hits) + self.of_blocks(hits.min(blocks), true);
-        // A block is searched with the path to it, and in very long keys that is the greater work.
-        let has_long_keys = dictionary.len() < blocks / 2;
-        match hits {
-            ..=FEW => Route::Nodes,
-            _ if self.of_blocks(scanned, false) < by_index => Route::Scan,
-            _ if has_long_keys => Route::Nodes,
-            _ => Route::Blocks,
+    /// The cheapest route for `hits` hits, of whose keys the first `limit` are wanted. `last_bytes`
+    /// counts the nodes whose label may end a match.
+    pub(crate) fn route(
+        &self,
+        hits: usize,
+        limit: usize,
+        last_bytes: impl FnOnce() -> usize,
+    ) -> Route {
+        if hits <= FEW {
+            return Route::Nodes;
         }
+        let (blocks, nodes_per_key) = (self.dictionary.block_count(), self.nodes_per_key());
+        let whole_scan = self.of_blocks(blocks, false) + SUSPECT * last_bytes() / nodes_per_key;
+        // A scan stops at the limit, and the hits are taken to lie evenly.
+        let scan = whole_scan / (hits / limit.max(1)).max(1);
+        // Hits cluster, and on real lists about two share a block.
+        let by_index = self.of_locating(hits) + self.of_blocks((hits / 2).min(blocks), true);
+        if scan < by_index { Route::Scan } else { Route::Blocks }
+    }
+
+    fn nodes_per_key(&self) -> usize {
+        self.dictionary.node_count().div_ceil(self.dictionary.len().max(1))
     }
 
     pub(crate) fn of_locating(&self, hits: usize) -> usize {
-        hits * if self.kind == Kind::Compact { WALK } else { PHI }
+        // A walk passes the rest of its key's new bytes and a few branches, or meets a mark before.
+        let steps = (self.nodes_per_key() + 3).min(self.sample / 2 + 1);
+        hits * if self.kind == Kind::Compact { steps * WALK_STEP } else { PHI }
     }
 
     pub(crate) fn of_blocks(&self, blocks: usize, are_apart: bool) -> usize {
         let tokens = self.dictionary.token_count().div_ceil(self.dictionary.block_count());
-        blocks * (tokens * TOKEN + if are_apart { SEEK } else { 0 })
+        blocks * (tokens * TOKEN + if are_apart { SEEK } else { BLOCK })
     }
 }
 

@@ -104,6 +104,11 @@ impl Query {
         before.is_some()
     }
 
+    /// The length of the pattern's longest spelling.
+    pub(crate) fn longest_spelling(&self) -> usize {
+        self.pieces.iter().filter_map(|piece| piece.iter().map(Vec::len).max()).sum()
+    }
+
     /// A few strings, of which every spelling of the pattern ends in one.
     pub(crate) fn endings(&self) -> Vec<Vec<u8>> {
         const ENOUGH: usize = 64;

@@ -106,14 +106,20 @@ impl KeySet {
         let Store::Dictionary(dictionary) = self.store() else {
             return self.keys_of_nodes(hits, count, query.at_end);
         };
-        let costs = Costs { dictionary, kind: self.kind() };
-        match route.unwrap_or_else(|| costs.route(count, limit)) {
+        let costs = Costs { dictionary, kind: self.kind(), sample: self.sample().unwrap_or(1) };
+        match route.unwrap_or_else(|| costs.route(count, limit, || self.count_last_bytes(query))) {
             Route::Nodes => self.keys_of_nodes(hits, count, query.at_end),
             Route::Scan => search_blocks(&costs, query, None, limit),
             Route::Blocks => {
                 search_blocks(&costs, query, Some(&self.blocks_of(&costs, &hits, count)), limit)
             }
         }
+    }
+
+    /// The nodes whose label may end the pattern.
+    fn count_last_bytes(&self, query: &Query) -> usize {
+        let last_bytes = query.pieces.last().into_iter().flatten().filter_map(|it| it.last());
+        last_bytes.map(|&byte| self.count([byte])).sum()
     }
 
     fn keys_of_nodes(&self, mut hits: Vec<Hits>, count: usize, at_end: bool) -> Spans {
@@ -168,12 +174,13 @@ impl KeySet {
 fn search_blocks(costs: &Costs, query: &Query, chosen: Option<&[usize]>, limit: usize) -> Spans {
     let (dictionary, endings) = (costs.dictionary, query.endings());
     let finder = match query.at_end {
-        true => Finder::at_end(dictionary, endings),
-        false => Finder::anywhere(dictionary, endings),
+        true => Finder::at_end(dictionary, &endings, |bytes| query.ends(bytes)),
+        false => Finder::anywhere(dictionary, &endings, |bytes| query.ends(bytes)),
     };
+    let finder = finder.longest_match(query.longest_spelling());
     let search = |share: &Range<usize>| {
         let blocks = share.clone().map(|index| chosen.map_or(index, |blocks| blocks[index]));
-        finder.find(blocks, |prefix| query.ends(prefix))
+        finder.find(blocks)
     };
     let (mut spans, mut done) = (Spans::default(), 0);
     let count = chosen.map_or(dictionary.block_count(), <[usize]>::len);
@@ -181,9 +188,8 @@ fn search_blocks(costs: &Costs, query: &Query, chosen: Option<&[usize]>, limit: 
         let wave = if limit < dictionary.len() { FIRST_WAVE.max(2 * done) } else { count };
         let wave = done..count.min(done + wave);
         let is_large = plan::is_large(costs.of_blocks(wave.len(), chosen.is_some()));
-        // Each share spells the path to its start, so a few very long keys are cut only a few times.
         let shares = if is_large { SHARES_PER_THREAD * parallel::threads(true) } else { 1 };
-        let share_len = wave.len().div_ceil(shares.min(dictionary.len() / 2 + 1));
+        let share_len = wave.len().div_ceil(shares);
         let shares =
             wave.clone().step_by(share_len).map(|start| start..wave.end.min(start + share_len));
         let found = parallel::map(is_large, &Vec::from_iter(shares), search);

@@ -123,7 +123,9 @@ fn auto_is_compact_only_where_that_saves_a_third_and_a_megabyte() {
     for (count, expected) in [(2_000, Kind::Intervals), (100_000, Kind::Compact)] {
         let keys = paths(count).0;
         let bytes = |options: BuildOptions| options.build(&keys).unwrap().to_bytes();
-        assert!(bytes(BuildOptions::new().auto_kind()) == bytes(BuildOptions::new().kind(expected)));
+        assert!(
+            bytes(BuildOptions::new().auto_kind()) == bytes(BuildOptions::new().kind(expected))
+        );
     }
 }
 

@@ -3,7 +3,9 @@
 mod common;
 
 use locatrie::{BuildOptions, ErrorKind, KeySet, Kind, Persist, Query};
-use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage};
+use locatrie_testkit::files::{
+    check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage,
+};
 use locatrie_testkit::on_every_cpu;
 use locatrie_testkit::tries::{example_keys, paths};
 
@@ -45,7 +47,9 @@ fn damage_is_refused_and_forgeries_are_harmless() {
         check_forgeries(&set, 1500, |set| {
             for (id, key) in set.iter().enumerate() {
                 assert_eq!(set.id(&key), Some(id));
-                for (route, query) in ROUTES.into_iter().zip([Query::suffix, Query::contains].iter().cycle()) {
+                for (route, query) in
+                    ROUTES.into_iter().zip([Query::suffix, Query::contains].iter().cycle())
+                {
                     let matches = set.search_by(&query(&key), usize::MAX, Some(route));
                     assert!(matches.ids().any(|other| other == id));
                 }
@@ -61,7 +65,9 @@ fn damage_is_refused_and_forgeries_are_harmless() {
 fn a_lazily_opened_set_answers_rightly_or_names_the_damage() {
     let keys = paths(6000).0;
     let search = |pattern: &'static str, route| {
-        move |set: &KeySet| set.search_by(&Query::contains(pattern), usize::MAX, route).keys().collect()
+        move |set: &KeySet| {
+            set.search_by(&Query::contains(pattern), usize::MAX, route).keys().collect()
+        }
     };
     let number = |number: usize| vec![number.to_le_bytes().to_vec()];
     for kind in [Kind::Compact, Kind::Intervals] {

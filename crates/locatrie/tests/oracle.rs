@@ -33,6 +33,12 @@ fn assert_matches(matches: &Matches, keys: &[Vec<u8>], wanted: impl Fn(&[u8]) ->
     let found = || ids.iter().map(|&id| keys[id].clone());
     assert_eq!((Vec::from_iter(matches.ids()), matches.len()), (ids.clone(), ids.len()));
     assert!(matches.keys().eq(found()) && matches.keys().rev().eq(found().rev()));
+    let (mut rest, mut text) = (matches.keys(), Vec::new());
+    while rest.len() > 0 {
+        let full = text.len() + 9;
+        rest.append_to(b'\n', &mut text, full);
+    }
+    assert!(text.into_iter().eq(found().flat_map(|key| key.into_iter().chain([b'\n']))));
     assert!(matches.keys_in(2..5).eq(found().take(5).skip(2)));
 }
 
@@ -90,12 +96,8 @@ fn searches_find_what_a_scan_finds() {
             for (pattern, matches) in patterns.iter().zip(set.search_batch(&queries)) {
                 assert_matches(&matches, &keys, |key| holds(key, pattern));
                 assert_finds(set, Query::contains(pattern), &keys, |key| holds(key, pattern));
-                assert_finds(set, Query::prefix(pattern), &keys, |key| {
-                    key.starts_with(pattern)
-                });
-                assert_finds(set, Query::suffix(pattern), &keys, |key| {
-                    key.ends_with(pattern)
-                });
+                assert_finds(set, Query::prefix(pattern), &keys, |key| key.starts_with(pattern));
+                assert_finds(set, Query::suffix(pattern), &keys, |key| key.ends_with(pattern));
                 assert_finds(set, Query::exact(pattern), &keys, |key| key == pattern);
                 while !pattern.starts_with(cursor.pattern()) {
                     cursor.pop();
@@ -161,7 +163,9 @@ fn ignoring_case_is_comparing_folded_characters() {
                 assert_finds(set, Query::suffix(&pattern).ignore_case(true), &keys, |k| {
                     folded(k).ends_with(&classes)
                 });
-                assert_finds(set, Query::exact(&pattern).ignore_case(true), &keys, |k| *folded(k) == classes);
+                assert_finds(set, Query::exact(&pattern).ignore_case(true), &keys, |k| {
+                    *folded(k) == classes
+                });
             }
         });
     }
@@ -174,12 +178,8 @@ fn rare_and_common_patterns_agree_with_a_scan_on_a_larger_set() {
     let Keys(keys) = (0..3000).map(key).collect();
     in_every_kind(&keys, |set| {
         for pattern in ["1", "/a", "77/", "abc", "5/1f", "zz"].map(str::as_bytes) {
-            assert_finds(set, Query::contains(pattern), &keys, |key| {
-                holds(key, pattern)
-            });
-            assert_finds(set, Query::suffix(pattern), &keys, |key| {
-                key.ends_with(pattern)
-            });
+            assert_finds(set, Query::contains(pattern), &keys, |key| holds(key, pattern));
+            assert_finds(set, Query::suffix(pattern), &keys, |key| key.ends_with(pattern));
         }
     });
 }

@@ -12,7 +12,9 @@ pub(crate) fn run(input: &[u8]) {
         }
         if let Ok(loaded) = trusting {
             // A file of an older format has another size when it is saved again.
-            assert!(u32::from(file[16]) < FORMAT_VERSION || loaded.size_report().bytes() == file.len());
+            assert!(
+                u32::from(file[16]) < FORMAT_VERSION || loaded.size_report().bytes() == file.len()
+            );
             assert_eq!(BitVector::from_bytes(&loaded.to_bytes()).ok(), Some(loaded));
         }
     }

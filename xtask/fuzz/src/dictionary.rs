@@ -26,8 +26,12 @@ fn queries(dictionary: &Dictionary) {
         let key = dictionary.get(id).unwrap();
         assert_eq!(dictionary.id(&key), Some(id));
         let tail = &key[key.len() / 2..];
-        for finder in [Finder::anywhere(dictionary, [tail]), Finder::at_end(dictionary, [tail])] {
-            let found = finder.find(0..dictionary.block_count(), |prefix| prefix.ends_with(tail));
+        let is_match = |bytes: &[u8]| bytes.ends_with(tail);
+        for finder in [
+            Finder::anywhere(dictionary, &[tail], is_match),
+            Finder::at_end(dictionary, &[tail], is_match),
+        ] {
+            let found = finder.find(0..dictionary.block_count());
             assert!(found.iter().any(|ids| ids.contains(&id)));
         }
     }

@@ -53,7 +53,9 @@ fn key_set(set: &KeySet) {
         let tail = &key[key.len() / 2..];
         for query in [Query::suffix(tail), Query::contains(tail).ignore_case(true)] {
             for route in [Route::Nodes, Route::Blocks, Route::Scan] {
-                assert!(set.search_by(&query, usize::MAX, Some(route)).ids().any(|other| other == id));
+                assert!(
+                    set.search_by(&query, usize::MAX, Some(route)).ids().any(|other| other == id)
+                );
             }
         }
     }

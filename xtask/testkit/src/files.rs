@@ -88,7 +88,8 @@ pub fn check_lazy_damage<T: Persist, A: PartialEq + Debug>(
 ) {
     let (mut bytes, mut rng) = (structure.to_bytes(), seeded(rounds as u64));
     let right = Vec::from_iter(queries.iter().map(|query| query(structure)));
-    let is_named = |error: Error| matches!(error.kind(), ErrorKind::Damaged { part, .. } if !part.is_empty());
+    let is_named =
+        |error: Error| matches!(error.kind(), ErrorKind::Damaged { part, .. } if !part.is_empty());
     let (mut answered, mut refused) = (0, 0);
     for _ in 0..rounds {
         let (at, bit) = (rng.random_range(0..bytes.len()), 1 << rng.random_range(0..8));

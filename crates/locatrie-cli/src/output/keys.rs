@@ -62,6 +62,9 @@ impl<'a> KeyStyle<'a> {
 
     /// Appends `keys` until `text` is [`FULL`], and returns how many that were.
     pub(crate) fn render(&self, mut keys: Keys, text: &mut Vec<u8>) -> usize {
+        if !self.shows_ids && !self.escapes && self.coloured.is_none() {
+            return keys.append_to(self.terminator, text, FULL);
+        }
         let mut rendered = 0;
         while text.len() < FULL
             && let Some((id, key)) = keys.next_entry()

@@ -55,7 +55,10 @@ fn a_large_index_with_a_flipped_bit_answers_rightly_or_names_the_part() {
                 answered += 1;
             } else {
                 ended.says(2, &["damaged.ltr is damaged in part index.", "checksum"]);
-                assert!(right.starts_with(&ended.stdout) && ended.stdout.last().is_none_or(|&end| end == b'\n'));
+                assert!(
+                    right.starts_with(&ended.stdout)
+                        && ended.stdout.last().is_none_or(|&end| end == b'\n')
+                );
                 refused += 1;
             }
         }

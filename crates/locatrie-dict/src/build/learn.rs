@@ -8,72 +8,57 @@
 
 use std::cmp::Reverse;
 
-use super::parse::{Parser, Paths};
+use super::parse::Parser;
 use super::stream::Blocks;
 use super::{Coded, encode};
 use crate::symbol::{FIRST_DROP, Symbol};
 use crate::tokens::{TOKEN_LEN, Tokens};
 
-fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
-/// At most `limit` tokens, or more if the single symbols alone are more.
-pub(super) fn learn(blocks: &Blocks, limit: usize) -> Vec<Vec<Symbol>> {
-    let rounds = knob("ROUNDS", 12);
-    let occurring = (0..).zip(blocks.occurs).filter(|&(_, occurs)| occurs);
-    let mut tokens = Vec::from_iter(occurring.map(|(symbol, _)| vec![symbol]));
-    let singles = tokens.len();
-    for round in 0..rounds {
-        // The table grows by a factor of √2 a round, and is full for the last few.
-        let steps_left = (rounds - knob("FULL", 4)).saturating_sub(round);
-        let size = [limit, limit * 181 / 256][steps_left % 2] >> (steps_left / 2);
-        let size = size.max(2 * singles).min(limit);
-        let stride = (blocks.symbol_count() / (size * knob("PER", 128))).max(1);
-        let parser = Parser::new(&tokens);
-        let sample = Vec::from_iter((round * 7 % stride..blocks.count()).step_by(stride));
-        let coded = Vec::from_iter(encode(blocks, &sample, &parser));
-        let mut candidates = old_tokens(&tokens, singles, &coded, &parser);
-        let pairs = frequent_pairs(&tokens, &coded, size / knob("NEW", 2), knob("DISC", 16));
-        candidates.extend(pairs);
-        // A token must pay for its entry and its text, over all blocks.
-        let bits = stride * Tokens::code_width(limit);
-        candidates.retain(|(saved, token)| saved * bits > 8 * (10 + token.len()));
-        tokens.truncate(singles);
-        tokens.extend(best(candidates, size.saturating_sub(singles)));
-    }
-    tokens
-}
+/// The rounds, and the last of them in which the table has its full size.
+const ROUNDS: usize = 13;
+const FULL_ROUNDS: usize = 5;
+/// The symbols of a round's sample, for each token of its table.
+const SAMPLE_PER_TOKEN: usize = 96;
+/// What a token takes in the file beside its symbols.
+const ENTRY_BYTES: usize = 10;
 
 /// A string of symbols, after the codes that it saves in the sample.
 type Candidate = (usize, Vec<Symbol>);
 
-fn old_tokens(
-    tokens: &[Vec<Symbol>],
-    singles: usize,
-    coded: &[Coded],
-    parser: &Parser,
-) -> Vec<Candidate> {
-    let mut uses = vec![0; tokens.len()];
-    coded.iter().flat_map(Coded::texts).flatten().for_each(|&code| uses[usize::from(code)] += 1);
-    let (mut paths, merged) = (Paths::default(), tokens.iter().zip(uses).skip(singles));
-    let saved = |(token, uses): (&Vec<Symbol>, usize)| {
-        (uses * (parser.cost_without(token, &mut paths) - 1).min(knob2()), token.clone())
-    };
-    merged.filter(|&(_, uses)| uses > 0).map(saved).collect()
+/// At most `limit` tokens, or more if the single symbols alone are more.
+pub(super) fn learn(blocks: &Blocks, limit: usize) -> Vec<Vec<Symbol>> {
+    let occurring = (0..).zip(blocks.occurs).filter(|&(_, occurs)| occurs);
+    let mut tokens = Vec::from_iter(occurring.map(|(symbol, _)| vec![symbol]));
+    let singles = tokens.len();
+    for round in (0..ROUNDS).take_while(|_| (1..limit).contains(&singles)) {
+        // Until it is full, the table grows by a factor of √2 a round.
+        let growths_left = (ROUNDS - FULL_ROUNDS).saturating_sub(round);
+        let size = [limit, limit * 181 / 256][growths_left % 2] >> (growths_left / 2);
+        let size = size.max(2 * singles).min(limit);
+        let stride = (blocks.symbol_count() / (size * SAMPLE_PER_TOKEN)).clamp(1, blocks.count());
+        let sample = Vec::from_iter((round * 7 % stride..blocks.count()).step_by(stride));
+        let coded = Vec::from_iter(encode(blocks, &sample, &Parser::new(&tokens)));
+
+        let mut candidates = frequent_pairs(&tokens, &coded, size / 2);
+        let uses = uses(tokens.len(), &coded).into_iter().skip(singles);
+        candidates.extend(uses.zip(tokens.split_off(singles)));
+        // A token must pay for itself, over all blocks.
+        let bits_saved = stride * Tokens::code_width(limit);
+        candidates.retain(|(saved, token)| saved * bits_saved > 8 * (ENTRY_BYTES + token.len()));
+        tokens.extend(best(candidates, size - singles));
+    }
+    tokens
 }
-fn knob2() -> usize {
-    static K: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    *K.get_or_init(|| knob("ALT", 99))
+
+/// How often each of `count` tokens occurs. Each use saves a code or more.
+fn uses(count: usize, coded: &[Coded]) -> Vec<usize> {
+    let mut uses = vec![0; count];
+    coded.iter().flat_map(Coded::texts).flatten().for_each(|&code| uses[usize::from(code)] += 1);
+    uses
 }
 
 /// The `count` most frequent pairs of neighbours that can be a token.
-fn frequent_pairs(
-    tokens: &[Vec<Symbol>],
-    coded: &[Coded],
-    count: usize,
-    disc: usize,
-) -> Vec<Candidate> {
+fn frequent_pairs(tokens: &[Vec<Symbol>], coded: &[Coded], count: usize) -> Vec<Candidate> {
     let neighbours = coded.iter().flat_map(Coded::texts).flat_map(|codes| codes.windows(2));
     let mut pairs =
         Vec::from_iter(neighbours.map(|pair| u32::from(pair[0]) << 16 | u32::from(pair[1])));
@@ -81,21 +66,17 @@ fn frequent_pairs(
     let halves = |pair: u32| [pair >> 16, pair & 0xffff].map(|code| &tokens[code as usize][..]);
     let is_token = |&(_, pair): &(Reverse<usize>, u32)| {
         let [left, right] = halves(pair);
-        left.len() + right.len() <= knob3() && left[0].max(right[0]) < FIRST_DROP
+        left.len() + right.len() <= TOKEN_LEN && left[0].max(right[0]) < FIRST_DROP
     };
-    let repeats = pairs.chunk_by(|a, b| a == b).filter(|same| same.len() > 1);
-    let mut counted =
-        Vec::from_iter(repeats.map(|same| (Reverse(same.len()), same[0])).filter(is_token));
+    // The first occurrence of a pair says nothing about the rest of the blocks.
+    let repeats = pairs.chunk_by(|a, b| a == b).map(|same| (Reverse(same.len() - 1), same[0]));
+    let mut counted = Vec::from_iter(repeats.filter(|repeat| repeat.0.0 > 0).filter(is_token));
     counted.sort_unstable();
     counted
         .iter()
         .take(count)
-        .map(|&(Reverse(saved), pair)| ((saved - 1) * disc / 16, halves(pair).concat()))
+        .map(|&(Reverse(saved), pair)| (saved, halves(pair).concat()))
         .collect()
-}
-fn knob3() -> usize {
-    static K: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    *K.get_or_init(|| knob("LEN", TOKEN_LEN))
 }
 
 /// The `count` best of the distinct strings, the best first, which keeps them close in the cache.

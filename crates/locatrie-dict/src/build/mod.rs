@@ -68,7 +68,7 @@ impl DictionaryBuilder {
     }
 
     /// The nodes in a block, rounded up to a power of two from 2 to 4,096. Shorter blocks make
-    /// lookups quicker and the dictionary larger. The default is 512, or 256 for short keys.
+    /// lookups quicker and the dictionary larger. The default is 512, and less for short keys.
     #[must_use]
     pub fn block_len(self, nodes: usize) -> Self {
         Self { block_len: Some(nodes.clamp(2, 1 << MAX_BLOCK_SHIFT).next_power_of_two()), ..self }
@@ -99,8 +99,7 @@ impl DictionaryBuilder {
     /// Learns the tokens and codes the keys, in linear time and on all threads.
     pub fn finish(self) -> Dictionary {
         let (key_count, node_count) = (self.stream.key_count(), self.stream.node_count());
-        let block_len =
-            self.block_len.unwrap_or(if node_count < 8 * key_count { 256 } else { 512 });
+        let block_len = self.block_len.unwrap_or(default_block_len(key_count, node_count));
         let mut blocks = Blocks::new(&self.stream, block_len);
         let fitting = (2 * blocks.symbol_count().isqrt()).next_power_of_two().max(256);
         let tokens =
@@ -130,6 +129,16 @@ impl DictionaryBuilder {
             head_codes,
             codes,
         }
+    }
+}
+
+/// A lookup passes half a block, and short keys make that many keys. In a small dictionary no cache
+/// miss hides that work, and the directory is cheap.
+fn default_block_len(keys: usize, nodes: usize) -> usize {
+    match (nodes < 8 * keys, nodes < 1 << 22) {
+        (true, true) => 128,
+        (true, false) => 256,
+        (false, _) => 512,
     }
 }
 

@@ -104,8 +104,8 @@ impl Parser {
         }
     }
 
-    /// Finds the best cuts of `text` into tokens of the `allowed` lengths, and returns their number.
-    fn search(&self, text: &[Symbol], allowed: u32, paths: &mut Paths) -> usize {
+    /// Finds the best cuts of each prefix of `text`, and returns the tokens in that of all.
+    fn search(&self, text: &[Symbol], paths: &mut Paths) -> usize {
         let Paths { best, states } = paths;
         states.clear();
         states.extend(text.iter().scan(ROOT, |state, &symbol| {
@@ -115,8 +115,7 @@ impl Parser {
         best.clear();
         best.resize(text.len() + 1, 0);
         for (last, &state) in states.iter().enumerate() {
-            let (mut lengths, mut least) =
-                (self.states[state as usize].lengths & allowed, u32::MAX);
+            let (mut lengths, mut least) = (self.states[state as usize].lengths, u32::MAX);
             while lengths != 0 {
                 let back = lengths.trailing_zeros();
                 // The low byte is the inverted length, so that of equal cuts the longer token wins.
@@ -131,7 +130,7 @@ impl Parser {
     /// Appends the codes of the best cut of `text`.
     pub(super) fn parse(&self, text: &[Symbol], paths: &mut Paths, codes: &mut Vec<u16>) {
         let first = codes.len();
-        codes.resize(first + self.search(text, u32::MAX, paths), 0);
+        codes.resize(first + self.search(text, paths), 0);
         let mut end = text.len();
         for code in codes[first..].iter_mut().rev() {
             let back = !paths.best[end] & 0xff;
@@ -141,10 +140,5 @@ impl Parser {
             }
             (*code, end) = (state.code as u16, end - 1 - back as usize);
         }
-    }
-
-    /// How many shorter tokens it takes to spell `token`, which has two symbols or more.
-    pub(super) fn cost_without(&self, token: &[Symbol], paths: &mut Paths) -> usize {
-        self.search(token, !(1 << (token.len() - 1)), paths)
     }
 }

@@ -155,9 +155,12 @@ impl<'a> Blocks<'a> {
                 }
             });
             if block + 1 == count {
-                row.low = 0;
-            } else if path.len() - row.low <= heads::survivor_limit(len) {
-                survivors.extend_from_slice(&path[row.low..]);
+                (row.low, row.label) = (0, u8::MAX);
+            } else {
+                row.label = path[row.low];
+                if path.len() - row.low <= heads::survivor_limit(len) {
+                    survivors.extend_from_slice(&path[row.low..]);
+                }
             }
             survivor_starts.push(survivors.len());
             rows.push(row);

@@ -1,7 +1,9 @@
 //! Saved dictionaries: kept files, damage and forgeries.
 
 use locatrie_dict::Dictionary;
-use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage};
+use locatrie_testkit::files::{
+    check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage,
+};
 use locatrie_testkit::tries::{example_keys, paths};
 
 use crate::{build, holders};

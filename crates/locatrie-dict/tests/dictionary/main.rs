@@ -14,9 +14,8 @@ fn build(keys: &[Vec<u8>], block_len: usize, max_tokens: usize) -> Dictionary {
 
 /// The keys that contain `pattern`, by a search of all blocks.
 fn holders(dictionary: &Dictionary, pattern: &[u8]) -> Vec<usize> {
-    let finder = Finder::anywhere(dictionary, [pattern]);
-    let found = finder.find(0..dictionary.block_count(), |prefix| prefix.ends_with(pattern));
-    found.into_iter().flatten().collect()
+    let finder = Finder::anywhere(dictionary, &[pattern], |bytes| bytes.ends_with(pattern));
+    finder.find(0..dictionary.block_count()).into_iter().flatten().collect()
 }
 
 fn holds(key: &[u8], pattern: &[u8]) -> bool {

@@ -24,7 +24,8 @@ fn for_random_keys(test: fn(&Dictionary, &[Vec<u8>])) {
 fn probes(keys: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let prefixes = NaiveTrie::new(keys).prefixes;
     let some = prefixes.iter().step_by(prefixes.len() / 60 + 1);
-    some.flat_map(|prefix| [&b""[..], b"\0", b"b", b"\xff"].map(|more| [prefix, more].concat())).collect()
+    some.flat_map(|prefix| [&b""[..], b"\0", b"b", b"\xff"].map(|more| [prefix, more].concat()))
+        .collect()
 }
 
 #[test]
@@ -33,7 +34,9 @@ fn it_is_a_sorted_list() {
         assert_eq!((dictionary.len(), Vec::from_iter(dictionary)), (keys.len(), keys.to_vec()));
         for step in [1, 3, 20] {
             assert!(dictionary.iter().step_by(step).eq(keys.iter().step_by(step).cloned()));
-            assert!(dictionary.iter().rev().step_by(step).eq(keys.iter().rev().step_by(step).cloned()));
+            assert!(
+                dictionary.iter().rev().step_by(step).eq(keys.iter().rev().step_by(step).cloned())
+            );
         }
         let mut reader = dictionary.reader();
         for id in (0..=keys.len()).map(|i| i * i * 7 % (keys.len() + 1)) {
@@ -46,7 +49,11 @@ fn it_is_a_sorted_list() {
         }
         for (low, high) in probes.iter().zip(probes.iter().rev()).step_by(9) {
             let within = keys.iter().filter(|&key| low < key && key <= high).cloned();
-            assert!(dictionary.range::<&Vec<u8>>((Bound::Excluded(low), Bound::Included(high))).eq(within));
+            assert!(
+                dictionary
+                    .range::<&Vec<u8>>((Bound::Excluded(low), Bound::Included(high)))
+                    .eq(within)
+            );
         }
     });
 }
@@ -55,7 +62,9 @@ fn it_is_a_sorted_list() {
 fn nodes_are_the_sorted_prefixes() {
     for_random_keys(|dictionary, keys| {
         let prefixes = NaiveTrie::new(keys).prefixes;
-        assert!(dictionary.node_count() == prefixes.len() && dictionary.node(prefixes.len()).is_none());
+        assert!(
+            dictionary.node_count() == prefixes.len() && dictionary.node(prefixes.len()).is_none()
+        );
         for (id, prefix) in prefixes.iter().enumerate().step_by(prefixes.len() / 150 + 1) {
             let node = dictionary.node(id).unwrap();
             assert_eq!((&node.prefix(), node.depth()), (prefix, prefix.len()));
@@ -84,14 +93,24 @@ fn a_finder_needs_only_the_blocks_where_matches_end() {
             let blocks = BTreeSet::from_iter(nodes.map(|node| dictionary.block_of(node)));
             // A second ending widens the classes, and must change nothing.
             let endings = [&pattern[..], b"ab"];
+            let is_match = |bytes: &[u8]| bytes.ends_with(&pattern);
             let find = |finder: Finder| {
-                let found = finder.find(blocks.iter().copied(), |prefix| prefix.ends_with(&pattern));
+                let found = finder.find(blocks.iter().copied());
                 assert!(found.windows(2).all(|pair| pair[0].end < pair[1].start));
                 Vec::from_iter(found.into_iter().flatten())
             };
-            assert_eq!(find(Finder::anywhere(dictionary, endings)), holders(dictionary, &pattern));
+            assert_eq!(
+                find(Finder::anywhere(dictionary, &endings, is_match)),
+                holders(dictionary, &pattern)
+            );
             let enders = ids_where(keys, |key| key.ends_with(&pattern));
-            assert_eq!(find(Finder::at_end(dictionary, &endings[..1])), enders);
+            assert_eq!(
+                find(
+                    Finder::at_end(dictionary, &[&pattern[pattern.len() / 2..]], is_match)
+                        .longest_match(pattern.len())
+                ),
+                enders
+            );
         }
     });
 }
@@ -129,12 +148,15 @@ fn a_scan_runs_the_automaton_once_over_each_node() {
     for_random_keys(|dictionary, keys| {
         for modulus in [1, 7, 31, 1 << 30] {
             let mut sum = Sum { modulus, steps: 0 };
-            let all = Vec::from_iter(dictionary.scan(&mut sum, std::iter::once(0..usize::MAX)).flatten());
+            let all =
+                Vec::from_iter(dictionary.scan(&mut sum, std::iter::once(0..usize::MAX)).flatten());
             assert!(sum.steps < dictionary.node_count());
             let accepted = ids_where(keys, |key| {
                 let mut sum = Sum { modulus, steps: 0 };
                 let start = sum.start();
-                let end = key.iter().fold(start, |at, &byte| if at < 2 { at } else { sum.step(at, byte) });
+                let end = key
+                    .iter()
+                    .fold(start, |at, &byte| if at < 2 { at } else { sum.step(at, byte) });
                 sum.accepts(end)
             });
             assert_eq!(all, accepted);

@@ -7,8 +7,8 @@ use super::chunk::{self, Run, Widths};
 use super::{GROUP, GapXbwt, MAX_CHUNK_SHIFT, edge};
 use crate::{Alphabet, SortedTrie};
 
-/// A chunk should have about this many runs: fewer are quicker to read, and more share a header.
-const RUNS_PER_CHUNK: usize = 36;
+/// A chunk has on average up to this many runs: fewer are quicker to read, and more share a header.
+const RUNS_PER_CHUNK: usize = 24;
 
 /// The runs of one label, as numbers of seven bits a byte: a gap, and then a length.
 #[derive(Clone, Default)]

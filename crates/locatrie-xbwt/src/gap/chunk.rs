@@ -16,8 +16,8 @@ use locatrie_bits::BitBuffer;
 
 const GAP_ORDER_BITS: usize = 4;
 const LEN_ORDER_BITS: usize = 3;
-/// The unary bits that are held at once.
-const WINDOW: usize = 56;
+/// The most zeros in a unary part, with which those of a length and a gap fit in one load.
+const MAX_ZEROS: usize = 46;
 
 /// Consecutive nodes whose [edges](super) are consecutive too.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +38,10 @@ pub(super) struct Widths {
 pub(super) fn bits(bytes: &[u8], start: usize) -> usize {
     match bytes.get(start / 8..start / 8 + 8) {
         Some(word) => bytemuck::pod_read_unaligned::<usize>(word) >> (start % 8),
-        None => usize::MAX,
+        None => {
+            std::hint::cold_path();
+            usize::MAX
+        }
     }
 }
 
@@ -54,10 +57,10 @@ fn width(value: usize, order: usize) -> usize {
 
 /// The order below `limit` that codes `values` in the fewest bits.
 fn best_order(values: impl Iterator<Item = usize> + Clone, limit: usize) -> usize {
-    let useful = values.clone().max().map_or(1, |largest| width(largest, 0) + 2).min(limit);
+    let widest = values.clone().max().map_or(0, |largest| width(largest, 0) + 1);
     let cost =
         |&order: &usize| values.clone().map(|value| 2 * width(value, order) - order).sum::<usize>();
-    (0..useful).min_by_key(cost).unwrap_or(0)
+    (widest.saturating_sub(MAX_ZEROS)..limit.min(widest + 1)).min_by_key(cost).unwrap_or(0)
 }
 
 /// Appends a chunk. `marks` are offsets with their values.
@@ -111,9 +114,9 @@ impl<'a> Chunk<'a> {
         let front = first_mark + count * (widths.offset + widths.value);
         let runs = Runs {
             bytes,
-            ones: low_bits(bits(bytes, front), WINDOW),
+            ones: bits(bytes, front),
             window: front,
-            front,
+            used: 0,
             back: end,
             gap_order: low_bits(head, GAP_ORDER_BITS),
             len_order: low_bits(head >> GAP_ORDER_BITS, LEN_ORDER_BITS),
@@ -144,13 +147,14 @@ impl Iterator for Marks<'_> {
 }
 
 /// A reader of a chunk's runs.
+#[derive(Clone, Copy)]
 pub(super) struct Runs<'a> {
     bytes: &'a [u8],
-    /// The unread ones among the unary bits from `window` on.
+    /// The unary bits from `window` on, with the first `used` cleared.
     ones: usize,
     window: usize,
-    /// The unread bits.
-    front: usize,
+    used: usize,
+    /// Where the unread binary parts end.
     back: usize,
     gap_order: usize,
     len_order: usize,
@@ -162,32 +166,44 @@ impl Runs<'_> {
     /// Longer than any chunk: the length that the last run is given.
     pub(super) const ENDLESS: usize = 1 << 32;
 
+    /// Reads on to the run with the node at `offset`, and returns it with the offset of its end. The
+    /// runs so far end at `end`.
     #[inline(always)]
-    fn unary(&mut self) -> usize {
-        while self.ones == 0 {
-            self.window += WINDOW;
-            self.ones = low_bits(bits(self.bytes, self.window), WINDOW);
+    pub(super) fn run_at(&mut self, offset: usize, mut end: usize) -> (Run, usize) {
+        // A copy can live in registers.
+        let mut reader = *self;
+        loop {
+            let run = reader.next();
+            end += run.len;
+            if end > offset {
+                *self = reader;
+                return (run, end);
+            }
         }
-        let one = self.window + self.ones.trailing_zeros() as usize;
-        self.ones &= self.ones - 1;
-        one - std::mem::replace(&mut self.front, one + 1)
     }
 
     #[inline(always)]
     pub(super) fn next(&mut self) -> Run {
         let edge = self.edge;
-        if self.front >= self.back {
+        if self.window + self.used >= self.back {
             return Run { edge, len: Self::ENDLESS };
         }
-        let len_width = (self.unary() + self.len_order) % 16;
-        let gap_width = (self.unary() + self.gap_order) % 64;
-        self.back = self.back.saturating_sub(len_width + gap_width);
+        if self.ones & self.ones.wrapping_sub(1) == 0 {
+            (self.window, self.used) = (self.window + self.used, 0);
+            self.ones = bits(self.bytes, self.window);
+        }
+        let rest = self.ones & self.ones.wrapping_sub(1);
+        let [first, second] = [self.ones, rest].map(|ones| ones.trailing_zeros() as usize);
+        let len_width = first.wrapping_sub(self.used).wrapping_add(self.len_order);
+        let gap_width = (second + self.gap_order).wrapping_sub(first + 1);
+        (self.ones, self.used) = (rest & rest.wrapping_sub(1), second + 1);
+        self.back = self.back.wrapping_sub(len_width).wrapping_sub(gap_width);
         let binary = bits(self.bytes, self.back);
-        let value = |binary, width, order: usize| {
-            (low_bits(binary, width) | 1 << width).wrapping_sub((1 << order) - 1)
+        let value = |binary, width: usize, order: usize| {
+            (low_bits(binary, width) | 1 << (width % 64)).wrapping_sub((1 << order) - 1)
         };
-        let len = value(binary, len_width, self.len_order) as u16 as usize;
-        let gap = value(binary >> len_width, gap_width, self.gap_order);
+        let len = value(binary, len_width, self.len_order) as u32 as usize;
+        let gap = value(binary >> (len_width % 64), gap_width, self.gap_order);
         self.edge = edge.wrapping_add(len).wrapping_add(gap);
         Run { edge, len }
     }

@@ -39,7 +39,7 @@ impl GapXbwt {
     pub fn climb(&self, nodes: &[usize], mut visit: impl FnMut(usize, Above)) {
         Cpu::dispatch(
             #[inline(always)]
-            |_| {
+            |cpu| {
                 let (mut batch, mut next) = ([(); BATCH].map(|()| Visit::default()), 0);
                 while next < nodes.len() {
                     let mut len = 0;
@@ -53,6 +53,7 @@ impl GapXbwt {
                     }
                     for Visit { nodes: indices, place, .. } in &batch[..len] {
                         self.read_chunk(
+                            cpu,
                             place,
                             indices.clone().zip(&nodes[indices.clone()]),
                             &mut visit,
@@ -87,6 +88,7 @@ impl GapXbwt {
     #[inline(always)]
     fn read_chunk<'n>(
         &self,
+        cpu: Cpu,
         place: &Place,
         nodes: impl Iterator<Item = (usize, &'n usize)>,
         visit: &mut impl FnMut(usize, Above),
@@ -105,9 +107,11 @@ impl GapXbwt {
                 visit(index, Above::Mark(mark.1));
                 continue;
             }
-            while run_end <= offset {
-                run = runs.next();
-                run_end += run.len;
+            if run_end <= offset {
+                (run, run_end) = cpu.run(
+                    #[inline(always)]
+                    |_| runs.run_at(offset, run_end),
+                );
             }
             let (label, parent) = self.split(run.edge.wrapping_add(offset + run.len - run_end));
             visit(index, Above::Edge(label, parent));

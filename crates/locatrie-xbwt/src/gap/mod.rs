@@ -36,7 +36,7 @@ fn edge(label: u8, parent: usize, width: usize) -> usize {
 
 /// The run-length XBWT of a trie of bytes in about ten bits a run, which is near its entropy.
 ///
-/// `parent` and `label` read one chunk of about 30 runs, after a lookup without a search. A search
+/// `parent` and `label` read one chunk of about 20 runs, after a lookup without a search. A search
 /// step adds a binary search over the chunks, and takes about twice as long as in a
 /// [`RunXbwt`](crate::RunXbwt). The labels that leave a node are not stored, so `degree`, `children`,
 /// `child_rank` and `child_by_rank` take a search step for each symbol of the alphabet.
@@ -168,11 +168,9 @@ impl GapXbwt {
     fn edge_into(&self, colex: usize) -> Option<(u8, usize)> {
         (1..self.node_count).contains(&colex).then(|| {
             let (_, mut runs) = self.chunk(colex >> self.widths.offset).open(self.widths);
-            let (mut offset, mut run) = (low_bits(colex, self.widths.offset), runs.next());
-            while offset >= run.len {
-                (offset, run) = (offset - run.len, runs.next());
-            }
-            self.split(run.edge.wrapping_add(offset))
+            let offset = low_bits(colex, self.widths.offset);
+            let (run, end) = runs.run_at(offset, 0);
+            self.split(run.edge.wrapping_add(offset + run.len - end))
         })
     }
 

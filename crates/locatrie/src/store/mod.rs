@@ -216,4 +216,24 @@ impl KeyReader<'_> {
             Self::Xbwt(store, speller) => speller.key(*store, id),
         }
     }
+
+    /// Takes ids from the front of `ids` and appends their keys to `out`, each followed by `end`,
+    /// until `out` has `full` bytes.
+    pub(crate) fn append_to(
+        &mut self,
+        ids: &mut Range<usize>,
+        end: u8,
+        out: &mut Vec<u8>,
+        full: usize,
+    ) {
+        if let Self::Dictionary(reader) = self {
+            return reader.append_to(ids, end, out, full);
+        }
+        while out.len() < full
+            && let Some(id) = ids.next()
+        {
+            out.extend_from_slice(self.key(id));
+            out.push(end);
+        }
+    }
 }
