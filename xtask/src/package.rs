@@ -21,10 +21,10 @@ const FIELDS: [&str; 6] =
 const FILES: [&str; 3] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT"];
 
 /// The crates whose README is tried in a project that depends on nothing else.
-const USED_ALONE: [&str; 2] = ["locatrie-rrr", "locatrie"];
+const USED_ALONE: [&str; 3] = ["locatrie-rrr", "locatrie-dict", "locatrie"];
 
 /// The crates that promise to pull in at most [`MAX_DEPENDENCIES`] others.
-const LIGHT: [&str; 3] = ["locatrie-rrr", "locatrie-wavelet", "locatrie-bp"];
+const LIGHT: [&str; 4] = ["locatrie-rrr", "locatrie-wavelet", "locatrie-bp", "locatrie-dict"];
 const MAX_DEPENDENCIES: usize = 15;
 
 /// Runs every check, and stops at the first that fails.

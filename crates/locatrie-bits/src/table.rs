@@ -2,6 +2,7 @@
 //!
 //! Row `i` takes the bits from `i` times the sum of the widths, so all of a row comes in one or two
 //! cache lines. With one column it is saved exactly as `PackedInts` is.
+#![expect(clippy::missing_panics_doc, clippy::missing_errors_doc, reason = "all of it is hidden")]
 
 use std::ops::Range;
 

@@ -65,6 +65,9 @@ impl Node<'_> {
     }
 
     /// The prefix, in time that grows with its length.
+    ///
+    /// # Panics
+    /// Only on a dictionary that fails [`verify`](crate::Persist::verify).
     pub fn prefix(self) -> Vec<u8> {
         let block = self.dictionary.block_of(self.id);
         let mut cursor = Cursor::<true>::new(self.dictionary, block);

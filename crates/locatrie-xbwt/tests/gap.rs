@@ -25,7 +25,8 @@ fn its_files_are_kept_and_damage_is_caught() {
 fn many_groups_with_marks_answer_as_the_runs_do() {
     let sorted = common::sorted(&paths(900).0);
     let (runs, nodes) = (RunXbwt::new(&sorted), sorted.node_count());
-    let value = |colex: usize| (colex % 7 == 0 || colex < 200).then_some(colex * colex % nodes);
+    let value =
+        |colex: usize| (colex.is_multiple_of(7) || colex < 200).then_some(colex * colex % nodes);
     let marks = (0..nodes).filter_map(|colex| Some((colex, value(colex)?)));
     let gaps = check_fixture(
         env!("CARGO_MANIFEST_DIR"),

@@ -10,8 +10,10 @@ use locatrie_testkit::tries::{Keys, NaiveTrie};
 
 use crate::{build, holders, holds, ids_where};
 
-fn for_random_keys(test: fn(&Dictionary, &[Vec<u8>])) {
-    thread_local!(static TEST: std::cell::Cell<fn(&Dictionary, &[Vec<u8>])> = panic!("it is set first"));
+type Test = fn(&Dictionary, &[Vec<u8>]);
+
+fn for_random_keys(test: Test) {
+    thread_local!(static TEST: std::cell::Cell<Test> = panic!("it is set first"));
     fn property(Keys(keys): Keys, shift: u8, tokens: u8) {
         TEST.get()(&reopened(&build(&keys, 2 << (shift % 8), tokens.into())), &keys);
     }

@@ -78,6 +78,9 @@ impl Compact {
     /// Tells `visit` the dictionary's block of each of the first `limit` hits, and removes those
     /// from `hits`. Blocks come in no order, and one that has several hits may come once or more.
     /// This is quicker than their ids: walks that meet go on as one, and none goes back down.
+    ///
+    /// # Panics
+    /// If `hits` are of a larger index.
     pub fn take_blocks(&self, hits: &mut Hits, limit: usize, mut visit: impl FnMut(usize)) {
         let range = self.take_range(hits, limit);
         // The nodes that walks have passed lately. To forget one only costs time.

@@ -201,7 +201,6 @@ impl Prefix<'_> {
 
 /// Lends keys by their ids, most quickly those near the last.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "the larger one is the usual one")]
 pub(crate) enum KeyReader<'a> {
     Dictionary(locatrie_dict::KeyReader<'a>),
     Xbwt(XbwtStore<'a>, Speller),
