@@ -9,7 +9,7 @@ use clap::builder::PossibleValuesParser;
 use rand::RngExt;
 use serde_json::Value;
 
-use crate::corpus::{CORPORA, Corpus, DEBIAN, available};
+use crate::corpus::{CORPORA, Corpus, DEBIAN, DEBIAN_PACKAGES, available};
 use crate::process::{Run, built_program, cargo};
 use crate::synthetic::seeded;
 
@@ -47,7 +47,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let program = built_program(cargo("build").args(["--release", "--package", "locatrie-cli"]))?;
     let scratch = tempfile::tempdir()?;
     for (corpus, list) in lists {
-        let mut kinds = if corpus.name == DEBIAN { DEBIAN_KINDS.to_vec() } else { KINDS.to_vec() };
+        let large = [DEBIAN, DEBIAN_PACKAGES].contains(&corpus.name);
+        let mut kinds = if large { DEBIAN_KINDS.to_vec() } else { KINDS.to_vec() };
         kinds.retain(|kind| args.kind.as_ref().is_none_or(|only| only == kind));
         if kinds.is_empty() {
             println!("{}: not checked in this kind, skipped", corpus.name);

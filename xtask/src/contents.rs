@@ -20,22 +20,26 @@ const TARGET: [&str; 4] = [
     "KeepCompressed=false",
 ];
 
-/// Downloads the lists into the empty folder `scratch`, and returns their paths with repeats.
-pub(crate) fn paths(scratch: &Path) -> Result<Vec<Vec<u8>>> {
+/// Downloads the lists into the empty folder `scratch`, and returns the `key` of each line's
+/// relative path and packages, with repeats.
+pub(crate) fn keys(scratch: &Path, key: fn(&[u8], &[u8]) -> Vec<u8>) -> Result<Vec<Vec<u8>>> {
     // Updates, security fixes and other components have lists of their own, which are left out.
     let wanted = format!("_{}_main_Contents-", release()?);
     download(scratch)?;
-    let mut paths = Vec::new();
+    let mut keys = Vec::new();
     for entry in fs::read_dir(scratch)? {
         let entry = entry?;
         if entry.file_name().to_string_lossy().contains(&wanted) {
             for line in BufReader::new(File::open(entry.path())?).split(b'\n') {
-                paths.push(path_in(&line?).context("a line of the contents names no package")?);
+                let line = line?;
+                let (path, packages) =
+                    split(&line).context("a line of the contents names no package")?;
+                keys.push(key(path, packages));
             }
         }
     }
-    ensure!(!paths.is_empty(), "apt's sources gave no list named *{wanted}*");
-    Ok(paths)
+    ensure!(!keys.is_empty(), "apt's sources gave no list named *{wanted}*");
+    Ok(keys)
 }
 
 /// The code name of this system's release, such as `bookworm`.
@@ -61,9 +65,10 @@ fn download(folder: &Path) -> Result<()> {
 }
 
 /// A line is a relative path, which may hold spaces, then blanks and the packages that have it.
-fn path_in(line: &[u8]) -> Option<Vec<u8>> {
-    let end = line.trim_ascii_end().iter().rposition(u8::is_ascii_whitespace)?;
-    Some([b"/", line[..end].trim_ascii_end()].concat())
+fn split(line: &[u8]) -> Option<(&[u8], &[u8])> {
+    let line = line.trim_ascii_end();
+    let end = line.iter().rposition(u8::is_ascii_whitespace)?;
+    Some((line[..end].trim_ascii_end(), &line[end + 1..]))
 }
 
 #[cfg(test)]
@@ -71,8 +76,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_path_keeps_its_own_spaces_and_loses_its_packages() {
-        assert_eq!(path_in(b"usr/a b.txt \t  doc/one,doc/two").unwrap(), b"/usr/a b.txt");
-        assert_eq!(path_in(b"usr/alone"), None);
+    fn a_path_keeps_its_own_spaces() {
+        let parts = (&b"usr/a b.txt"[..], &b"doc/one,doc/two"[..]);
+        assert_eq!(split(b"usr/a b.txt \t  doc/one,doc/two"), Some(parts));
+        assert_eq!(split(b"usr/alone"), None);
     }
 }

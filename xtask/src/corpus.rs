@@ -1,11 +1,10 @@
 //! `cargo xtask corpus`: the key lists that benchmarks and checks run on.
 //!
-//! A list is `target/corpora/NAME.txt`: distinct, non-empty keys in byte order, one a line. Four are
-//! made from Debian packages, which are downloaded and unpacked but not installed, and one from
-//! [`crate::contents`]. The others come from [`crate::synthetic`].
+//! Most are made from Debian packages, which are downloaded and unpacked but not installed, or from
+//! [`crate::contents`]. The others come from [`crate::synthetic`]. All are kept in [`crate::lists`].
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -14,12 +13,20 @@ use clap::builder::PossibleValuesParser;
 use flate2::read::MultiGzDecoder;
 use roxmltree::{Document, Node, ParsingOptions};
 
+use crate::contents;
+pub(crate) use crate::lists::available;
+use crate::lists::{folder, save};
 use crate::process::Run;
 use crate::synthetic::{self, Family};
-use crate::{contents, workspace_root};
 
 /// The name of the largest corpus, which some tasks leave out.
 pub(crate) const DEBIAN: &str = "debian";
+
+/// The lines of [`DEBIAN`], each with a tab and the packages that have the file: keys with values.
+pub(crate) const DEBIAN_PACKAGES: &str = "debian-packages";
+
+/// The sequences of real genomes. [`bacteria_fasta`] has them with their names.
+pub(crate) const BACTERIA: &str = "bacteria";
 
 /// A key list that is made from what Debian publishes.
 pub(crate) struct Corpus {
@@ -36,8 +43,8 @@ enum Origin {
         source: &'static str,
         keys: fn(&Path) -> Result<Vec<Vec<u8>>>,
     },
-    /// The archive's lists of the files in every package.
-    Contents,
+    /// The archive's lists of the files in every package, and the key for a path and its packages.
+    Contents(fn(&[u8], &[u8]) -> Vec<u8>),
 }
 
 /// The size of a key list and of its trie.
@@ -47,7 +54,7 @@ pub(crate) struct Counts {
     pub(crate) runs: usize,
 }
 
-pub(crate) const CORPORA: [Corpus; 5] = [
+pub(crate) const CORPORA: [Corpus; 7] = [
     Corpus {
         name: "words-en",
         origin: Origin::Package {
@@ -84,12 +91,30 @@ pub(crate) const CORPORA: [Corpus; 5] = [
         },
         debian_12: Some(Counts { bytes: 48_503_000, nodes: 37_844_255, runs: 73_031 }),
     },
-    Corpus { name: DEBIAN, origin: Origin::Contents, debian_12: None },
+    Corpus {
+        name: BACTERIA,
+        origin: Origin::Package {
+            package: "ragout-examples",
+            source: "usr/share/doc/ragout/examples",
+            keys: bacteria,
+        },
+        debian_12: None,
+    },
+    Corpus {
+        name: DEBIAN,
+        origin: Origin::Contents(|path, _| [b"/", path].concat()),
+        debian_12: None,
+    },
+    Corpus {
+        name: DEBIAN_PACKAGES,
+        origin: Origin::Contents(|path, packages| [b"/", path, b"\t", packages].concat()),
+        debian_12: None,
+    },
 ];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The lists to write [default: the first five, which are downloaded with apt-get]
+    /// The lists to write [default: the first seven, which are downloaded with apt-get]
     #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(names()))]
     names: Vec<String>,
     /// The rough size of a synthetic list, in bytes or with K, M or G for powers of 1000
@@ -123,7 +148,8 @@ fn parse_size(text: &str) -> Result<usize> {
 pub(crate) fn run(args: Args) -> Result<()> {
     let named = |name: &str| args.names.iter().any(|other| other == name);
     for corpus in CORPORA.iter().filter(|corpus| args.names.is_empty() || named(corpus.name)) {
-        let file = available(corpus.name).map_or_else(|| corpus.write(), Ok);
+        let whole = corpus.name != BACTERIA || bacteria_fasta().is_file();
+        let file = available(corpus.name).filter(|_| whole).map_or_else(|| corpus.write(), Ok);
         println!("{}", file.with_context(|| format!("cannot make {}", corpus.name))?.display());
     }
     for family in Family::all(args.mutation_rate) {
@@ -132,45 +158,6 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The file of the list `name`, if it has been written.
-pub(crate) fn available(name: &str) -> Option<PathBuf> {
-    Some(file_of(name)).filter(|file| file.is_file())
-}
-
-fn folder() -> PathBuf {
-    workspace_root().join("target/corpora")
-}
-
-fn file_of(name: &str) -> PathBuf {
-    folder().join(format!("{name}.txt"))
-}
-
-/// Saves `keys` as the list `name`. The file appears only once it is whole.
-pub(crate) fn save(name: &str, keys: Vec<Vec<u8>>) -> Result<PathBuf> {
-    let file = file_of(name);
-    let partial = file.with_extension("partial");
-    let write = || -> io::Result<()> {
-        fs::create_dir_all(folder())?;
-        let mut out = BufWriter::new(File::create(&partial)?);
-        for key in sorted_set(keys) {
-            out.write_all(&key)?;
-            out.write_all(b"\n")?;
-        }
-        out.flush()?;
-        fs::rename(&partial, &file)
-    };
-    write().with_context(|| format!("cannot write {}", file.display()))?;
-    Ok(file)
-}
-
-/// The distinct, non-empty keys in byte order.
-pub(crate) fn sorted_set(mut keys: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
-    keys.retain(|key| !key.is_empty());
-    keys.sort_unstable();
-    keys.dedup();
-    keys
 }
 
 impl Corpus {
@@ -182,7 +169,7 @@ impl Corpus {
                 keys(&unpack(package, scratch.path())?.join(source))
                     .with_context(|| format!("cannot read {source} of {package}"))?
             }
-            Origin::Contents => contents::paths(scratch.path())?,
+            Origin::Contents(key) => contents::keys(scratch.path(), key)?,
         };
         save(self.name, keys)
     }
@@ -245,9 +232,49 @@ fn genomes(fasta: &Path) -> Result<Vec<Vec<u8>>> {
     Ok(synthetic::descendants(ancestor, 1000, 5.0, &mut synthetic::seeded(1)))
 }
 
+/// The FASTA file that is written with the list [`BACTERIA`].
+pub(crate) fn bacteria_fasta() -> PathBuf {
+    folder().join("bacteria.fa")
+}
+
+/// The reference genomes of the species in `examples`, several strains of each. They are also saved
+/// as one FASTA file.
+fn bacteria(examples: &Path) -> Result<Vec<Vec<u8>>> {
+    let mut files = Vec::new();
+    for species in fs::read_dir(examples)? {
+        let references = species?.path().join("references");
+        if references.is_dir() {
+            for entry in fs::read_dir(references)? {
+                files.push(entry?.path());
+            }
+        }
+    }
+    files.retain(|file| file.to_string_lossy().ends_with(".fasta.gz"));
+    files.sort();
+    let mut fasta = String::new();
+    for file in files {
+        fasta
+            .extend([io::read_to_string(MultiGzDecoder::new(File::open(file)?))?.trim_end(), "\n"]);
+    }
+    fs::write(bacteria_fasta(), &fasta)?;
+    Ok(sequences(&fasta))
+}
+
+/// The sequence of each record, in upper case.
+fn sequences(fasta: &str) -> Vec<Vec<u8>> {
+    let letters = |record: &str| String::from_iter(record.lines().skip(1)).to_ascii_uppercase();
+    fasta.split("\n>").map(|record| letters(record).into_bytes()).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lists::sorted_set;
+
+    #[test]
+    fn a_sequence_joins_its_lines_in_upper_case() {
+        assert_eq!(sequences(">a >1\nac\r\nGT\n>b\nn\n"), [&b"ACGT"[..], b"N"]);
+    }
 
     #[test]
     fn leaf_paths_keep_attributes_in_order_and_drop_text() {

@@ -8,6 +8,7 @@ mod check_corpora;
 mod contents;
 mod corpus;
 mod fuzz;
+mod lists;
 mod package;
 mod process;
 mod synthetic;

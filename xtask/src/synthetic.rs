@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::corpus::{save, sorted_set};
+use crate::lists::{save, sorted_set};
 
 const BASES: &[u8] = b"ACGT";
 const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyz";

@@ -24,7 +24,6 @@ use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 
 use self::session::Session;
-use crate::workspace_root;
 
 /// What to measure.
 #[derive(Debug, clap::Args)]
@@ -51,7 +50,7 @@ pub(crate) struct Args {
     /// Only these metrics, such as bytes,locate
     #[arg(long, value_delimiter = ',')]
     metric: Vec<String>,
-    /// Put the tables of the suites that ran into docs/benchmarks.md, and the plot beside it
+    /// Put the tables of the suites that ran into their pages in docs/benchmarks
     #[arg(long, conflicts_with_all = ["keys", "case", "system", "metric", "tiny"])]
     write: bool,
     /// Try the harness itself on tiny synthetic inputs, whose figures mean nothing
@@ -162,13 +161,13 @@ fn report(session: &Session, suite: Suite, complete: bool) -> Result<()> {
     }
     let (tables, write) = (table::tables(suite, &records), session.args.write && complete);
     if !session.args.json {
-        println!("\n## {}\n\n{tables}", suite.name());
+        println!("\n## {}\n\n{tables}{}", suite.name(), table::verdicts(&records));
     }
     if write {
         page::write(suite, &tables, &session.args)?;
     }
     if suite == Suite::Tradeoff {
-        let folder = if write { workspace_root().join("docs") } else { Session::folder() };
+        let folder = if write { page::folder() } else { Session::folder() };
         let path = folder.join("tradeoff.svg");
         fs::write(&path, plot::svg(&records))?;
         eprintln!("wrote {}", path.display());

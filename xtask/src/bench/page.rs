@@ -1,6 +1,7 @@
-//! Writing tables into `docs/benchmarks.md`.
+//! Writing a suite's tables into its page, `docs/benchmarks/SUITE.md`.
 
 use std::env::consts::{ARCH, OS};
+use std::path::PathBuf;
 use std::process::Command;
 use std::{fs, thread};
 
@@ -10,9 +11,18 @@ use super::{Args, Suite};
 use crate::process::Run;
 use crate::workspace_root;
 
+/// The folder of the suites' pages.
+pub(super) fn folder() -> PathBuf {
+    workspace_root().join("docs/benchmarks")
+}
+
+fn path(suite: Suite) -> PathBuf {
+    folder().join(format!("{}.md", suite.name()))
+}
+
 /// Replaces what stands between `suite`'s markers with `tables`, and says how they were measured.
 pub(super) fn write(suite: Suite, tables: &str, args: &Args) -> Result<()> {
-    let (path, name) = (workspace_root().join("docs/benchmarks.md"), suite.name());
+    let (path, name) = (path(suite), suite.name());
     let page = fs::read_to_string(&path).with_context(|| format!("cannot read {path:?}"))?;
     let quick = if args.quick { " --quick" } else { "" };
     let origin = format!("`cargo xtask bench --suite {name}{quick}` on {}.", hardware()?);
@@ -68,9 +78,9 @@ mod tests {
     }
 
     #[test]
-    fn the_page_has_markers_for_every_suite() {
-        let page = fs::read_to_string(workspace_root().join("docs/benchmarks.md")).unwrap();
-        for suite in Suite::value_variants() {
+    fn every_suite_has_a_page_with_its_markers() {
+        for &suite in Suite::value_variants() {
+            let page = fs::read_to_string(path(suite)).unwrap_or_default();
             assert!(replace(&page, suite.name(), "").is_some(), "{suite:?}");
         }
     }

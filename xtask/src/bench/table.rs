@@ -11,24 +11,28 @@ use super::worker::is_peer;
 
 /// The tables for the `records` of one suite.
 pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
-    let mut text = match suite {
+    match suite {
         Suite::Lookup => narrow_tables(records, |_| ""),
         Suite::Search => narrow_tables(records, search::table_of),
         _ => wide_table(records),
-    };
-    let verdicts = judge(records);
-    if !verdicts.is_empty() {
-        let heading = ["case", "system", "metric", "target", "measured", "verdict"];
-        let rows = verdicts.into_iter().map(|verdict| {
-            let Record { case, system, metric, .. } = verdict.ours;
-            let outcome = if verdict.met { "met" } else { "**missed**" };
-            let row = [case, *system, *metric, &verdict.target, &verdict.measured, outcome];
-            row.map(String::from).to_vec()
-        });
-        text += "\n";
-        text += &markdown(heading.map(String::from).to_vec(), rows);
     }
-    text
+}
+
+/// How the `records` of one suite fare against our targets, after an empty line. The command prints
+/// this, and no page holds it.
+pub(super) fn verdicts(records: &[&Record]) -> String {
+    let verdicts = judge(records);
+    if verdicts.is_empty() {
+        return String::new();
+    }
+    let heading = ["case", "system", "metric", "target", "measured", "verdict"];
+    let rows = verdicts.into_iter().map(|verdict| {
+        let Record { case, system, metric, .. } = verdict.ours;
+        let outcome = if verdict.met { "met" } else { "**missed**" };
+        let row = [case, *system, *metric, &verdict.target, &verdict.measured, outcome];
+        row.map(String::from).to_vec()
+    });
+    format!("\n{}", markdown(heading.map(String::from).to_vec(), rows))
 }
 
 /// For each case, a table for each of the titles that `title` gives its metrics.
