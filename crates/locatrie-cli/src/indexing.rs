@@ -12,7 +12,7 @@ use locatrie::{BuildError, BuildOptions, KeySet, KeySetBuilder};
 
 use crate::budget::{Budget, Need};
 use crate::file::{self, InputFile};
-use crate::input::{Encoding, Records, Separator};
+use crate::input::{Encoding, Records, Separator, Spaces};
 use crate::list::{List, ListOptions};
 use crate::progress::Progress;
 
@@ -43,10 +43,17 @@ impl<'a> Indexing<'a> {
     ) -> Self {
         // Each byte of a long key is a node, and lies in the reader's growing buffer too.
         let cost_per_byte = (build.memory_needed(1 << 24, 1) >> 24) + 2;
-        let lists = ListOptions { separator, encoding, budget, cost_per_byte };
+        let lists =
+            ListOptions { separator, encoding, spaces: Spaces::Report, budget, cost_per_byte };
         let progress = Progress::new();
         let build = build.progress(progress.stage_callback());
         Self { paths, build, lists, progress, opened: None, warned: 0 }
+    }
+
+    /// Drops the spaces and tabs at the ends of lines if `trim` is set.
+    pub(crate) fn trim(mut self, trim: bool) -> Self {
+        self.lists.spaces = if trim { Spaces::Trim } else { Spaces::Report };
+        self
     }
 
     /// Takes the first list from a file that is open already, and shows it.

@@ -2,19 +2,41 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::anyhow;
 
 use crate::budget::{Budget, Need};
 use crate::file::{self, InputFile};
-use crate::input::{Encoding, ListError, ListReader, Rules, Separator};
+use crate::input::{Encoding, ListError, ListReader, Rules, Separator, Spaces};
+use crate::report;
 use crate::size::{Size, grouped};
+
+/// Whether `--encoding` was given and no list has been opened since.
+static ENCODING_IS_UNUSED: AtomicBool = AtomicBool::new(false);
+
+/// Parses the value of `--encoding`, for a command that may turn out to read no list.
+pub(crate) fn named_encoding(name: &str) -> Result<Encoding, &'static str> {
+    ENCODING_IS_UNUSED.store(true, Ordering::Relaxed);
+    name.parse()
+}
+
+/// Tells the user if a command has ended without any use for its `--encoding`.
+pub(crate) fn warn_of_unused_encoding() {
+    if ENCODING_IS_UNUSED.load(Ordering::Relaxed) {
+        report::warning(
+            "--encoding is ignored, since it converts only lists and pattern files; to convert \
+             the keys of an index, pass it to `locatrie build`",
+        );
+    }
+}
 
 /// How the user's lists are to be read.
 #[derive(Clone, Copy)]
 pub(crate) struct ListOptions {
     pub(crate) separator: Separator,
     pub(crate) encoding: Option<Encoding>,
+    pub(crate) spaces: Spaces,
     pub(crate) budget: Budget,
     /// The memory that each byte of a long record will take in the end.
     pub(crate) cost_per_byte: usize,
@@ -31,9 +53,11 @@ pub(crate) struct List {
 impl List {
     pub(crate) fn new(file: InputFile, options: ListOptions) -> anyhow::Result<Self> {
         let (name, size, position) = (file.name.clone(), file.size, Rc::clone(&file.position));
+        ENCODING_IS_UNUSED.store(false, Ordering::Relaxed);
         let rules = Rules {
             separator: options.separator,
             encoding: options.encoding,
+            spaces: options.spaces,
             max_record: options.budget.bytes / options.cost_per_byte,
             max_window: options.budget.bytes / Budget::WINDOW_SHARE,
         };
@@ -56,8 +80,10 @@ impl List {
         self.position.get() < 1 << 20
     }
 
+    /// All that the user should know about the part read so far, in one sentence.
     pub(crate) fn warning(&self) -> Option<String> {
-        self.reader.warning().map(|warning| format!("{} {warning}", self.name))
+        let warnings: Vec<_> = self.reader.warnings().map(|it| it.to_string()).collect();
+        (!warnings.is_empty()).then(|| format!("{} {}", self.name, warnings.join("; it also ")))
     }
 }
 

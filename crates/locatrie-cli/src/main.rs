@@ -40,5 +40,5 @@ fn main() -> ExitCode {
 fn run() -> anyhow::Result<Outcome> {
     let args::Args { command, settings } = args::parse()?;
     settings.bound_threads()?;
-    command.run(&settings)
+    command.run(&settings).inspect(|_| list::warn_of_unused_encoding())
 }

@@ -9,7 +9,7 @@ use locatrie::KeySet;
 
 use crate::args::Settings;
 use crate::file::{self, InputFile};
-use crate::input::{Records, Separator};
+use crate::input::{Records, Separator, Spaces};
 use crate::list::{List, ListOptions};
 use crate::report;
 use crate::source::Source;
@@ -59,6 +59,7 @@ impl Patterns {
         let options = ListOptions {
             separator: if source.null { Separator::Nul } else { Separator::LineEnd },
             encoding: source.encoding,
+            spaces: Spaces::Keep,
             budget: settings.budget(),
             // The reader's buffer doubles as it grows.
             cost_per_byte: 2,

@@ -35,7 +35,7 @@ pub(crate) struct Source {
     #[arg(short = '0', long, display_order = 50)]
     pub(crate) null: bool,
     /// Convert lists from this encoding, such as windows-1252 or shift_jis
-    #[arg(long, value_name = "NAME", display_order = 51)]
+    #[arg(long, value_name = "NAME", display_order = 51, value_parser = crate::list::named_encoding)]
     pub(crate) encoding: Option<Encoding>,
 }
 

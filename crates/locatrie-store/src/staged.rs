@@ -11,8 +11,8 @@ use crate::os;
 ///
 /// The content goes to a temporary file in the same folder, and dropping this value removes it. On
 /// Linux that file has no name until it is complete, so that not even a kill leaves it behind. A
-/// new file gets the permissions that the umask allows, a replaced one keeps its own, and a
-/// symbolic link is followed.
+/// new file gets the permissions that the umask allows, a replaced one keeps its own, and its
+/// owner and group where the system allows. A symbolic link is followed, also to a missing file.
 ///
 /// ```
 /// use std::io::Write;
@@ -43,11 +43,14 @@ impl StagedFile {
     }
 
     fn stage(path: &Path, unnamed: fn(&Path) -> Option<File>) -> io::Result<Self> {
-        let old = fs::metadata(path).ok();
+        let old = match fs::metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            other => Some(other?),
+        };
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file"));
         }
-        let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let destination = fs::canonicalize(path).or_else(|_| end_of_links(path))?;
         let folder = folder_of(&destination);
         let (file, temporary) = match unnamed(folder) {
             Some(file) => (file, None),
@@ -56,6 +59,8 @@ impl StagedFile {
         };
         let staged = Self { file, destination, temporary };
         if let Some(old) = old {
+            #[cfg(unix)]
+            keep_owner(&staged.file, &old);
             staged.file.set_permissions(old.permissions())?;
         }
         Ok(staged)
@@ -83,6 +88,28 @@ impl StagedFile {
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
         Ok(())
     }
+}
+
+/// The missing file that `path` names, or leads to through symbolic links.
+fn end_of_links(path: &Path) -> io::Result<PathBuf> {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(target);
+    }
+    Ok(path)
+}
+
+/// Only root may give a file away, and others only to their own groups: a refusal is no error.
+#[cfg(unix)]
+fn keep_owner(file: &File, old: &fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::input::{ListReader, Records, Rules, Separator};
+use crate::input::{ListReader, Records, Rules, Separator, Spaces};
 
 /// A compressed input is read only this far.
 const MOST_BYTES: usize = 1 << 20;
@@ -19,7 +19,13 @@ pub(crate) fn run(input: &[u8]) {
 
 /// The records, or `None` if the list is refused or long.
 fn records(source: impl Read, separator: Separator) -> Option<Vec<Vec<u8>>> {
-    let rules = Rules { separator, encoding: None, max_record: MOST_BYTES, max_window: 8 << 20 };
+    let rules = Rules {
+        separator,
+        encoding: None,
+        spaces: Spaces::Report,
+        max_record: MOST_BYTES,
+        max_window: 8 << 20,
+    };
     let explained = |error| assert!(!format!("{error}").is_empty());
     let mut reader = ListReader::new(source, rules).map_err(explained).ok()?;
     let (terminator, mut records, mut bytes) = (reader.terminator(), Vec::new(), 0);

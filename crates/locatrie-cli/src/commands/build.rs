@@ -51,6 +51,9 @@ pub(crate) struct Build {
     /// Convert lists from this encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
+    /// Drop the spaces and tabs at the ends of each key
+    #[arg(long, conflicts_with = "null")]
+    trim: bool,
     /// Replace INDEX even if it is an input or is no index
     #[arg(short, long)]
     force: bool,
@@ -80,7 +83,9 @@ impl Build {
 
         let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
         let budget = settings.budget();
-        let set = Indexing::new(&self.inputs, options, separator, self.encoding, budget).run()?;
+        let set = Indexing::new(&self.inputs, options, separator, self.encoding, budget)
+            .trim(self.trim)
+            .run()?;
         destination.save(|out| set.write_to(out))?;
 
         if set.is_empty() {

@@ -40,6 +40,14 @@ impl Encoding {
         })
     }
 
+    /// Whether the two differ at most in their byte order, which a name may leave to the mark.
+    pub(super) fn is_like(self, other: Self) -> bool {
+        let is_utf16 = |it| it == Self::Standard(UTF_16LE) || it == Self::Standard(UTF_16BE);
+        self == other
+            || (is_utf16(self) && is_utf16(other))
+            || matches!((self, other), (Self::Utf32 { .. }, Self::Utf32 { .. }))
+    }
+
     pub(super) fn is_utf8(self) -> bool {
         self == Self::Standard(UTF_8)
     }
@@ -76,10 +84,37 @@ fn is_utf16(head: &[u8], big_endian: bool) -> bool {
         return units.len() > LONG_LINE && units.iter().all(|&unit| unit < 0x80);
     }
     // Almost any bytes decode as ideographs, so those need more evidence than alphabets do.
-    let alphabetic = units.iter().filter(|&&unit| unit < 0x900).count();
+    let alphabetic = units.iter().filter(|unit| matches!(unit, ..0x2000 | 0x3040..0x3100)).count();
     let line_end_bytes = head.iter().filter(|byte| matches!(byte, 0x0a | 0x0d)).count();
+    let zeros = head.iter().filter(|&&byte| byte == 0).count();
     2 * alphabetic > units.len()
+        || (line_ends > 1 && 2 * line_ends > zeros)
         || (str::from_utf8(head).is_err() && 2 * line_ends > line_end_bytes)
+}
+
+/// The label of the code page that Windows knows by `number`.
+fn code_page(number: u32) -> Option<String> {
+    let label = match number {
+        874 | 1250..=1258 => return Some(format!("windows-{number}")),
+        28591..=28605 => return Some(format!("iso-8859-{}", number - 28590)),
+        866 => "ibm866",
+        932 => "shift_jis",
+        936 => "gbk",
+        949 | 51949 => "euc-kr",
+        950 => "big5",
+        1200 => "utf-16le",
+        1201 => "utf-16be",
+        10000 => "macintosh",
+        10007 => "x-mac-cyrillic",
+        20866 => "koi8-r",
+        21866 => "koi8-u",
+        20932 | 51932 => "euc-jp",
+        50220 => "iso-2022-jp",
+        54936 => "gb18030",
+        65001 => "utf-8",
+        _ => return None,
+    };
+    Some(label.into())
 }
 
 impl FromStr for Encoding {
@@ -87,6 +122,8 @@ impl FromStr for Encoding {
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let bare = name.to_ascii_lowercase().replace(['-', '_'], "");
+        let number = ["cp", "ms", "windows", ""].iter().find_map(|it| bare.strip_prefix(it));
+        let page = number.and_then(|number| code_page(number.parse().ok()?));
         let label = match bare.as_str() {
             "bytes" => return Ok(Self::Bytes),
             "utf32" | "utf32le" => return Ok(Self::Utf32 { big_endian: false }),
@@ -94,8 +131,13 @@ impl FromStr for Encoding {
             "utf16" | "utf16le" => "utf-16le",
             "utf16be" => "utf-16be",
             "macroman" => "macintosh",
-            "cp932" => "shift_jis",
-            other => other,
+            "maccyrillic" => "x-mac-cyrillic",
+            "utf8sig" | "utf8bom" => "utf-8",
+            "shiftjis" => "shift_jis",
+            "eucjp" => "euc-jp",
+            "euckr" | "uhc" => "euc-kr",
+            "euccn" => "gbk",
+            other => page.as_deref().unwrap_or(other),
         };
         [name, &name.replace('_', "-"), label]
             .iter()

@@ -16,6 +16,17 @@ pub(crate) enum ListError {
         format: &'static str,
         cut_short: bool,
     },
+    /// Other bytes follow the compressed data. These are the first.
+    Trailing {
+        format: &'static str,
+        start: Vec<u8>,
+    },
+    /// A file of bgzip ends with a whole block, but not with the empty one.
+    NoEndBlock,
+    /// The header of a zstd frame names a dictionary.
+    Dictionary,
+    /// A zstd frame refers to bytes before its start.
+    DamagedOrDictionary,
     /// The decompressor would keep more than `Rules::max_window` bytes.
     Window {
         format: &'static str,
@@ -35,6 +46,11 @@ pub(crate) enum ListError {
     },
 }
 
+impl ListError {
+    /// So many of the bytes behind compressed data are shown.
+    pub(super) const TRAILING_BYTES: usize = 16;
+}
+
 impl fmt::Display for ListError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -44,6 +60,23 @@ impl fmt::Display for ListError {
                 let how = if *cut_short { "cut short" } else { "damaged" };
                 write!(f, "has {format} data that is {how}; copy or compress it again")
             }
+            Self::Trailing { format, start } => write!(
+                f,
+                "has trailing bytes after its {format} data, which begin \"{}\"; remove them, or \
+                 put them in a file of their own",
+                start.escape_ascii()
+            ),
+            Self::NoEndBlock => f.write_str(
+                "lacks the end block of a bgzip file, so it is cut short; copy it again, or if it \
+                 is whole, unpack it first",
+            ),
+            Self::Dictionary => f.write_str(
+                "has zstd data that needs a dictionary; unpack it with `zstd -d -D DICTIONARY`",
+            ),
+            Self::DamagedOrDictionary => f.write_str(
+                "has zstd data that needs a dictionary or is damaged; unpack it with `zstd -d -D \
+                 DICTIONARY`, or copy it again",
+            ),
             Self::Window { format, .. } => write!(f, "has a large {format} window"),
             Self::Malformed { encoding, line } => write!(
                 f,
@@ -84,6 +117,12 @@ pub(crate) enum Warning {
     NotUtf8 { line: u64 },
     /// Records were to end in NUL, but the list has only line ends.
     NoNul,
+    /// The first line that ends in a CR alone, where others end in LF.
+    StrayCr { line: u64 },
+    /// The first line that begins or ends with a space or a tab.
+    OuterSpace { line: u64 },
+    /// A byte-order mark declares another encoding than the user did.
+    Overruled,
 }
 
 impl fmt::Display for Warning {
@@ -94,6 +133,19 @@ impl fmt::Display for Warning {
                 "is not UTF-8 in line {line}, and its bytes are kept as they are; to convert them, \
                  name their encoding, as in --encoding windows-1252"
             ),
+            Self::StrayCr { line } => write!(
+                f,
+                "has a lone CR among other line ends, which was taken to end line {line}; if it \
+                 belongs to an entry, end the entries in NUL and pass -0"
+            ),
+            Self::OuterSpace { line } => write!(
+                f,
+                "has a space or a tab at an end of line {line}, and it is kept in the key; \
+                 `locatrie build --trim` drops such spaces"
+            ),
+            Self::Overruled => {
+                f.write_str("has the byte-order mark of another encoding, so --encoding is ignored")
+            }
             Self::NoNul => {
                 f.write_str("has no NUL, so all of it is one entry; drop -0 to read it by lines")
             }

@@ -10,6 +10,7 @@ mod decode;
 mod encoding;
 mod error;
 mod head;
+mod lines;
 mod reader;
 #[cfg(test)]
 mod tests;
@@ -30,12 +31,23 @@ pub(crate) enum Separator {
     Detect,
 }
 
+/// What becomes of spaces and tabs at the ends of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spaces {
+    /// They are meant, as in a pattern.
+    Keep,
+    /// They are kept, with a warning.
+    Report,
+    Trim,
+}
+
 /// How to read a list.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rules {
     pub(crate) separator: Separator,
     /// The encoding of a text without a byte-order mark, where the user has named one.
     pub(crate) encoding: Option<Encoding>,
+    pub(crate) spaces: Spaces,
     /// The longest record to accept, in bytes.
     pub(crate) max_record: usize,
     /// The most history that a decompressor may keep, in bytes.

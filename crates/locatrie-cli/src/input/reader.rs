@@ -8,8 +8,9 @@ use memchr::{memchr, memchr_iter, memrchr};
 
 use super::encoding::UTF8_MARK;
 use super::head::{self, Peeked, read_some};
+use super::lines::{self, LineEnds};
 use super::unpack::Compression;
-use super::{Encoding, ListError, Rules, Separator, Stream, Warning, decode};
+use super::{Encoding, ListError, Rules, Separator, Spaces, Stream, Warning, decode};
 
 const BLOCK_BYTES: usize = 128 << 10;
 
@@ -28,10 +29,13 @@ pub(crate) struct ListReader<'a> {
     /// The number of the first record that is not delivered yet.
     line: u64,
     bytes_read: usize,
-    after_cr: bool,
+    line_ends: LineEnds,
+    spaces: Spaces,
     ended: bool,
     expects_utf8: bool,
-    warning: Option<Warning>,
+    /// Whether the user has asked for the bytes as they are, and for no warning.
+    is_raw: bool,
+    warnings: Vec<Warning>,
 }
 
 impl<'a> ListReader<'a> {
@@ -48,6 +52,9 @@ impl<'a> ListReader<'a> {
 
         let (terminator, encoding, mark_len) = choose_form(&peeked.head, rules);
         let looks_binary = encoding.is_none() && head::looks_binary(&peeked.head);
+        let is_raw = rules.encoding == Some(Encoding::Bytes);
+        let is_overruled = mark_len > 0
+            && rules.encoding.is_some_and(|named| !encoding.is_some_and(|it| it.is_like(named)));
         Ok(Self {
             text: decode::to_utf8(
                 peeked.into_stream(mark_len),
@@ -62,10 +69,12 @@ impl<'a> ListReader<'a> {
             filled: 0,
             line: 1,
             bytes_read: 0,
-            after_cr: false,
+            line_ends: LineEnds::default(),
+            spaces: if terminator == 0 { Spaces::Keep } else { rules.spaces },
             ended: false,
             expects_utf8: encoding.is_none() && terminator == b'\n',
-            warning: None,
+            is_raw,
+            warnings: is_overruled.then_some(Warning::Overruled).into_iter().collect(),
         })
     }
 
@@ -80,14 +89,29 @@ impl<'a> ListReader<'a> {
             }
             self.read_more()?;
         }
-        let block = &self.buffer[..self.delivered];
-        if self.expects_utf8 && self.warning.is_none() {
-            let valid = encoding_rs::Encoding::utf8_valid_up_to(block);
-            self.warning =
-                (valid < block.len()).then(|| Warning::NotUtf8 { line: self.line_at(valid) });
-        }
+        self.inspect_block();
         self.line = self.line_at(self.delivered);
-        Ok(Some(block))
+        let block = &mut self.buffer[..self.delivered];
+        let len = if self.spaces == Spaces::Trim { lines::trim(block) } else { block.len() };
+        Ok(Some(&block[..len]))
+    }
+
+    /// Looks for what deserves a warning and has not had one.
+    fn inspect_block(&mut self) {
+        let block = &self.buffer[..self.delivered];
+        if self.expects_utf8 {
+            let valid = encoding_rs::Encoding::utf8_valid_up_to(block);
+            if valid < block.len() {
+                self.expects_utf8 = false;
+                self.warnings.push(Warning::NotUtf8 { line: self.line_at(valid) });
+            }
+        }
+        if self.spaces == Spaces::Report
+            && let Some(at) = lines::find_outer_space(block)
+        {
+            self.spaces = Spaces::Keep;
+            self.warnings.push(Warning::OuterSpace { line: self.line_at(at) });
+        }
     }
 
     /// The byte that ends each record of a block.
@@ -110,8 +134,9 @@ impl<'a> ListReader<'a> {
     }
 
     /// What the user should know about the part read so far.
-    pub(crate) fn warning(&self) -> Option<Warning> {
-        self.warning
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let stray_cr = self.line_ends.stray_cr().map(|line| Warning::StrayCr { line });
+        self.warnings.iter().copied().chain(stray_cr).filter(|_| !self.is_raw)
     }
 
     fn line_at(&self, position: usize) -> u64 {
@@ -137,7 +162,7 @@ impl<'a> ListReader<'a> {
         }
         self.bytes_read += len;
         if self.terminator == b'\n' {
-            len = unify_line_ends(&mut fresh[..len], &mut self.after_cr);
+            len = self.line_ends.unify(&mut fresh[..len], self.line);
             if let Some(at) = memchr(0, &fresh[..len]) {
                 return Err(ListError::Nul { line: self.line_at(start + at) });
             }
@@ -157,7 +182,7 @@ impl<'a> ListReader<'a> {
     fn end(&mut self) {
         self.ended = true;
         if self.line == 1 && self.buffer[..self.filled].contains(&b'\n') {
-            self.warning = Some(Warning::NoNul);
+            self.warnings.push(Warning::NoNul);
         }
         if self.filled > 0 {
             self.buffer[self.filled] = self.terminator;
@@ -186,22 +211,6 @@ fn choose_form(head: &[u8], rules: Rules) -> (u8, Option<Encoding>, usize) {
             guessed => (b'\n', guessed, 0),
         },
     }
-}
-
-/// Turns CRLF and CR into LF, and returns the new length. `after_cr` carries a CR that ends one
-/// read over to the LF that may begin the next.
-fn unify_line_ends(bytes: &mut [u8], after_cr: &mut bool) -> usize {
-    if !*after_cr && memchr(b'\r', bytes).is_none() {
-        return bytes.len();
-    }
-    let mut len = 0;
-    for at in 0..bytes.len() {
-        let byte = bytes[at];
-        bytes[len] = if byte == b'\r' { b'\n' } else { byte };
-        len += usize::from(!(*after_cr && byte == b'\n'));
-        *after_cr = byte == b'\r';
-    }
-    len
 }
 
 /// The records of one block, or of several joined.

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use locatrie_testkit::check;
 
-use super::{ListError, ListReader, Records, Rules, Separator};
+use super::{ListError, ListReader, Records, Rules, Separator, Spaces};
 
 /// Gives at most `step` bytes a read.
 struct Trickle<'a> {
@@ -19,7 +19,13 @@ impl Read for Trickle<'_> {
 }
 
 fn records(bytes: &[u8], step: u8, separator: Separator) -> Result<Vec<Vec<u8>>, ListError> {
-    let rules = Rules { separator, encoding: None, max_record: 1 << 20, max_window: 1 << 20 };
+    let rules = Rules {
+        separator,
+        encoding: None,
+        spaces: Spaces::Report,
+        max_record: 1 << 20,
+        max_window: 1 << 20,
+    };
     let mut reader = ListReader::new(Trickle { bytes, step: usize::from(step % 9) + 1 }, rules)?;
     let (mut all, terminator) = (Vec::new(), reader.terminator());
     while let Some(block) = reader.next_block()? {

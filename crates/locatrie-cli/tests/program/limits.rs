@@ -57,11 +57,21 @@ fn an_endless_line_stops_early() {
 }
 
 #[test]
-fn a_window_that_is_too_large_is_not_allocated() {
+fn only_the_part_of_a_window_that_is_used_counts() {
     let folder = Folder::new();
-    let terabyte_window = b"\x28\xb5\x2f\xfd\x00\xf0\x01\x00\x00";
-    folder.feed("dump - --memory-limit 1G", terabyte_window).fails(&["zstd window is 1 TiB"]);
-    folder.feed("dump - --memory-limit 8M", xz(b"a\n")).fails(&["xz window", "unpack it"]);
+    let terabyte_window = b"\x28\xb5\x2f\xfd\x00\xf0\x11\x00\x00a\n";
+    folder.feed("dump - --memory-limit 1G", terabyte_window).prints("a\n");
+    folder.feed("dump - --memory-limit 8M", xz(b"a\n")).prints("a\n");
+
+    folder.write("keys.txt", "a\n");
+    let count = |patterns| folder.feed("count keys.txt --patterns - --memory-limit 4M", patterns);
+    let long_lines = ("a".repeat(9999) + "\n").repeat(200);
+    count(xz(long_lines.as_bytes())).says(2, &["xz window", "unpack it"]);
+    // Blocks of 128 Ki bytes and of one line end, then one that copies from 2 MiB back.
+    let lines = b"\x02\x00\x10a\x0a\x00\x00\n".repeat(20);
+    let far_copy = b"\x4d\x00\x00\x00\x01\x54\x00\x15\x00\x00\x00\x20";
+    let frame = [&terabyte_window[..6], &lines, far_copy].concat();
+    count(frame).says(2, &["zstd window is 1 TiB", "unpack it"]);
 }
 
 #[test]

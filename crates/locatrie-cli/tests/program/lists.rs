@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use crate::support::{Folder, finish, gzip, lines, scattered, xz, zstd};
 
 /// In byte order, with spaces, characters of every length and one whose UTF-16 holds a line feed.
-const CLEAN: &str = " lead\nZoë\nin side\ntrail \nżółw\n上海\n🦀\n";
+const CLEAN: &str = "Zoë\nin side\nżółw\n上海\n🦀\n";
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
@@ -13,6 +13,13 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 fn utf32(text: &str, unit: fn(u32) -> [u8; 4]) -> Vec<u8> {
     text.chars().map(u32::from).flat_map(unit).collect()
+}
+
+fn bgzip_block(bytes: &[u8]) -> Vec<u8> {
+    let builder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
+    let mut encoder = builder.write(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// The files that have the same lines as `text`.
@@ -38,6 +45,10 @@ fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("utf32be", utf32(text, u32::to_be_bytes)),
         ("gzip", gzip(text.as_bytes())),
         ("gzip-members", [gzip(front), gzip(b""), gzip(back)].concat()),
+        ("gzip-padded", [gzip(front), vec![0; 4], gzip(back), vec![0; 512]].concat()),
+        ("bgzip", [bgzip_block(front), bgzip_block(back), bgzip_block(b"")].concat()),
+        ("zstd-padded", [zstd(text.as_bytes()), vec![0; 3]].concat()),
+        ("xz-padded", [xz(text.as_bytes()), vec![0; 70_001]].concat()),
         ("gzip-utf16", gzip(&utf16(&marked, u16::to_le_bytes))),
         ("zstd", zstd(text.as_bytes())),
         ("zstd-frames", [skippable.clone(), zstd(front), skippable, zstd(back)].concat()),
@@ -111,7 +122,6 @@ fn other_bytes_are_kept_with_one_warning_unless_an_encoding_is_named() {
     }
     folder.run("dump old.txt --encoding utf-8").fails(&["old.txt", "UTF-8", "line 3"]);
     folder.feed("dump - --encoding shift_jis", b"\x93\x8c\x8b\x9e").prints("東京\n");
-    folder.feed("dump - --encoding latin1", "\u{feff}é").prints("é\n");
 }
 
 #[test]
@@ -166,7 +176,9 @@ fn cut_or_damaged_compression_is_never_read_as_a_shorter_list() {
             damaged[at] ^= 1;
             folder.feed("dump -", damaged).fails(&["standard input"]);
         }
-        folder.feed("dump -", [&whole[..], b"an appended line\n"].concat()).fails(&[format]);
+        let appended = [&whole[..], b"an appended line\n"].concat();
+        folder.feed("dump -", appended).fails(&[format, "trailing bytes", "an appended"]);
+        folder.feed("dump -", [&whole[..], &whole[..2]].concat()).fails(&[format, "cut short"]);
     }
 }
 
@@ -212,4 +224,75 @@ fn each_pattern_on_a_pipe_is_answered_before_the_next_is_sent() {
         assert_eq!(answers.next().unwrap().unwrap(), count);
     }
     finish(child, b"").prints("");
+}
+
+#[test]
+fn every_script_in_utf16_needs_no_mark() {
+    let lists =
+        ["घर\nपानी\n", "น้ำ\nบ้าน\n", "ਘਰ\nਪਾਣੀ\n", "വീട്\n", "სახლი\n", "いえ\n", "中\n文字\n"];
+    for (text, unit) in lists.iter().flat_map(|it| [(it, 0), (it, 1)]) {
+        let wide = utf16(text, [u16::to_le_bytes, u16::to_be_bytes][unit]);
+        Folder::new().feed("dump -", &wide).prints(text);
+        Folder::new().feed("dump -0 -", &wide).prints(text.replace('\n', "\0"));
+    }
+}
+
+#[test]
+fn code_pages_are_known_by_their_numbers() {
+    let cases: [(_, &[u8], _); 5] = [
+        ("cp936", b"\xd6\xd0", "中\n"),
+        ("CP949", b"\xc7\xd1", "한\n"),
+        ("cp950", b"\xa4\xa4", "中\n"),
+        ("windows-874", b"\xa1", "ก\n"),
+        ("28592", b"\xbf", "ż\n"),
+    ];
+    for (name, bytes, text) in cases {
+        Folder::new().feed(&format!("dump - --encoding {name}"), bytes).prints(text);
+    }
+}
+
+#[test]
+fn an_encoding_that_decodes_nothing_is_reported() {
+    let folder = Folder::with_index("é\n");
+    for words in ["dump keys.ltr", "search keys.ltr é", "dump -"] {
+        let ended = folder.feed(&format!("{words} --encoding latin1"), "\u{feff}é");
+        ended.says(0, &["warning", "--encoding is ignored"]);
+        assert_eq!(ended.stdout, "é\n".as_bytes());
+    }
+    folder.feed("count keys.ltr --patterns - --encoding latin1", b"\xe9").prints("1\n");
+    folder.feed("dump - --encoding utf-16", utf16("\u{feff}é", u16::to_be_bytes)).prints("é\n");
+}
+
+#[test]
+fn a_bgzip_file_that_is_cut_between_blocks_is_refused() {
+    let cut = [bgzip_block(b"a\n"), bgzip_block(b""), bgzip_block(b"b\n")].concat();
+    Folder::new().feed("dump -", cut).fails(&["end block", "bgzip"]);
+}
+
+#[test]
+fn zstd_that_needs_a_dictionary_says_so() {
+    let frame = b"\x28\xb5\x2f\xfd\x01\x38\x07\x01\x00\x00";
+    Folder::new().feed("dump -", frame).fails(&["needs a dictionary", "-D"]);
+}
+
+#[test]
+fn a_lone_cr_among_other_line_ends_is_reported() {
+    for list in ["/a\n/b\rc\n", "/a\r\n/b\rc\r\n"] {
+        let ended = Folder::new().feed("dump -", list);
+        ended.says(0, &["warning", "CR", "line 2", "-0"]);
+        assert_eq!(ended.stdout, b"/a\n/b\nc\n");
+    }
+    Folder::new().feed("dump -", "a\r\r\nb\r").prints("a\nb\n");
+}
+
+#[test]
+fn outer_spaces_are_reported_or_trimmed() {
+    let folder = Folder::with_index("a b\nc\n");
+    for list in ["c\na b \n", "c\n\ta b\n", "c\n  \na b", "c\r\n\u{feff} a b\t\r\n"] {
+        folder.feed("build - -o -", list).says(0, &["warning", "line 2", "--trim"]);
+        folder.feed("build - -o - --trim", list).prints(folder.read("keys.ltr"));
+    }
+    folder.feed("dump - --encoding bytes", " a \n").prints(" a \n");
+    folder.feed("count keys.ltr --patterns -", "a \n").prints("1\n");
+    folder.feed("dump -", b" \xe9\ra\n").says(0, &["UTF-8", "--trim", "CR"]);
 }

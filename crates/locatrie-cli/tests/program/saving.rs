@@ -111,3 +111,32 @@ fn an_index_that_is_emptied_under_a_reader_is_an_error_and_no_crash() {
     folder.write("keys.ltr", "");
     finish(reader, b"Zulu\n").fails(&["cut short", "in use"]);
 }
+
+#[test]
+fn a_replaced_index_keeps_its_owner_group_and_mode() {
+    use std::os::unix::fs::{MetadataExt, chown};
+
+    let folder = Folder::with_index("a\n");
+    let path = folder.path("keys.ltr");
+    // Without root's rights the file stays ours, which must hold afterwards too.
+    let _ = chown(&path, Some(1234), Some(1234));
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    let rights = || fs::metadata(&path).map(|it| (it.uid(), it.gid(), it.mode())).unwrap();
+    let before = rights();
+    folder.feed("build - -o keys.ltr", "b\n").prints("");
+    assert_eq!(rights(), before);
+}
+
+#[test]
+fn links_to_a_missing_file_stay_and_the_file_is_created() {
+    let folder = Folder::with_index("a\n");
+    fs::create_dir(folder.path("store")).unwrap();
+    symlink("store/current", folder.path("link")).unwrap();
+    symlink("first.ltr", folder.path("store/current")).unwrap();
+    folder.run("build keys.txt -o link").prints("");
+    assert!(folder.path("link").is_symlink() && folder.path("store/current").is_symlink());
+    assert_eq!(folder.read("store/first.ltr"), folder.read("keys.ltr"));
+
+    symlink("loop", folder.path("loop")).unwrap();
+    folder.run("build keys.txt -o loop").fails(&["loop", "symbolic links"]);
+}

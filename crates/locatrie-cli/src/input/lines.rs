@@ -1,0 +1,80 @@
+//! The ends of lines: which bytes end them, and the spaces next to those.
+
+use memchr::memchr;
+
+use super::encoding::UTF8_MARK;
+
+/// Turns CRLF and CR into LF, read after read, and notes how they were mixed.
+#[derive(Default)]
+pub(super) struct LineEnds {
+    /// The last read ended in a CR, so that an LF at the start of the next belongs to it.
+    after_cr: bool,
+    has_lf: bool,
+    /// The first line that a CR alone ends and text follows.
+    lone_cr: Option<u64>,
+}
+
+impl LineEnds {
+    /// Rewrites `bytes`, which begin in line `line`, and returns their new length.
+    pub(super) fn unify(&mut self, bytes: &mut [u8], mut line: u64) -> usize {
+        self.has_lf = self.has_lf || memchr(b'\n', bytes).is_some();
+        if !self.after_cr && memchr(b'\r', bytes).is_none() {
+            return bytes.len();
+        }
+        let mut len = 0;
+        for at in 0..bytes.len() {
+            let byte = bytes[at];
+            let (is_end, is_kept) =
+                (matches!(byte, b'\r' | b'\n'), !self.after_cr || byte != b'\n');
+            if self.after_cr && !is_end {
+                self.lone_cr.get_or_insert(line - 1);
+            }
+            bytes[len] = if is_end { b'\n' } else { byte };
+            len += usize::from(is_kept);
+            line += u64::from(is_end && is_kept);
+            self.after_cr = byte == b'\r';
+        }
+        len
+    }
+
+    /// The first line that a CR ends where others end in LF: it may be part of a key.
+    pub(super) fn stray_cr(&self) -> Option<u64> {
+        self.lone_cr.filter(|_| self.has_lf)
+    }
+}
+
+fn is_space(byte: u8) -> bool {
+    (byte == b' ') | (byte == b'\t')
+}
+
+/// `text` without the spaces and tabs at its ends.
+fn trimmed(text: &[u8]) -> &[u8] {
+    let end = text.iter().rposition(|&byte| !is_space(byte)).map_or(0, |last| last + 1);
+    &text[text[..end].iter().position(|&byte| !is_space(byte)).unwrap_or(end)..end]
+}
+
+/// A position in the first line of `block` that begins or ends with a space or a tab.
+pub(super) fn find_outer_space(block: &[u8]) -> Option<usize> {
+    if is_space(*block.first()?) {
+        return Some(0);
+    }
+    let is_outer = |(&a, &b)| (is_space(a) & (b == b'\n')) | ((a == b'\n') & is_space(b));
+    let mut pairs = block.iter().zip(&block[1..]);
+    // Without an early exit the compiler vectorises the pass that nearly every block ends with.
+    let has_one = pairs.clone().fold(false, |found, pair| found | is_outer(pair));
+    if has_one { pairs.position(is_outer).map(|at| at + 1) } else { None }
+}
+
+/// Trims every line of `block`, and returns its new length.
+pub(super) fn trim(block: &mut [u8]) -> usize {
+    let (mut start, mut len) = (0, 0);
+    while let Some(end) = memchr(b'\n', &block[start..]).map(|at| start + at) {
+        let line = &block[start..end];
+        let kept = trimmed(line.strip_prefix(UTF8_MARK).unwrap_or(line));
+        let (from, kept_len) = (kept.as_ptr().addr() - block.as_ptr().addr(), kept.len());
+        block.copy_within(from..from + kept_len, len);
+        block[len + kept_len] = b'\n';
+        (start, len) = (end + 1, len + kept_len + 1);
+    }
+    len
+}
