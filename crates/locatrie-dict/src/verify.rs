@@ -4,18 +4,27 @@
 //! chosen.
 
 use locatrie_bits::Table;
-use locatrie_store::Error;
+use locatrie_store::{Error, Scratch};
 
 use crate::Dictionary;
-use crate::build::stream::{Blocks, Stream};
+use crate::build::blocks::Blocks;
+use crate::build::stream::Stream;
 use crate::directory::Directory;
 use crate::symbol::{Step, Symbol};
 use crate::tokens::{Codes, Tokens};
 
 pub(crate) fn verify(dictionary: &Dictionary) -> Result<(), Error> {
+    verified_keys(dictionary, &Scratch::default()).map(drop)
+}
+
+/// Checks all but the checksums, and returns the keys.
+///
+/// # Errors
+/// Names the first part that is damaged.
+pub fn verified_keys(dictionary: &Dictionary, scratch: &Scratch) -> Result<Stream, Error> {
     let damaged = |part, reason| move || Error::damaged(reason).within(part);
     let tokens = tokens(dictionary).ok_or_else(damaged("tokens", "one is malformed"))?;
-    let (stream, starts) = decode(dictionary, &tokens)
+    let (stream, starts) = decode(dictionary, &tokens, scratch)
         .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
     let mut blocks = Blocks::new(&stream, dictionary.block_len());
     let heads = head_starts(dictionary, &tokens, &blocks)
@@ -26,8 +35,9 @@ pub(crate) fn verify(dictionary: &Dictionary) -> Result<(), Error> {
     let matches = |part, same: bool| {
         same.then_some(()).ok_or_else(damaged(part, "it does not match the keys"))
     };
-    matches("leaders", blocks.leaders == dictionary.leaders)?;
-    matches("directory", Directory::new(&blocks.rows) == dictionary.directory)
+    let rows = std::mem::take(&mut blocks.rows);
+    matches("leaders", blocks.into_leaders() == dictionary.leaders)?;
+    matches("directory", Directory::new(&rows) == dictionary.directory).map(|()| stream)
 }
 
 fn tokens(dictionary: &Dictionary) -> Option<Vec<Vec<Symbol>>> {
@@ -46,8 +56,12 @@ fn strings<'a>(
 }
 
 /// The keys, and where the codes of each block start and those of the last end.
-fn decode(dictionary: &Dictionary, tokens: &[Vec<Symbol>]) -> Option<(Stream, Vec<usize>)> {
-    let (mut stream, mut starts) = (Stream::default(), vec![0]);
+fn decode(
+    dictionary: &Dictionary,
+    tokens: &[Vec<Symbol>],
+    scratch: &Scratch,
+) -> Option<(Stream, Vec<usize>)> {
+    let (mut stream, mut starts) = (Stream::new(scratch), vec![0]);
     // The key that is being spelled: what it shares with the last one, and its labels.
     let (mut shared, mut tail) = (0, Vec::new());
     for (index, symbols) in strings(&dictionary.codes, tokens).enumerate() {
@@ -61,7 +75,10 @@ fn decode(dictionary: &Dictionary, tokens: &[Vec<Symbol>]) -> Option<(Stream, Ve
                     }
                 }
                 Step::End(drop) => {
-                    stream.admits(shared, &tail).then(|| stream.push(shared, &tail))?;
+                    stream
+                        .order_of(shared, &tail)
+                        .is_gt()
+                        .then(|| stream.push_tail(shared, &tail))?;
                     shared = stream.last_key().len().checked_sub(drop)?;
                     tail.clear();
                 }

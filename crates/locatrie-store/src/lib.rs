@@ -12,6 +12,7 @@ mod paged;
 mod pages;
 mod persist;
 mod reader;
+mod scratch;
 mod size;
 mod staged;
 mod words;
@@ -24,6 +25,8 @@ pub use os::zeroed_vec;
 pub use paged::{Paged, View};
 pub use persist::Persist;
 pub use reader::Reader;
+#[doc(hidden)]
+pub use scratch::{PairSorter, Scratch, Spool, SpoolReader};
 pub use size::SizeReport;
 pub use staged::StagedFile;
 pub use words::Words;

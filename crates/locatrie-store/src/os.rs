@@ -91,7 +91,12 @@ mod imp {
 
     /// A file in `folder` that vanishes with the process unless [`give_name`] is called.
     pub(crate) fn create_unnamed(folder: &Path) -> Option<File> {
-        let file = File::options().write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_TMPFILE)
+            .open(folder)
+            .ok()?;
         Path::new(&descriptor_path(&file)).exists().then_some(file)
     }
 

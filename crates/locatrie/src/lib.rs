@@ -14,7 +14,7 @@ mod search;
 mod set;
 mod store;
 
-pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage};
+pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage, UnsortedBuilder};
 pub use cursor::Cursor;
 pub use index::{Kind, Nodes, ParseKindError};
 pub use keys::Keys;

@@ -1,5 +1,6 @@
 //! The keys and patterns at the edges, and the builder's errors.
 
+mod building;
 mod common;
 
 use std::sync::{Arc, Mutex};

@@ -8,8 +8,8 @@
 
 use std::cmp::Reverse;
 
+use super::blocks::Blocks;
 use super::parse::Parser;
-use super::stream::Blocks;
 use super::{Coded, encode};
 use crate::symbol::{FIRST_DROP, Symbol};
 use crate::tokens::{TOKEN_LEN, Tokens};

@@ -1,5 +1,6 @@
 //! Building a dictionary: hold the keys front-coded, learn the tokens, and code each block.
 
+pub(crate) mod blocks;
 mod learn;
 mod parse;
 pub(crate) mod stream;
@@ -8,18 +9,22 @@ use std::fmt;
 
 use locatrie_bits::{BitBuffer, Table};
 
+use self::blocks::Blocks;
 use self::parse::{Parser, Paths};
-use self::stream::{Blocks, Stream};
+use self::stream::Stream;
+use crate::Dictionary;
 use crate::dictionary::MAX_BLOCK_SHIFT;
 use crate::directory::Directory;
-use crate::tokens::{MAX_TOKENS, Tokens};
-use crate::{Dictionary, common_prefix};
+use crate::tokens::{MAX_TOKENS, TOKEN_LEN, Tokens};
 
 /// A query reads the whole table of tokens, from a cold disk too, so by default it stays this small.
 const DEFAULT_MAX_TOKENS: usize = 1 << 15;
 /// The blocks that one task codes, and the tasks whose codes are held at once.
 const TASK_BLOCKS: usize = 64;
-const WAVE_TASKS: usize = 64;
+const WAVE_TASKS: usize = 32;
+/// The working memory for a block's row and place, and for a token's states and share of a sample.
+const BYTES_PER_BLOCK: usize = 130;
+const BYTES_PER_TOKEN: usize = 800;
 
 /// A key that sorts before the one before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,31 +91,66 @@ impl DictionaryBuilder {
     /// # Errors
     /// If it sorts before the last. The builder is then unchanged.
     pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), OrderError> {
-        let (key, last) = (key.as_ref(), self.stream.last_key());
-        let shared = common_prefix(key, last);
-        if self.stream.admits(shared, &key[shared..]) {
-            self.stream.push(shared, &key[shared..]);
-        } else if shared < last.len() {
-            return Err(OrderError { position: self.stream.key_count() });
+        match self.stream.push(key.as_ref()) {
+            std::cmp::Ordering::Less => Err(OrderError { position: self.stream.key_count() }),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Learns the tokens and codes the keys, in linear time and on all threads.
     pub fn finish(self) -> Dictionary {
-        let (key_count, node_count) = (self.stream.key_count(), self.stream.node_count());
-        let block_len = self.block_len.unwrap_or(default_block_len(key_count, node_count));
-        let mut blocks = Blocks::new(&self.stream, block_len);
-        let fitting = (2 * blocks.symbol_count().isqrt()).next_power_of_two().max(256);
-        let tokens =
-            learn::learn(&blocks, self.max_tokens.unwrap_or(fitting.min(DEFAULT_MAX_TOKENS)));
+        self.code(&self.stream, usize::MAX).unwrap_or_else(|_| unreachable!("it has no bound"))
+    }
+
+    /// The nodes in a block of the dictionary of `stream`.
+    #[doc(hidden)]
+    pub fn block_len_for(&self, stream: &Stream) -> usize {
+        self.block_len.unwrap_or(default_block_len(stream.key_count(), stream.node_count()))
+    }
+
+    fn max_tokens_for(&self, stream: &Stream) -> usize {
+        let symbols = stream.node_count() + stream.key_count();
+        let fitting = (2 * symbols.isqrt()).next_power_of_two().max(256);
+        self.max_tokens.unwrap_or(fitting.min(DEFAULT_MAX_TOKENS))
+    }
+
+    /// The memory that [`code`](Self::code) takes beside the codes.
+    #[doc(hidden)]
+    pub fn working_memory(&self, stream: &Stream) -> usize {
+        let blocks = stream.node_count() / self.block_len_for(stream);
+        BYTES_PER_BLOCK * blocks
+            + BYTES_PER_TOKEN * self.max_tokens_for(stream)
+            + stream.longest_key()
+    }
+
+    /// A size that no dictionary of so many nodes is below.
+    #[doc(hidden)]
+    pub fn least_bytes(nodes: usize) -> usize {
+        nodes / TOKEN_LEN * Tokens::code_width(1) / 8
+    }
+
+    /// The dictionary of `stream`, with these settings.
+    ///
+    /// # Errors
+    /// If its codes take more than `room` bytes: how many they take.
+    #[doc(hidden)]
+    pub fn code(&self, stream: &Stream, room: usize) -> Result<Dictionary, usize> {
+        let (key_count, node_count) = (stream.key_count(), stream.node_count());
+        let block_len = self.block_len_for(stream);
+        let mut blocks = Blocks::new(stream, block_len);
+        let tokens = learn::learn(&blocks, self.max_tokens_for(stream));
 
         let (width, mut rows) =
             (Tokens::code_width(tokens.len()), std::mem::take(&mut blocks.rows));
         let mut streams = [BitBuffer::new(), BitBuffer::new()];
         let (all, parser) = (Vec::from_iter(0..blocks.count()), Parser::new(&tokens));
         let mut ends = rows[1..].iter_mut();
+        let mut code_count = 0;
         for coded in encode(&blocks, &all, &parser) {
+            code_count += coded.codes.len();
+            if code_count * width / 8 > room {
+                continue;
+            }
             for (texts, end) in coded.blocks().zip(&mut ends) {
                 for (codes, stream) in texts.into_iter().zip(&mut streams) {
                     codes.iter().for_each(|&code| stream.push_bits(code.into(), width));
@@ -118,17 +158,22 @@ impl DictionaryBuilder {
                 [end.code, end.head] = streams.each_ref().map(|stream| stream.len() / width);
             }
         }
+        if code_count * width / 8 > room {
+            return Err(code_count * width / 8);
+        }
+        drop((all, parser));
+        let leaders = blocks.into_leaders();
         let [codes, head_codes] = streams.map(|stream| Table::from_bits(stream, [width]));
-        Dictionary {
+        Ok(Dictionary {
             key_count,
             node_count,
             block_shift: block_len.ilog2() as usize,
             tokens: Tokens::new(&tokens),
             directory: Directory::new(&rows),
-            leaders: blocks.leaders,
+            leaders,
             head_codes,
             codes,
-        }
+        })
     }
 }
 

@@ -1,200 +1,163 @@
-//! The front-coded keys before they are cut into tokens: a byte a node, and about two a key.
+//! Sorted keys, front-coded, before they are cut into tokens: a byte a node, and about two a key.
+//!
+//! They lie in spools, so they need not fit in memory and can be read any number of times.
 
-use crate::directory::{GROUP, Row};
-use crate::heads::{self, Leaders};
-use crate::symbol::{self, SYMBOLS, Symbol};
+use std::cmp::Ordering;
 
+use locatrie_store::{Scratch, Spool, SpoolReader};
+
+use crate::common_prefix;
+
+/// Distinct keys in byte order.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stream {
+pub struct Stream {
     /// The label of each node but the root.
-    labels: Vec<u8>,
-    /// For each key but the last, as numbers of seven bits a byte: its labels, and what it drops.
-    ends: Vec<u8>,
+    pub(super) labels: Spool,
+    /// For each key the number of its labels and, if another follows, of the bytes that it drops.
+    pub(super) ends: Spool,
     last_key: Vec<u8>,
-    /// The labels that the last key added.
-    last_len: usize,
     key_count: usize,
-}
-
-/// A place among the ends of the keys.
-#[derive(Clone, Copy, Debug, Default)]
-struct Place {
-    byte: usize,
-    /// The keys that were passed, and the node at which the last of them ends.
-    key: usize,
-    node: usize,
-}
-
-/// What happens to the path within a block.
-enum Event<'a> {
-    Labels(&'a [u8]),
-    End(usize),
-}
-
-fn push_number(mut number: usize, out: &mut Vec<u8>) {
-    while number >= 0x80 {
-        out.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    out.push(number as u8);
+    longest_key: usize,
+    longest_shared: usize,
 }
 
 impl Stream {
-    pub(crate) fn key_count(&self) -> usize {
+    /// No keys yet.
+    pub fn new(scratch: &Scratch) -> Self {
+        Self { labels: Spool::new(scratch), ends: Spool::new(scratch), ..Self::default() }
+    }
+
+    /// The number of keys.
+    pub fn key_count(&self) -> usize {
         self.key_count
     }
 
-    pub(crate) fn node_count(&self) -> usize {
+    /// The number of their distinct prefixes.
+    #[inline]
+    pub fn node_count(&self) -> usize {
         self.labels.len() + 1
     }
 
-    pub(crate) fn last_key(&self) -> &[u8] {
+    /// The length of the longest key.
+    pub fn longest_key(&self) -> usize {
+        self.longest_key
+    }
+
+    /// The length of the longest prefix that two keys share.
+    pub fn longest_shared(&self) -> usize {
+        self.longest_shared
+    }
+
+    /// The last key, which is empty if there is none.
+    pub fn last_key(&self) -> &[u8] {
         &self.last_key
     }
 
-    /// Whether the key made of `shared` bytes of the last one and then `tail` may come next, and
-    /// differs from the last at its first new byte.
-    pub(crate) fn admits(&self, shared: usize, tail: &[u8]) -> bool {
-        self.key_count == 0 || tail.first() > self.last_key.get(shared)
+    /// How `key` compares with the last one, and how many bytes they share.
+    #[inline]
+    pub fn compare(&self, key: &[u8]) -> (Ordering, usize) {
+        let shared = common_prefix(key, &self.last_key);
+        (self.order_of(shared, &key[shared..]), shared)
     }
 
-    /// Adds a key that it [`admits`](Self::admits).
-    pub(crate) fn push(&mut self, shared: usize, tail: &[u8]) {
-        if self.key_count > 0 {
-            push_number(self.last_len, &mut self.ends);
-            push_number(self.last_key.len() - shared, &mut self.ends);
+    /// How the key made of `shared` bytes of the last one and then `tail` compares with it, going
+    /// by the first byte of `tail` alone. Every key is greater than none.
+    #[inline]
+    pub(crate) fn order_of(&self, shared: usize, tail: &[u8]) -> Ordering {
+        match self.key_count {
+            0 => Ordering::Greater,
+            _ => tail.first().cmp(&self.last_key.get(shared)),
         }
-        self.labels.extend_from_slice(tail);
+    }
+
+    /// Adds `key` if it is greater than the last, and tells how they compare.
+    #[inline]
+    pub fn push(&mut self, key: &[u8]) -> Ordering {
+        let (order, shared) = self.compare(key);
+        if order.is_gt() {
+            self.push_tail(shared, &key[shared..]);
+        }
+        order
+    }
+
+    /// Adds a greater key that shares exactly `shared` bytes with the last.
+    #[inline]
+    pub fn push_tail(&mut self, shared: usize, tail: &[u8]) {
+        if self.key_count > 0 {
+            self.ends.push_number(self.last_key.len() - shared);
+        }
+        self.ends.push_number(tail.len());
+        self.labels.extend(tail);
         self.last_key.truncate(shared);
         self.last_key.extend_from_slice(tail);
-        (self.last_len, self.key_count) = (tail.len(), self.key_count + 1);
+        self.key_count += 1;
+        self.longest_key = self.longest_key.max(self.last_key.len());
+        self.longest_shared = self.longest_shared.max(shared);
     }
 
-    #[inline]
-    fn number(&self, byte: &mut usize) -> usize {
-        let (mut number, mut shift) = (0, 0);
-        loop {
-            let part = self.ends[*byte];
-            number |= usize::from(part & 0x7f) << shift;
-            (*byte, shift) = (*byte + 1, shift + 7);
-            if part < 0x80 {
-                return number;
-            }
-        }
+    /// Frees the copy of the last key. No key may be added afterwards.
+    pub fn close(&mut self) {
+        self.last_key = Vec::new();
     }
 
-    /// The place after the next end, and what that end drops.
-    #[inline]
-    fn next_end(&self, Place { mut byte, key, node }: Place) -> Option<(Place, usize)> {
-        let (len, drop) = match self.key_count - key {
-            0 => return None,
-            1 => (self.last_len, 0),
-            _ => (self.number(&mut byte), self.number(&mut byte)),
-        };
-        Some((Place { byte, key: key + 1, node: node + len }, drop))
+    /// For each key, how many bytes it shares with the one before, and how many it adds.
+    pub fn lengths(&self) -> Lengths<'_> {
+        Lengths { ends: self.ends.reader(0..usize::MAX), shared: 0 }
     }
 
-    /// Plays the block of `len` nodes that starts at `node` and `place`, and returns its end.
-    #[inline]
-    fn play(
-        &self,
-        mut node: usize,
-        len: usize,
-        mut place: Place,
-        mut visit: impl FnMut(Event),
-    ) -> Place {
-        let end = node + len;
-        while let Some((next, drop)) = self.next_end(place).filter(|(next, _)| next.node < end) {
-            visit(Event::Labels(&self.labels[node..next.node]));
-            visit(Event::End(drop));
-            (node, place) = (next.node, next);
-        }
-        visit(Event::Labels(&self.labels[node..end.min(self.labels.len())]));
-        place
+    /// Reads the keys from the first.
+    pub fn reader(&self) -> StreamReader<'_> {
+        let (labels, mut lengths) = (self.labels.reader(0..usize::MAX), self.lengths());
+        StreamReader { labels, next: lengths.next(), lengths, key: Vec::new() }
     }
 }
 
-/// A stream cut into blocks, with all of the directory that does not depend on the tokens.
-pub(crate) struct Blocks<'a> {
-    stream: &'a Stream,
-    len: usize,
-    places: Vec<Place>,
-    /// One for each block and one for the end, with no codes counted yet.
-    pub(crate) rows: Vec<Row>,
-    pub(crate) leaders: Leaders,
-    /// The survivors that are to be stored, and where those of each block start.
-    survivors: Vec<u8>,
-    survivor_starts: Vec<usize>,
-    /// Whether each symbol occurs.
-    pub(crate) occurs: [bool; SYMBOLS],
+/// The iterator of [`Stream::lengths`].
+#[derive(Debug)]
+pub struct Lengths<'a> {
+    ends: SpoolReader<'a>,
+    shared: usize,
 }
 
-impl<'a> Blocks<'a> {
-    pub(crate) fn new(stream: &'a Stream, len: usize) -> Self {
-        let count = stream.node_count().div_ceil(len);
-        let (mut places, mut rows) = (Vec::with_capacity(count), Vec::with_capacity(count + 1));
-        let (mut leaders, mut leader_starts) = (Vec::new(), vec![[0]]);
-        let (mut survivors, mut survivor_starts) = (Vec::new(), vec![0]);
-        let (mut path, mut place) = (Vec::new(), Place::default());
-        let (mut occurs, mut end) = ([false; SYMBOLS], Vec::new());
-        for block in 0..count {
-            if block % GROUP == 0 {
-                leaders.extend_from_slice(&path[..path.len().min(heads::leader_limit(len))]);
-                leader_starts.push([leaders.len()]);
-            }
-            let mut row =
-                Row { key: place.key, depth: path.len(), low: path.len(), ..Row::default() };
-            places.push(place);
-            place = stream.play(block * len, len, place, |event| match event {
-                Event::Labels(labels) => path.extend_from_slice(labels),
-                Event::End(drop) => {
-                    path.truncate(path.len() - drop);
-                    row.low = row.low.min(path.len());
-                    symbol::push_end(drop, &mut end);
-                    end.drain(..).for_each(|symbol| occurs[usize::from(symbol)] = true);
-                }
-            });
-            if block + 1 == count {
-                (row.low, row.label) = (0, u8::MAX);
-            } else {
-                row.label = path[row.low];
-                if path.len() - row.low <= heads::survivor_limit(len) {
-                    survivors.extend_from_slice(&path[row.low..]);
-                }
-            }
-            survivor_starts.push(survivors.len());
-            rows.push(row);
-        }
-        rows.push(Row { key: place.key, ..Row::default() });
-        stream.labels.iter().for_each(|&label| occurs[usize::from(label)] = true);
-        let leaders = Leaders::new(&leader_starts, &leaders);
-        Self { stream, len, places, rows, leaders, survivors, survivor_starts, occurs }
+impl Iterator for Lengths<'_> {
+    type Item = (usize, usize);
+
+    #[inline]
+    fn next(&mut self) -> Option<(usize, usize)> {
+        let (shared, added) = (self.shared, self.ends.number()?);
+        self.shared = shared + added - self.ends.number().unwrap_or(0);
+        Some((shared, added))
+    }
+}
+
+/// Lends the keys of a [`Stream`] in order.
+#[derive(Debug)]
+pub struct StreamReader<'a> {
+    labels: SpoolReader<'a>,
+    lengths: Lengths<'a>,
+    next: Option<(usize, usize)>,
+    key: Vec<u8>,
+}
+
+impl StreamReader<'_> {
+    /// The [lengths](Stream::lengths) of the next key.
+    #[inline]
+    pub fn peek(&self) -> Option<(usize, usize)> {
+        self.next
     }
 
-    pub(crate) fn count(&self) -> usize {
-        self.places.len()
+    /// Moves to the next key, and returns how many bytes it shares with the last.
+    #[inline]
+    pub fn advance(&mut self) -> Option<usize> {
+        let (shared, added) = std::mem::replace(&mut self.next, self.lengths.next())?;
+        self.key.truncate(shared);
+        self.labels.append_to(added, &mut self.key);
+        Some(shared)
     }
 
-    /// About how many symbols all blocks have.
-    pub(crate) fn symbol_count(&self) -> usize {
-        self.stream.node_count() + self.stream.key_count()
-    }
-
-    pub(crate) fn survivors(&self, block: usize) -> &[u8] {
-        &self.survivors[self.survivor_starts[block]..self.survivor_starts[block + 1]]
-    }
-
-    /// Sets `texts` to the symbols of a block and to those of its stored survivors.
-    pub(crate) fn symbols(&self, block: usize, texts: &mut [Vec<Symbol>; 2]) {
-        let widened = |bytes: &[u8], out: &mut Vec<Symbol>| {
-            out.extend(bytes.iter().map(|&byte| Symbol::from(byte)));
-        };
-        texts.iter_mut().for_each(Vec::clear);
-        let [keys, survivors] = texts;
-        self.stream.play(block * self.len, self.len, self.places[block], |event| match event {
-            Event::Labels(labels) => widened(labels, keys),
-            Event::End(drop) => symbol::push_end(drop, keys),
-        });
-        widened(self.survivors(block), survivors);
+    /// The key that it has moved to.
+    #[inline]
+    pub fn key(&self) -> &[u8] {
+        &self.key
     }
 }

@@ -1,6 +1,10 @@
 //! Building a set: options, the streaming builder, and the memory that a build needs.
 
 mod assemble;
+mod error;
+mod merge;
+mod sort;
+mod unsorted;
 
 use std::fmt;
 use std::num::NonZeroUsize;
@@ -10,62 +14,9 @@ use locatrie_dict::DictionaryBuilder;
 use locatrie_xbwt::{MAX_NODES, SortedTrie, TrieBuilder, TrieError};
 
 use self::assemble::Parts;
+pub use self::error::BuildError;
+pub use self::unsorted::UnsortedBuilder;
 use crate::{KeySet, Kind, parallel};
-
-/// Why a set could not be built.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BuildError {
-    /// A key given to a [`KeySetBuilder`] sorts before the one before it.
-    #[non_exhaustive]
-    Unsorted {
-        /// The key.
-        key: Vec<u8>,
-        /// The key before it.
-        previous: Vec<u8>,
-    },
-    /// The build would pass [`BuildOptions::memory_limit`].
-    #[non_exhaustive]
-    MemoryLimit {
-        /// A limit that is enough; from [`KeySetBuilder::push`], for the keys so far.
-        needed: usize,
-        /// The limit.
-        limit: usize,
-    },
-    /// The keys have 2⁴⁰ or more distinct prefixes.
-    TooManyNodes,
-    /// [`BuildOptions::sample`] is 0.
-    ZeroSample,
-}
-
-impl fmt::Display for BuildError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = |key: &[u8]| {
-            let more = if key.len() > 80 { "…" } else { "" };
-            format!("{:?}{more}", String::from_utf8_lossy(&key[..key.len().min(80)]))
-        };
-        match self {
-            Self::Unsorted { key, previous } => {
-                write!(
-                    f,
-                    "keys must come in byte order, but {} follows {}",
-                    shown(key),
-                    shown(previous)
-                )
-            }
-            Self::MemoryLimit { needed, limit } => {
-                write!(
-                    f,
-                    "the build needs up to {needed} bytes of memory, and the limit is {limit}"
-                )
-            }
-            Self::TooManyNodes => TrieError::TooManyNodes.fmt(f),
-            Self::ZeroSample => f.write_str("the sampling distance must be at least 1"),
-        }
-    }
-}
-
-impl std::error::Error for BuildError {}
 
 /// A part of a build, reported as it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,6 +60,7 @@ pub struct BuildOptions {
     dictionary: Option<Option<DictionaryBuilder>>,
     sample: Option<usize>,
     memory_limit: Option<usize>,
+    temp_dir: Option<std::path::PathBuf>,
     progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
 }
 
@@ -161,6 +113,38 @@ impl BuildOptions {
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// The folder for the temporary file of a build that does not fit in its memory limit.
+    #[must_use]
+    pub fn temp_dir(self, folder: impl Into<std::path::PathBuf>) -> Self {
+        Self { temp_dir: Some(folder.into()), ..self }
+    }
+
+    /// Starts a build from keys in any order, and from whole sets.
+    pub fn unsorted_builder(&self) -> UnsortedBuilder {
+        UnsortedBuilder::with(self)
+    }
+
+    fn limit(&self) -> usize {
+        self.memory_limit.unwrap_or(usize::MAX)
+    }
+
+    fn scratch(&self) -> locatrie_store::Scratch {
+        let folder = self.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+        locatrie_store::Scratch::new(self.limit() / 4, folder)
+    }
+
+    fn finish(
+        &self,
+        keys: merge::Merged,
+        _: &locatrie_store::Scratch,
+    ) -> Result<KeySet, BuildError> {
+        let (mut reader, mut builder) = (keys.all.reader(), self.builder());
+        while reader.advance().is_some() {
+            builder.push(reader.key())?;
+        }
+        builder.finish()
     }
 
     /// Calls `report` at the start of each [`Stage`].

@@ -1,0 +1,238 @@
+//! Room for what a build sets aside: pages in memory up to an allowance, and beyond that in one
+//! temporary file.
+//!
+//! The file has no name, so it vanishes with the process however that ends. It is read with system
+//! calls and never mapped, which keeps it out of the resident memory.
+#![expect(clippy::missing_errors_doc, reason = "all of it is hidden")]
+
+mod pairs;
+mod spool;
+
+use std::fs::File;
+use std::io;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+pub use self::pairs::PairSorter;
+pub use self::spool::{Spool, SpoolReader};
+
+const PAGE: usize = if cfg!(test) { 16 } else { 32 << 10 };
+
+/// Where [`Spool`]s keep their pages. Clones share the allowance and the file. The default has no
+/// bound, and so never touches a disk.
+#[derive(Clone, Debug)]
+pub struct Scratch(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    folder: PathBuf,
+    memory_left: AtomicUsize,
+    disk: Mutex<Disk>,
+    failure: OnceLock<io::Error>,
+}
+
+#[derive(Debug, Default)]
+struct Disk {
+    file: Option<Arc<File>>,
+    len: u64,
+    /// The offsets of pages that were given back.
+    free: Vec<u64>,
+}
+
+/// What a failed read unwinds with, as far as [`Scratch::catch`].
+struct Unreadable;
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self::new(usize::MAX, PathBuf::new())
+    }
+}
+
+impl Scratch {
+    /// Room for `memory` bytes, and after that in `folder`.
+    pub fn new(memory: usize, folder: PathBuf) -> Self {
+        let (disk, failure) = Default::default();
+        Self(Arc::new(Shared { folder, memory_left: memory.into(), disk, failure }))
+    }
+
+    /// The folder of the file.
+    pub fn folder(&self) -> &Path {
+        &self.0.folder
+    }
+
+    /// The first failure of the file. A page that cannot be written stays in memory, so a writer
+    /// loses nothing, but must ask often.
+    #[inline]
+    pub fn check(&self) -> Result<(), &io::Error> {
+        self.0.failure.get().map_or(Ok(()), Err)
+    }
+
+    /// Runs `work`, which a failed read of the file ends at once.
+    pub fn catch<T>(&self, work: impl FnOnce() -> T) -> Result<T, &io::Error> {
+        panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match self.check() {
+            Err(error) if payload.is::<Unreadable>() => error,
+            _ => panic::resume_unwind(payload),
+        })
+    }
+
+    fn disk(&self) -> MutexGuard<'_, Disk> {
+        self.0.disk.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Stores a full page.
+    fn keep(&self, bytes: &[u8]) -> Page {
+        let take = |left: usize| left.checked_sub(PAGE);
+        let is_allowed = self.0.memory_left.fetch_update(Relaxed, Relaxed, take).is_ok();
+        let written = (!is_allowed && self.check().is_ok())
+            .then(|| self.write(bytes).map_err(|error| self.0.failure.set(error)).ok());
+        let place = written.flatten().unwrap_or_else(|| Place::Memory(bytes.into(), is_allowed));
+        Page { scratch: self.clone(), place }
+    }
+
+    fn write(&self, bytes: &[u8]) -> io::Result<Place> {
+        let mut disk = self.disk();
+        let file = match &disk.file {
+            Some(file) => file.clone(),
+            None => disk.file.insert(Arc::new(create(self.folder())?)).clone(),
+        };
+        let offset = disk.free.pop().unwrap_or(disk.len);
+        disk.len = disk.len.max(offset + PAGE as u64);
+        drop(disk);
+        at::write(&file, bytes, offset).map(|()| Place::Disk(file, offset))
+    }
+}
+
+/// A file without a name. Where the system has none, the name is removed at once.
+fn create(folder: &Path) -> io::Result<File> {
+    static CREATED: AtomicUsize = AtomicUsize::new(0);
+    if let Some(file) = crate::os::create_unnamed(folder) {
+        return Ok(file);
+    }
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    loop {
+        let name = format!(".locatrie-{}-{}", std::process::id(), CREATED.fetch_add(1, Relaxed));
+        let path = folder.join(name);
+        match options.read(true).write(true).create_new(true).open(&path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            opened => return opened.and_then(|file| std::fs::remove_file(path).map(|()| file)),
+        }
+    }
+}
+
+/// [`PAGE`] bytes that never change, and give their room back when dropped.
+struct Page {
+    scratch: Scratch,
+    place: Place,
+}
+
+enum Place {
+    /// With whether it counts against the allowance.
+    Memory(Box<[u8]>, bool),
+    Disk(Arc<File>, u64),
+}
+
+impl Page {
+    fn read(&self, start: usize, out: &mut [u8]) {
+        match &self.place {
+            Place::Memory(bytes, _) => out.copy_from_slice(&bytes[start..][..out.len()]),
+            Place::Disk(file, offset) => {
+                if let Err(error) = at::read(file, out, offset + start as u64) {
+                    self.scratch.0.failure.get_or_init(|| error);
+                    panic::resume_unwind(Box::new(Unreadable));
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Page {
+    fn drop(&mut self) {
+        match self.place {
+            Place::Memory(_, true) => _ = self.scratch.0.memory_left.fetch_add(PAGE, Relaxed),
+            Place::Memory(_, false) => {}
+            Place::Disk(_, offset) => self.scratch.disk().free.push(offset),
+        }
+    }
+}
+
+/// Reading and writing at an offset, from any thread.
+#[cfg(unix)]
+mod at {
+    use std::{fs::File, io, os::unix::fs::FileExt};
+
+    pub(super) fn read(file: &File, out: &mut [u8], offset: u64) -> io::Result<()> {
+        file.read_exact_at(out, offset)
+    }
+
+    pub(super) fn write(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
+        file.write_all_at(bytes, offset)
+    }
+}
+
+#[cfg(not(unix))]
+mod at {
+    use std::io::{self, Read, Seek, SeekFrom, Write};
+    use std::{fs::File, sync::Mutex};
+
+    static POSITION: Mutex<()> = Mutex::new(());
+
+    pub(super) fn read(mut file: &File, out: &mut [u8], offset: u64) -> io::Result<()> {
+        let _held = POSITION.lock();
+        file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(out))
+    }
+
+    pub(super) fn write(mut file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
+        let _held = POSITION.lock();
+        file.seek(SeekFrom::Start(offset)).and_then(|_| file.write_all(bytes))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spools_read_back_from_memory_and_from_a_file_that_has_no_name() {
+        let folder = tempfile::tempdir().unwrap();
+        for (memory, folder, fails) in [
+            (usize::MAX, folder.path().join("missing"), false),
+            (3 * PAGE, folder.path().into(), false),
+            (3 * PAGE, folder.path().join("missing"), true),
+        ] {
+            let scratch = Scratch::new(memory, folder);
+            let numbers = Vec::from_iter((0..200).map(|i| usize::MAX >> (i % 64)));
+            let mut spool = Spool::new(&scratch);
+            for (len, &number) in numbers.iter().enumerate() {
+                spool.push_number(number);
+                spool.extend(&vec![len as u8; len]);
+            }
+            let mut reader = spool.reader(0..spool.len());
+            for (len, &number) in numbers.iter().enumerate() {
+                let mut bytes = Vec::new();
+                assert_eq!(reader.number(), Some(number));
+                reader.append_to(len, &mut bytes);
+                assert_eq!(bytes, vec![len as u8; len]);
+            }
+            assert_eq!((reader.number(), scratch.check().is_err()), (None, fails));
+        }
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+
+    #[test]
+    fn pairs_come_back_in_order_and_their_pages_are_used_again() {
+        let scratch = Scratch::new(0, std::env::temp_dir());
+        let lens = [0, 1].map(|_| {
+            let mut pairs = Vec::from_iter((0..5000).map(|i| (i * 7919 % 10_007, i)));
+            let mut sorter = PairSorter::new(10_007, &scratch);
+            pairs.iter().for_each(|&(key, value)| sorter.push(key, value));
+            pairs.sort_unstable();
+            assert!(sorter.into_sorted().eq(pairs));
+            scratch.disk().len
+        });
+        assert!(lens[0] > 0 && lens[0] == lens[1]);
+    }
+}

@@ -1,0 +1,147 @@
+//! Bytes that are appended once and read many times, in memory or on the disk.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{PAGE, Page, Scratch};
+
+/// A growing string of bytes in a [`Scratch`]. It holds one page itself, and a clone shares the rest.
+#[derive(Clone, Default)]
+pub struct Spool {
+    scratch: Scratch,
+    pages: Vec<Arc<Page>>,
+    /// Less than a page.
+    tail: Vec<u8>,
+}
+
+impl Spool {
+    /// An empty one.
+    pub fn new(scratch: &Scratch) -> Self {
+        Self { scratch: scratch.clone(), pages: Vec::new(), tail: Vec::new() }
+    }
+
+    /// The number of bytes.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.pages.len() * PAGE + self.tail.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Appends bytes.
+    #[inline]
+    pub fn extend(&mut self, mut bytes: &[u8]) {
+        while let Some(filling) = bytes.split_off(..PAGE - self.tail.len()) {
+            self.tail.extend_from_slice(filling);
+            self.seal();
+        }
+        self.tail.extend_from_slice(bytes);
+    }
+
+    #[cold]
+    fn seal(&mut self) {
+        self.pages.push(Arc::new(self.scratch.keep(&self.tail)));
+        self.tail.clear();
+    }
+
+    /// Appends a number, as seven bits a byte.
+    #[inline]
+    pub fn push_number(&mut self, mut number: usize) {
+        loop {
+            let has_more = number >= 0x80;
+            self.tail.push(number as u8 & 0x7f | u8::from(has_more) << 7);
+            if self.tail.len() == PAGE {
+                self.seal();
+            }
+            if !has_more {
+                return;
+            }
+            number >>= 7;
+        }
+    }
+
+    /// Reads those of these bytes that it has.
+    pub fn reader(&self, bytes: Range<usize>) -> SpoolReader<'_> {
+        let unread = bytes.start..bytes.end.min(self.len());
+        SpoolReader { spool: self, buffer: Vec::new(), used: 0, unread }
+    }
+
+    /// All of it as numbers.
+    pub fn numbers(&self) -> impl Iterator<Item = usize> {
+        let mut reader = self.reader(0..self.len());
+        std::iter::from_fn(move || reader.number())
+    }
+}
+
+impl fmt::Debug for Spool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Spool").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+/// Reads a stretch of a [`Spool`], up to a page at a time.
+#[derive(Debug)]
+pub struct SpoolReader<'a> {
+    spool: &'a Spool,
+    buffer: Vec<u8>,
+    used: usize,
+    /// What is not in the buffer yet.
+    unread: Range<usize>,
+}
+
+impl SpoolReader<'_> {
+    /// The place in the spool of the next byte.
+    #[inline]
+    pub fn position(&self) -> usize {
+        self.unread.start - self.buffer.len() + self.used
+    }
+
+    /// Loads the next bytes, if there are any.
+    #[cold]
+    fn refill(&mut self) -> Option<()> {
+        let (page, start) = (self.unread.start / PAGE, self.unread.start % PAGE);
+        let len = self.unread.len().min(PAGE - start);
+        self.buffer.resize(len, 0);
+        match self.spool.pages.get(page) {
+            Some(page) => page.read(start, &mut self.buffer),
+            None => self.buffer.copy_from_slice(&self.spool.tail[start..][..len]),
+        }
+        (self.used, self.unread.start) = (0, self.unread.start + len);
+        (len > 0).then_some(())
+    }
+
+    /// The next of the numbers of [`Spool::push_number`], unless this is the end.
+    #[inline]
+    pub fn number(&mut self) -> Option<usize> {
+        let (mut number, mut shift) = (0, 0);
+        loop {
+            if self.used == self.buffer.len() {
+                self.refill()?;
+            }
+            let part = self.buffer[self.used];
+            number |= usize::from(part & 0x7f) << shift;
+            (self.used, shift) = (self.used + 1, shift + 7);
+            if part < 0x80 {
+                return Some(number);
+            }
+        }
+    }
+
+    /// Appends the next `len` bytes to `out`, or as many as are left.
+    #[inline]
+    pub fn append_to(&mut self, mut len: usize, out: &mut Vec<u8>) {
+        while len > self.buffer.len() - self.used {
+            out.extend_from_slice(&self.buffer[self.used..]);
+            len -= self.buffer.len() - self.used;
+            if self.refill().is_none() {
+                return;
+            }
+        }
+        out.extend_from_slice(&self.buffer[self.used..][..len]);
+        self.used += len;
+    }
+}

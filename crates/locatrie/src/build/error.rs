@@ -1,0 +1,97 @@
+//! What can stop a build.
+
+use std::path::PathBuf;
+use std::{fmt, io};
+
+use locatrie_store::Scratch;
+use locatrie_xbwt::TrieError;
+
+/// Why a set could not be built.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// A key given to a [`KeySetBuilder`](crate::KeySetBuilder) sorts before the one before it.
+    #[non_exhaustive]
+    Unsorted {
+        /// The key.
+        key: Vec<u8>,
+        /// The key before it.
+        previous: Vec<u8>,
+    },
+    /// The build would pass [`BuildOptions::memory_limit`](crate::BuildOptions::memory_limit).
+    #[non_exhaustive]
+    MemoryLimit {
+        /// A limit that is enough; from a builder's `push`, for the keys so far.
+        needed: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// The keys have 2⁴⁰ or more distinct prefixes.
+    TooManyNodes,
+    /// [`BuildOptions::sample`](crate::BuildOptions::sample) is 0.
+    ZeroSample,
+    /// The temporary file could not be made, written or read, as when its disk is full.
+    #[non_exhaustive]
+    TempFile {
+        /// Where it was to be.
+        folder: PathBuf,
+        /// The kind of the system's error.
+        kind: io::ErrorKind,
+        /// The system's words.
+        message: String,
+    },
+}
+
+impl fmt::Display for BuildError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |key: &[u8]| {
+            let more = if key.len() > 80 { "…" } else { "" };
+            format!("{:?}{more}", String::from_utf8_lossy(&key[..key.len().min(80)]))
+        };
+        match self {
+            Self::Unsorted { key, previous } => {
+                write!(
+                    f,
+                    "keys must come in byte order, but {} follows {}",
+                    shown(key),
+                    shown(previous)
+                )
+            }
+            Self::MemoryLimit { needed, limit } => {
+                write!(
+                    f,
+                    "the build needs up to {needed} bytes of memory, and the limit is {limit}"
+                )
+            }
+            Self::TempFile { folder, message, .. } => {
+                write!(f, "cannot use a temporary file in {}: {message}", folder.display())
+            }
+            Self::TooManyNodes => TrieError::TooManyNodes.fmt(f),
+            Self::ZeroSample => f.write_str("the sampling distance must be at least 1"),
+        }
+    }
+}
+
+impl std::error::Error for BuildError {}
+
+impl BuildError {
+    pub(super) fn of_file(scratch: &Scratch, error: &io::Error) -> Self {
+        let folder = scratch.folder().into();
+        Self::TempFile { folder, kind: error.kind(), message: error.to_string() }
+    }
+
+    /// Whether the temporary file has failed.
+    #[inline]
+    pub(super) fn check(scratch: &Scratch) -> Result<(), Self> {
+        scratch.check().map_err(|error| Self::of_file(scratch, error))
+    }
+
+    /// Runs `work`, which reads and writes the temporary file.
+    pub(crate) fn catch<T>(
+        scratch: &Scratch,
+        work: impl FnOnce() -> Result<T, Self>,
+    ) -> Result<T, Self> {
+        let outcome = scratch.catch(work).map_err(|error| Self::of_file(scratch, error))?;
+        Self::check(scratch).and(outcome)
+    }
+}

@@ -1,0 +1,137 @@
+//! Merging sorted streams and sets into one stream, with a heap of their next keys.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use locatrie_dict::{Stream, StreamReader};
+use locatrie_store::Scratch;
+
+use super::BuildError;
+use crate::{DAMAGED, KeySet, Keys};
+
+/// What an input does with its keys. Of inputs with the same key, the earlier role comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    Remove,
+    /// A key is kept only if all such inputs have it.
+    Require,
+    /// Adds them, and is the set whose index the build starts from.
+    Base,
+    Add,
+}
+
+/// The keys of a build.
+#[derive(Debug)]
+pub(super) struct Merged {
+    pub(super) all: Stream,
+    /// A set with some of them, and the others.
+    #[expect(dead_code)]
+    pub(super) base: Option<(KeySet, Stream)>,
+}
+
+impl From<Stream> for Merged {
+    fn from(all: Stream) -> Self {
+        Self { all, base: None }
+    }
+}
+
+enum Source<'a> {
+    Stream(StreamReader<'a>),
+    Set(Box<Keys<'a>>, Vec<u8>),
+}
+
+/// An input at one of its keys.
+struct Input<'a> {
+    source: Source<'a>,
+    role: Role,
+}
+
+impl Input<'_> {
+    #[inline]
+    fn key(&self) -> &[u8] {
+        match &self.source {
+            Source::Stream(reader) => reader.key(),
+            Source::Set(_, key) => key,
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self) -> Option<()> {
+        match &mut self.source {
+            Source::Stream(reader) => reader.advance().map(drop),
+            Source::Set(keys, key) => keys.next_entry().map(|(_, next)| next.clone_into(key)),
+        }
+    }
+}
+
+/// The least key is the greatest input, which a heap keeps on top.
+impl Ord for Input<'_> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (other.key(), other.role).cmp(&(self.key(), self.role))
+    }
+}
+
+impl PartialOrd for Input<'_> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Input<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Input<'_> {}
+
+/// The keys that the inputs leave, and the length of the repeats with one byte more for each.
+pub(super) fn merge<'a>(
+    streams: impl Iterator<Item = (&'a Stream, Role)>,
+    sets: &'a [(KeySet, Role)],
+    scratch: &Scratch,
+) -> Result<(Merged, usize), BuildError> {
+    let streams = streams.map(|(stream, role)| (Source::Stream(stream.reader()), role));
+    let of_sets =
+        sets.iter().map(|(set, role)| (Source::Set(set.iter().into(), Vec::new()), *role));
+    let inputs = streams.chain(of_sets).map(|(source, role)| Box::new(Input { source, role }));
+    let mut heap =
+        BinaryHeap::from_iter(inputs.filter_map(|mut input| input.advance().map(|()| input)));
+
+    let required = sets.iter().filter(|(_, role)| *role == Role::Require).count();
+    let mut base = sets.iter().find(|(_, role)| *role == Role::Base).map(|(set, _)| set);
+    let (mut all, mut others, mut repeated) = (Stream::new(scratch), Stream::new(scratch), 0);
+    // The last key that an input had a say on: whether it is removed, and how many require it.
+    let (mut judged, mut is_removed, mut found) = (Vec::new(), false, 0);
+    while let Some(mut input) = heap.peek_mut() {
+        let (key, role) = (input.key(), input.role);
+        if (is_removed || found > 0) && judged != key {
+            (is_removed, found) = (false, 0);
+        }
+        match role {
+            Role::Remove | Role::Require => {
+                key.clone_into(&mut judged);
+                is_removed |= role == Role::Remove;
+                found += usize::from(role == Role::Require);
+            }
+            // Nodes cannot be taken out of an index, so a base that loses a key is of no use.
+            _ if is_removed || found < required => base = base.filter(|_| role != Role::Base),
+            _ => match all.push(key) {
+                Ordering::Less => panic!("{DAMAGED}"),
+                Ordering::Equal => repeated += key.len() + 1,
+                Ordering::Greater if role == Role::Add && base.is_some() => _ = others.push(key),
+                Ordering::Greater => {}
+            },
+        }
+        if input.advance().is_none() {
+            PeekMut::pop(input);
+        }
+        BuildError::check(scratch)?;
+    }
+    all.close();
+    others.close();
+    Ok((Merged { all, base: base.map(|set| (set.clone(), others)) }, repeated))
+}

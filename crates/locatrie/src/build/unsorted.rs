@@ -1,0 +1,253 @@
+//! The builder for keys in any order: an external merge sort whose runs are front-coded streams.
+//!
+//! A key that is greater than all before it goes straight to a stream, so sorted input is never
+//! sorted. The others fill one buffer for each thread, and each full buffer becomes a stream.
+
+use std::cmp::Ordering;
+use std::sync::{Mutex, PoisonError};
+
+use locatrie_dict::Stream;
+use locatrie_store::Scratch;
+
+use super::merge::{Merged, Role, merge};
+use super::sort::Buffer;
+use super::{BuildError, BuildOptions, Stage};
+use crate::{KeySet, Kind, parallel};
+
+/// A larger buffer sorts more slowly, since it falls out of the cache.
+const MAX_BUFFER: usize = 24 << 20;
+const MAX_FAN_IN: usize = 64;
+/// The pages that a stream and its reader hold.
+const STREAM_MEMORY: usize = 128 << 10;
+
+/// Builds a [`KeySet`] from keys in any order and from whole sets, within the memory limit of its
+/// [`BuildOptions`]. What does not fit waits in a temporary file. Repeats count once, and the order
+/// of the calls does not matter: a key that is removed stays out, even if it is added later.
+///
+/// ```
+/// use locatrie::{BuildOptions, KeySet};
+///
+/// let mut builder = BuildOptions::new().memory_limit(64 << 20).unsorted_builder();
+/// builder.push("pear")?;
+/// builder.push("apple")?;
+/// builder.push_set(&KeySet::from_iter(["fig", "pear", "plum"]));
+/// builder.remove("plum")?;
+/// assert!(builder.finish()?.iter().eq([&b"apple"[..], b"fig", b"pear"]));
+/// # Ok::<(), locatrie::BuildError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct UnsortedBuilder {
+    options: BuildOptions,
+    added: Sorter,
+    removed: Sorter,
+    sets: Vec<(KeySet, Role)>,
+}
+
+impl UnsortedBuilder {
+    /// A builder with the default options. [`BuildOptions::unsorted_builder`] makes one with others.
+    pub fn new() -> Self {
+        Self::with(&BuildOptions::new())
+    }
+
+    pub(super) fn with(options: &BuildOptions) -> Self {
+        let scratch = options.scratch();
+        let [added, removed] = [3, 8].map(|share| Sorter::new(options.limit() / share, &scratch));
+        Self { options: options.clone(), added, removed, sets: Vec::new() }
+    }
+
+    /// Adds a key.
+    ///
+    /// # Errors
+    /// If the temporary file fails. Every later call then fails too.
+    #[inline]
+    pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
+        self.added.push(key.as_ref())
+    }
+
+    /// Keeps a key out of the set.
+    ///
+    /// # Errors
+    /// Those of [`push`](Self::push).
+    pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
+        self.removed.push(key.as_ref())
+    }
+
+    /// Adds the keys of `set`. If the largest set of the kind `compact` or `intervals` loses no key,
+    /// the build starts from its index and sorts only the nodes of the other keys.
+    pub fn push_set(&mut self, set: &KeySet) {
+        self.sets.push((set.clone(), Role::Add));
+    }
+
+    /// Keeps the keys of `set` out.
+    pub fn remove_set(&mut self, set: &KeySet) {
+        self.sets.push((set.clone(), Role::Remove));
+    }
+
+    /// Keeps out every key that `set` does not have.
+    pub fn retain_set(&mut self, set: &KeySet) {
+        self.sets.push((set.clone(), Role::Require));
+    }
+
+    /// The bytes of the keys that were found to be distinct so far and of those found to be repeats,
+    /// with one more for each key. Keys that wait to be sorted are in neither.
+    #[doc(hidden)]
+    pub fn distinct_and_repeated_bytes(&self) -> (usize, usize) {
+        let repeated = self.added.repeated + self.removed.repeated;
+        (self.added.settled + self.removed.settled - repeated, repeated)
+    }
+
+    /// Sorts the keys and builds the index.
+    ///
+    /// # Errors
+    /// If the options are invalid, the set would pass a limit, or the temporary file fails.
+    pub fn finish(self) -> Result<KeySet, BuildError> {
+        let (options, scratch) = (self.options.clone(), self.added.scratch.clone());
+        BuildError::catch(&scratch, || options.finish(self.into_keys()?, &scratch))
+    }
+
+    fn into_keys(self) -> Result<Merged, BuildError> {
+        let Self { options, added, removed, mut sets } = self;
+        if added.is_in_order() && removed.settled == 0 && sets.is_empty() {
+            return Ok(added.in_order.into());
+        }
+        options.report(Stage::SortingKeys);
+        let has_runs = |set: &KeySet| matches!(set.kind(), Kind::Compact | Kind::Intervals);
+        let bases = sets.iter_mut().filter(|(set, role)| *role == Role::Add && has_runs(set));
+        if let Some((_, role)) = bases.max_by_key(|(set, _)| set.node_count()) {
+            *role = Role::Base;
+        }
+        let scratch = added.scratch.clone();
+        let (added, removed) = (added.into_streams()?, removed.into_streams()?);
+        let added = added.iter().map(|stream| (stream, Role::Add));
+        let streams = added.chain(removed.iter().map(|stream| (stream, Role::Remove)));
+        Ok(merge(streams, &sets, &scratch)?.0)
+    }
+}
+
+impl Default for UnsortedBuilder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Turns keys in any order into a few sorted streams.
+#[derive(Clone, Debug)]
+struct Sorter {
+    scratch: Scratch,
+    memory: usize,
+    in_order: Stream,
+    /// The full buffers, and the one that is being filled.
+    full: Vec<Buffer>,
+    filling: Buffer,
+    /// Each stream after the number of merges that it has been through, which never increases.
+    streams: Vec<(usize, Stream)>,
+    /// The bytes of the keys in buffers, of all others, and of the repeats among those.
+    waiting: usize,
+    settled: usize,
+    repeated: usize,
+    longest_key: usize,
+}
+
+impl Sorter {
+    fn new(memory: usize, scratch: &Scratch) -> Self {
+        let (in_order, scratch) = (Stream::new(scratch), scratch.clone());
+        let (full, filling, streams, [waiting, settled, repeated, longest_key]) =
+            Default::default();
+        Self {
+            scratch,
+            memory,
+            in_order,
+            full,
+            filling,
+            streams,
+            waiting,
+            settled,
+            repeated,
+            longest_key,
+        }
+    }
+
+    fn is_in_order(&self) -> bool {
+        self.waiting == 0 && self.streams.is_empty()
+    }
+
+    #[inline]
+    fn push(&mut self, key: &[u8]) -> Result<(), BuildError> {
+        match self.in_order.push(key) {
+            Ordering::Less => return self.set_aside(key),
+            Ordering::Equal => self.repeated += key.len() + 1,
+            Ordering::Greater => {}
+        }
+        self.settled += key.len() + 1;
+        BuildError::check(&self.scratch)
+    }
+
+    fn set_aside(&mut self, key: &[u8]) -> Result<(), BuildError> {
+        let buffer_bytes = (self.memory / 4).clamp(64, MAX_BUFFER);
+        self.longest_key = self.longest_key.max(key.len());
+        if key.len() > buffer_bytes {
+            let mut alone = Stream::new(&self.scratch);
+            alone.push(key);
+            self.settled += key.len() + 1;
+            return self.keep(alone);
+        }
+        if self.filling.size_with(key.len()) > buffer_bytes {
+            self.full.push(std::mem::take(&mut self.filling));
+            if self.full.len() >= parallel::threads(true).min(self.memory / buffer_bytes / 2) {
+                self.sort_buffers()?;
+            }
+        }
+        self.filling.push(key);
+        self.waiting += key.len() + 1;
+        BuildError::check(&self.scratch)
+    }
+
+    fn sort_buffers(&mut self) -> Result<(), BuildError> {
+        let buffers = Vec::from_iter(self.full.drain(..).map(Mutex::new));
+        let sorted = parallel::map(true, &buffers, |buffer| {
+            let (mut stream, buffer) = (Stream::new(&self.scratch), buffer.lock());
+            (buffer.unwrap_or_else(PoisonError::into_inner).drain_into(&mut stream), stream)
+        });
+        drop(buffers);
+        self.settled += std::mem::take(&mut self.waiting);
+        sorted.into_iter().try_for_each(|(repeated, stream)| {
+            self.repeated += repeated;
+            self.keep(stream)
+        })
+    }
+
+    /// The streams that are merged at once. Each reader holds a key.
+    fn fan_in(&self) -> usize {
+        (self.memory / 2 / (STREAM_MEMORY + self.longest_key)).clamp(2, MAX_FAN_IN)
+    }
+
+    fn keep(&mut self, mut stream: Stream) -> Result<(), BuildError> {
+        stream.close();
+        self.streams.push((0, stream));
+        while let Some(first) = self.streams.len().checked_sub(self.fan_in())
+            && self.streams[first].0 == self.streams[self.streams.len() - 1].0
+        {
+            self.merge_from(first)?;
+        }
+        BuildError::check(&self.scratch)
+    }
+
+    fn merge_from(&mut self, first: usize) -> Result<(), BuildError> {
+        let (merged, scratch) = (self.streams.split_off(first), &self.scratch);
+        let inputs = merged.iter().map(|(_, stream)| (stream, Role::Add));
+        let (keys, repeated) = BuildError::catch(scratch, || merge(inputs, &[], scratch))?;
+        self.repeated += repeated;
+        self.streams.push((merged[0].0 + 1, keys.all));
+        Ok(())
+    }
+
+    fn into_streams(mut self) -> Result<Vec<Stream>, BuildError> {
+        self.full.push(std::mem::take(&mut self.filling));
+        self.sort_buffers()?;
+        while self.streams.len() > self.fan_in() {
+            self.merge_from(self.streams.len() - self.fan_in())?;
+        }
+        self.in_order.close();
+        Ok(self.streams.into_iter().map(|(_, stream)| stream).chain([self.in_order]).collect())
+    }
+}
