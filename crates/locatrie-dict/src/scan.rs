@@ -31,7 +31,7 @@ use crate::{Dictionary, keys};
 ///         slashes + u8::from(byte == b'/')
 ///     }
 ///
-///     fn accepts(&mut self, _: u8) -> bool {
+///     fn accepts(&mut self, _: u8, _: &[u8]) -> bool {
 ///         true
 ///     }
 ///
@@ -54,8 +54,9 @@ pub trait Automaton {
     /// The state after one more byte. It is never asked of a state that has a verdict.
     fn step(&mut self, state: Self::State, byte: u8) -> Self::State;
 
-    /// Whether a key that ends in this state matches. It is never asked of a state that has a verdict.
-    fn accepts(&mut self, state: Self::State) -> bool;
+    /// Whether `key`, which ends in this state, matches. It is never asked of a state that has a
+    /// verdict. An automaton that has given up on a prefix can settle each of its keys here.
+    fn accepts(&mut self, state: Self::State, key: &[u8]) -> bool;
 
     /// Whether all keys that go through this state match, or none does, if that is certain.
     fn verdict(&self, _state: Self::State) -> Option<bool> {
@@ -119,7 +120,7 @@ impl<A: Automaton, I> Scan<'_, A, I> {
             }
             self.valid = cursor.depth + 1;
             if is_whole {
-                return (id..id + 1, automaton.accepts(state));
+                return (id..id + 1, automaton.accepts(state, cursor.path()));
             }
         }
     }

@@ -3,7 +3,9 @@
 use locatrie_locate::{Hits, Locate};
 
 use crate::index::any_kind;
-use crate::{KeySet, Matches, Query};
+use crate::query::Plain;
+use crate::search::Search;
+use crate::{KeySet, Matches};
 
 /// A substring search whose pattern grows and shrinks at its end, from [`KeySet::cursor`].
 ///
@@ -70,7 +72,8 @@ impl<'a> Cursor<'a> {
 
     /// The keys that contain the pattern. This costs what a search does after counting.
     pub fn matches(&self) -> Matches<'a> {
-        let (query, hits) = (Query::contains(&self.pattern), vec![self.hits().clone()]);
-        Matches::new(self.set, self.set.keys_of_hits(&query, hits, usize::MAX, None), usize::MAX)
+        let (plain, hits) = (Plain::new(&self.pattern, false, false), [self.hits().clone()]);
+        let spans = Search::new(self.set).keys_of_hits(&plain, &hits, usize::MAX);
+        Matches::new(self.set, spans, usize::MAX)
     }
 }

@@ -145,8 +145,21 @@ impl Index {
         })
     }
 
-    pub(crate) fn take_into(&self, hits: &mut Hits, limit: usize, out: &mut Vec<usize>) {
-        any_kind!(self, index => index.take_into(hits, limit, out));
+    /// Tells `visit` the nodes at these positions of `hits`, and holds only a few thousand at once.
+    pub(crate) fn for_each_node(
+        &self,
+        hits: &Hits,
+        positions: Range<usize>,
+        mut visit: impl FnMut(usize),
+    ) {
+        let (hits, mut nodes) = (&mut hits.clone(), Vec::new());
+        any_kind!(self, index => index.skip(hits, positions.start));
+        let stop = hits.len().saturating_sub(positions.len());
+        while hits.len() > stop {
+            let page = (hits.len() - stop).min(1 << 14);
+            any_kind!(self, index => index.take_into(hits, page, &mut nodes));
+            nodes.drain(..).for_each(&mut visit);
+        }
     }
 
     /// Tells `visit` the blocks of `dictionary` that hold these positions of `hits`, in any order.
@@ -157,13 +170,12 @@ impl Index {
         positions: Range<usize>,
         mut visit: impl FnMut(usize),
     ) {
-        let (hits, mut nodes) = (&mut hits.clone(), Vec::new());
-        any_kind!(self, index => index.skip(hits, positions.start));
-        match self {
-            Self::Compact(index) => index.take_blocks(hits, positions.len(), &mut visit),
-            _ => self.take_into(hits, positions.len(), &mut nodes),
+        if let Self::Compact(index) = self {
+            let hits = &mut hits.clone();
+            index.skip(hits, positions.start);
+            return index.take_blocks(hits, positions.len(), visit);
         }
-        nodes.into_iter().for_each(|node| visit(dictionary.block_of(node)));
+        self.for_each_node(hits, positions, |node| visit(dictionary.block_of(node)));
     }
 }
 

@@ -7,8 +7,9 @@ mod keys;
 mod matches;
 mod node;
 mod parallel;
+#[cfg(feature = "patterns")]
+mod pattern;
 mod persist;
-mod plan;
 mod query;
 mod search;
 mod set;
@@ -22,9 +23,11 @@ pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeRepo
 pub use locatrie_xbwt::Trie;
 pub use matches::{Ids, Matches};
 pub use node::Node;
-#[doc(hidden)]
-pub use plan::Route;
+#[cfg(feature = "patterns")]
+pub use pattern::{Case, PatternError, Place, QueryOptions, Syntax};
 pub use query::Query;
+#[doc(hidden)]
+pub use search::Route;
 pub use set::KeySet;
 
 /// The message of a query's panic on parts that contradict each other, which checksums rule out.

@@ -14,7 +14,7 @@ struct Span {
 }
 
 /// Collects ranges of key ids, given in increasing order.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Spans(Vec<Span>);
 
 impl Spans {
@@ -33,9 +33,69 @@ impl Spans {
         self.0.last().map_or(0, |last| last.total)
     }
 
+    /// The ranges that hold the ids at these positions, cut to them.
+    pub(crate) fn ranges_at(&self, positions: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let first = self.0.partition_point(|span| span.total <= positions.start);
+        self.0[first..].iter().scan(positions.start, move |from, span| {
+            let id = |position: usize| span.end - (span.total - position);
+            let to = span.total.min(positions.end);
+            (*from < to).then(|| id(std::mem::replace(from, to))..id(to))
+        })
+    }
+
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        self.ranges_at(0..self.len())
+    }
+
     /// The first `limit` ids.
     pub(crate) fn into_ids(self, limit: usize) -> Ids {
         Ids { positions: 0..self.len().min(limit), spans: Arc::new(self.0), hint: 0 }
+    }
+}
+
+impl From<Range<usize>> for Spans {
+    fn from(ids: Range<usize>) -> Self {
+        std::iter::once(ids).collect()
+    }
+}
+
+/// As sets of ids.
+#[cfg(feature = "patterns")]
+impl Spans {
+    pub(crate) fn range_count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn and(&self, other: &Self) -> Self {
+        let (mut ours, mut theirs) = (self.ranges().peekable(), other.ranges().peekable());
+        let mut both = Self::default();
+        while let (Some(a), Some(b)) = (ours.peek(), theirs.peek()) {
+            both.push(a.start.max(b.start)..a.end.min(b.end));
+            if a.end <= b.end {
+                ours.next()
+            } else {
+                theirs.next()
+            };
+        }
+        both
+    }
+
+    pub(crate) fn or(&self, other: &Self) -> Self {
+        let (mut either, mut theirs) = (Self::default(), other.ranges().peekable());
+        for ids in self.ranges() {
+            while let Some(earlier) = theirs.next_if(|next| next.start < ids.start) {
+                either.push(earlier);
+            }
+            either.push(ids);
+        }
+        theirs.for_each(|ids| either.push(ids));
+        either
+    }
+
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        let mut end = 0;
+        let ranges = other.ranges().chain(std::iter::once(usize::MAX..usize::MAX));
+        self.and(&ranges.map(|ids| std::mem::replace(&mut end, ids.end)..ids.start).collect())
     }
 }
 

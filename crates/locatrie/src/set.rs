@@ -70,11 +70,7 @@ impl KeySet {
 
     /// The keys with these ids. Ids past the last key are left out.
     pub fn keys(&self, ids: Range<usize>) -> Keys<'_> {
-        Keys::new(
-            self,
-            Spans::from_iter(std::iter::once(ids.start..ids.end.min(self.len())))
-                .into_ids(usize::MAX),
-        )
+        Keys::new(self, Spans::from(ids.start..ids.end.min(self.len())).into_ids(usize::MAX))
     }
 
     /// The keys within `bounds`, which need not be keys. A range that ends before it starts is empty.

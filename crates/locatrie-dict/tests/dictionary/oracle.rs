@@ -136,7 +136,8 @@ impl Automaton for Sum {
         (sum + usize::from(byte)) % self.modulus
     }
 
-    fn accepts(&mut self, sum: usize) -> bool {
+    fn accepts(&mut self, sum: usize, key: &[u8]) -> bool {
+        assert!(sum < 2 || sum == key.iter().fold(2, |sum, &byte| sum + usize::from(byte)) % self.modulus);
         sum % 2 == 1
     }
 
@@ -159,7 +160,7 @@ fn a_scan_runs_the_automaton_once_over_each_node() {
                 let end = key
                     .iter()
                     .fold(start, |at, &byte| if at < 2 { at } else { sum.step(at, byte) });
-                sum.accepts(end)
+                sum.accepts(end, key)
             });
             assert_eq!(all, accepted);
             let ranges = [1..2, 3..9, 9..9, 12..40, 2..5];

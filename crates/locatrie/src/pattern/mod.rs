@@ -1,0 +1,168 @@
+//! The patterns that need an automaton: regular expressions, globs, near misses, and many strings.
+//!
+//! Each compiles to the same three things: a [`Machine`] that reads a key byte by byte, a test of a
+//! whole key for what that leaves open, and the strings that every match [needs](Need).
+
+mod error;
+mod fold;
+mod fuzzy;
+mod glob;
+mod need;
+mod options;
+mod prefixes;
+mod regex;
+mod strings;
+mod syntax;
+mod table;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+pub use self::error::PatternError;
+use self::fold::Folding;
+use self::fuzzy::Fuzzy;
+pub(crate) use self::need::Need;
+pub use self::options::{Case, Place, QueryOptions, Syntax};
+use self::prefixes::Prefixes;
+use self::regex::Regex;
+pub(crate) use self::strings::Strings;
+use self::table::{Machine, Table};
+use crate::query::Overlaps;
+
+/// One pattern, or several that make one regular expression, compiled.
+pub(crate) struct Pattern {
+    options: QueryOptions,
+    texts: Vec<Vec<u8>>,
+    engine: Engine,
+    /// What is done to a key before the engine sees it.
+    folding: Folding,
+    need: Need,
+}
+
+enum Engine {
+    Regex(Box<Regex>),
+    Fuzzy(Fuzzy),
+    Prefixes(Prefixes),
+}
+
+impl Pattern {
+    /// A near miss and a text with prefixes are one of `texts`, and any others may be several.
+    fn new(
+        options: QueryOptions,
+        texts: Vec<Vec<u8>>,
+        is_limited: bool,
+    ) -> Result<Self, PatternError> {
+        let mut folding = Folding { accents: options.ignores_accents, case: false };
+        let (engine, need) = match options.syntax {
+            Syntax::Fuzzy(edits) => {
+                let fuzzy = Fuzzy::new(&texts[0], edits, options)?;
+                let need = Need::of_near_miss(fuzzy.letters(), edits, options);
+                (Engine::Fuzzy(fuzzy), need)
+            }
+            Syntax::PrefixesOf => {
+                folding.case = options.ignores_case_of(&texts[0]);
+                (Engine::Prefixes(Prefixes::new(&texts[0], folding)), Need::NOTHING)
+            }
+            Syntax::Plain | Syntax::Regex | Syntax::Glob => {
+                let regex = Regex::new(syntax::parse(&texts, options)?, &texts, is_limited)?;
+                let need = Need::of_expression(regex.expression(), options);
+                (Engine::Regex(Box::new(regex)), need)
+            }
+        };
+        Ok(Self { options, texts, engine, folding, need })
+    }
+
+    /// Folding makes an automaton only a few times larger, so its size is not checked again.
+    pub(crate) fn ignore_case(&self, ignore: bool) -> Self {
+        let options = self.options.case(if ignore { Case::Ignore } else { Case::Sensitive });
+        Self::new(options, self.texts.clone(), false).expect("case does not make a pattern invalid")
+    }
+
+    pub(crate) fn need(&self) -> &Need {
+        &self.need
+    }
+
+    /// Whether its automaton is sure to rule out all but a few branches near the root.
+    pub(crate) fn prunes(&self) -> bool {
+        let is_tied = match self.engine {
+            Engine::Regex(_) => false,
+            Engine::Fuzzy(_) => self.options.place.is_at_start(),
+            Engine::Prefixes(_) => true,
+        };
+        is_tied && !self.options.is_in_basename && !self.options.ignores_accents
+    }
+
+    /// Where the part of `key` starts that the pattern sees.
+    fn start_in(&self, key: &[u8]) -> usize {
+        let slash = self.options.is_in_basename.then(|| key.iter().rposition(|&byte| byte == b'/'));
+        slash.flatten().map_or(0, |slash| slash + 1)
+    }
+
+    pub(crate) fn is_match(&self, key: &[u8]) -> bool {
+        let folded = self.folding.apply(&key[self.start_in(key)..]);
+        match &self.engine {
+            Engine::Regex(regex) => regex.is_match(folded.bytes()),
+            Engine::Fuzzy(fuzzy) => fuzzy.is_match(folded.bytes()),
+            Engine::Prefixes(prefixes) => prefixes.is_match(folded.bytes()),
+        }
+    }
+
+    pub(crate) fn find_in(&self, key: &[u8], overlaps: Overlaps) -> Vec<Range<usize>> {
+        let start = self.start_in(key);
+        let folded = self.folding.apply(&key[start..]);
+        let found = match &self.engine {
+            Engine::Regex(regex) if !self.options.is_whole_glob() => {
+                regex.find_in(folded.bytes(), overlaps)
+            }
+            Engine::Fuzzy(fuzzy) => fuzzy.find_in(folded.bytes(), overlaps),
+            _ => {
+                return Vec::from_iter(
+                    (start < key.len() && self.is_match(key)).then_some(start..key.len()),
+                );
+            }
+        };
+        let unfolded = found.into_iter().map(|span| folded.origin_of(span));
+        overlaps.arrange(unfolded.map(|span| start + span.start..start + span.end).collect())
+    }
+
+    /// An automaton for one thread.
+    pub(crate) fn automaton(&self) -> Table<'_> {
+        match &self.engine {
+            Engine::Regex(regex) => Table::new(self, regex.machine()),
+            Engine::Fuzzy(fuzzy) => Table::new(self, fuzzy),
+            Engine::Prefixes(prefixes) => Table::new(self, prefixes),
+        }
+    }
+}
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        (self.options, &self.texts) == (other.options, &other.texts)
+    }
+}
+
+impl Eq for Pattern {}
+
+impl Hash for Pattern {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.options, &self.texts).hash(state);
+    }
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let texts = Vec::from_iter(self.texts.iter().map(|text| text.escape_ascii().to_string()));
+        f.debug_tuple("Pattern").field(&texts).field(&self.options).finish()
+    }
+}
+
+/// For an explanation.
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.texts[..] {
+            [text] => write!(f, "the {} {}", self.options.syntax.noun(), error::quoted(text)),
+            texts => write!(f, "{} patterns", texts.len()),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The one automaton that a scan runs: a table of transitions that is filled as they are needed.
+//!
+//! A step is one load. Only a transition that is new goes to the pattern's [`Machine`]. The table has a
+//! bounded size, and what does not fit in it is *unsure*: each key below such a prefix is tested whole.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use locatrie_dict::Automaton;
+
+use super::Pattern;
+
+/// The most transitions of one thread's table, at four bytes each, and the most states. A debug
+/// build has few, so that small tests reach the bound.
+const MAX_CELLS: usize = 1 << 21;
+const MAX_STATES: usize = if cfg!(debug_assertions) { 40 } else { 1 << 15 };
+
+/// The rows that every table starts with.
+const NO: usize = 0;
+const YES: usize = 1;
+const UNSURE: usize = 2;
+const FIXED_ROWS: usize = 3;
+/// A cell that is not filled yet.
+const UNKNOWN: u32 = u32::MAX;
+
+/// Where a step leads.
+pub(super) enum Next<S> {
+    State(S),
+    /// Every key that begins so matches, or none does.
+    Verdict(bool),
+    Unsure,
+}
+
+/// A deterministic automaton whose steps may be slow.
+pub(super) trait Machine {
+    type State: Clone + Eq + Hash;
+
+    /// Bytes of one class must lead to the same states, unless only one of them is ASCII.
+    fn class_of(&self, byte: u8) -> u8;
+
+    fn start(&mut self) -> Next<Self::State>;
+
+    fn step(&mut self, state: &Self::State, byte: u8) -> Next<Self::State>;
+
+    /// Whether a key that ends in `state` matches, if it can tell.
+    fn accepts(&mut self, state: &Self::State) -> Option<bool>;
+}
+
+/// A machine whose states are numbered rows, so that its type does not reach the scan.
+trait Numbered {
+    /// The row after `byte`. A new state gets the next number if there `is_room`.
+    fn step(&mut self, row: usize, byte: u8, is_room: bool) -> usize;
+
+    fn accepts(&mut self, row: usize) -> Option<bool>;
+}
+
+struct Rows<M: Machine> {
+    machine: M,
+    states: Vec<M::State>,
+    rows: HashMap<M::State, usize>,
+}
+
+impl<M: Machine> Rows<M> {
+    fn row_of(&mut self, next: Next<M::State>, is_room: bool) -> usize {
+        match next {
+            Next::State(state) if is_room => *self.rows.entry(state).or_insert_with_key(|state| {
+                self.states.push(state.clone());
+                FIXED_ROWS + self.states.len() - 1
+            }),
+            Next::State(state) => self.rows.get(&state).copied().unwrap_or(UNSURE),
+            Next::Verdict(verdict) => [NO, YES][usize::from(verdict)],
+            Next::Unsure => UNSURE,
+        }
+    }
+}
+
+impl<M: Machine> Numbered for Rows<M> {
+    fn step(&mut self, row: usize, byte: u8, is_room: bool) -> usize {
+        let next = self.machine.step(&self.states[row - FIXED_ROWS], byte);
+        self.row_of(next, is_room)
+    }
+
+    fn accepts(&mut self, row: usize) -> Option<bool> {
+        self.machine.accepts(&self.states[row - FIXED_ROWS])
+    }
+}
+
+/// A state is where its row starts. A row has a cell for each class of bytes, and a last one that
+/// holds the fixed row which says what becomes of a key that ends there.
+pub(crate) struct Table<'a> {
+    pattern: &'a Pattern,
+    machine: Box<dyn Numbered + 'a>,
+    classes: [u8; 256],
+    width: usize,
+    cells: Vec<u32>,
+    start: u32,
+    /// The states below this have a verdict. In a base name none has, as a `/` may yet follow.
+    undecided: u32,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(pattern: &'a Pattern, mut machine: impl Machine + 'a) -> Self {
+        let mut seen = Vec::new();
+        let classes = std::array::from_fn(|byte| {
+            let byte = byte as u8;
+            let class = (machine.class_of(byte), byte == b'/', byte.is_ascii());
+            seen.iter().position(|&known| known == class).unwrap_or_else(|| {
+                seen.push(class);
+                seen.len() - 1
+            }) as u8
+        });
+        let (first, width) = (machine.start(), seen.len() + 1);
+        let mut rows = Rows { machine, states: Vec::new(), rows: HashMap::new() };
+        let start = (rows.row_of(first, true) * width) as u32;
+        let undecided = if pattern.options.is_in_basename { 0 } else { (UNSURE * width) as u32 };
+        let cells = vec![UNKNOWN; (FIXED_ROWS + 1) * width];
+        Self { pattern, machine: Box::new(rows), classes, width, cells, start, undecided }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn fill(&mut self, state: u32, byte: u8) -> u32 {
+        let (row, rows) = (state as usize / self.width, self.cells.len() / self.width);
+        let next = match row {
+            _ if byte == b'/' && self.pattern.options.is_in_basename => {
+                self.start as usize / self.width
+            }
+            ..FIXED_ROWS => row,
+            // Folding leaves ASCII to the machine, and any other character needs the whole key.
+            _ if !byte.is_ascii() && self.pattern.folding.is_any() => UNSURE,
+            _ => self.machine.step(row, byte, self.cells.len() < MAX_CELLS && rows < MAX_STATES),
+        };
+        self.cells.resize(rows.max(next + 1) * self.width, UNKNOWN);
+        let next = (next * self.width) as u32;
+        self.cells[state as usize + usize::from(self.classes[usize::from(byte)])] = next;
+        next
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn settle(&mut self, state: u32, key: &[u8]) -> bool {
+        let (row, end) = (state as usize / self.width, state as usize + self.width - 1);
+        if self.cells[end] == UNKNOWN {
+            self.cells[end] = match row {
+                ..FIXED_ROWS => row,
+                _ => self.machine.accepts(row).map_or(UNSURE, usize::from),
+            } as u32;
+        }
+        match self.cells[end] as usize {
+            UNSURE => self.pattern.is_match(key),
+            verdict => verdict == YES,
+        }
+    }
+}
+
+impl Automaton for Table<'_> {
+    type State = u32;
+
+    fn start(&mut self) -> u32 {
+        self.start
+    }
+
+    #[inline(always)]
+    fn step(&mut self, state: u32, byte: u8) -> u32 {
+        match self.cells[state as usize + usize::from(self.classes[usize::from(byte)])] {
+            UNKNOWN => self.fill(state, byte),
+            next => next,
+        }
+    }
+
+    #[inline(always)]
+    fn accepts(&mut self, state: u32, key: &[u8]) -> bool {
+        match self.cells[state as usize + self.width - 1] as usize {
+            verdict @ (NO | YES) => verdict == YES,
+            _ => self.settle(state, key),
+        }
+    }
+
+    #[inline(always)]
+    fn verdict(&self, state: u32) -> Option<bool> {
+        (state < self.undecided).then_some(state > 0)
+    }
+}

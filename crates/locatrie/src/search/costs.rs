@@ -1,0 +1,120 @@
+//! What each way from a pattern to its keys costs.
+//!
+//! The XBWT has counted the hits by now, so the cost of each route is known before any is taken. The
+//! costs are in rough nanoseconds of one thread of a fresh process, which pays for each page that it
+//! touches first. Only their ratios matter, and near a crossing either route is fine.
+
+use locatrie_dict::Dictionary;
+
+use crate::store::Store;
+use crate::{KeySet, Kind};
+
+/// Passing a token, and starting on the next block.
+const TOKEN: usize = 1;
+const BLOCK: usize = 60;
+/// Coming to a block from afar: its cache misses and its checksum.
+const SEEK: usize = 600;
+/// Looking back from a key whose first new byte may end a match.
+const SUSPECT: usize = 150;
+/// Taking the keys of a match in a block that is being read.
+const MATCH: usize = 50;
+/// A step of a walk to a mark, and one of φ.
+const WALK_STEP: usize = 70;
+const PHI: usize = 60;
+/// Going from a node to the keys below it.
+const SUBTREE: usize = 300;
+/// So few hits are turned into keys one by one, which needs no setting up.
+pub(super) const FEW: usize = 8;
+/// From this cost on, threads earn their start.
+const LARGE: usize = 500_000;
+
+/// A way from hits to keys.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// Locate each hit, and ask the store for the keys below it. It spells nothing.
+    Nodes,
+    /// Find the blocks of the dictionary that have a hit, and search those.
+    Blocks,
+    /// Read every block, and leave the index alone.
+    Scan,
+}
+
+/// The costs of searching one set.
+#[derive(Clone, Copy)]
+pub(super) struct Costs<'a> {
+    pub(super) set: &'a KeySet,
+}
+
+impl Costs<'_> {
+    /// The cheapest route for `hits` hits, of whose keys the first `limit` are wanted, and its cost.
+    /// `last_bytes` counts the nodes whose label may end a match.
+    pub(super) fn route(
+        self,
+        hits: usize,
+        limit: usize,
+        last_bytes: impl FnOnce() -> usize,
+    ) -> (Route, usize) {
+        let dictionary = match self.set.store() {
+            Store::Dictionary(dictionary) if hits > FEW => dictionary,
+            _ => return (Route::Nodes, self.of_nodes(hits)),
+        };
+        let blocks = dictionary.block_count();
+        let suspects = last_bytes() / self.nodes_per_key();
+        let whole_scan = of_blocks(dictionary, blocks, false) + SUSPECT * suspects;
+        // A scan stops at the limit, and the hits are taken to lie evenly.
+        let scan = whole_scan / (hits / limit.max(1)).max(1);
+        // Hits cluster, and on real lists about two share a block.
+        let by_index = self.of_locating(hits) + of_blocks(dictionary, (hits / 2).min(blocks), true);
+        let (route, cost) =
+            if scan < by_index { (Route::Scan, scan) } else { (Route::Blocks, by_index) };
+        (route, cost + MATCH * hits.min(limit))
+    }
+
+    fn nodes_per_key(self) -> usize {
+        self.set.node_count().div_ceil(self.set.len().max(1))
+    }
+
+    pub(super) fn of_locating(self, hits: usize) -> usize {
+        let sample = self.set.sample().unwrap_or(1);
+        // A walk passes the rest of its key's new bytes and a few branches, or meets a mark before.
+        let steps = (self.nodes_per_key() + 3).min(sample / 2 + 1);
+        hits * match self.set.kind() {
+            Kind::Compact | Kind::Sampled => steps * WALK_STEP,
+            Kind::Intervals => PHI,
+            Kind::Anchors => 20 * PHI,
+        }
+    }
+
+    /// Of [`Route::Nodes`].
+    pub(super) fn of_nodes(self, hits: usize) -> usize {
+        self.of_locating(hits) + hits * SUBTREE
+    }
+
+    /// Of running an automaton over some keys.
+    #[cfg(feature = "patterns")]
+    pub(super) fn of_testing(self, keys: &crate::matches::Spans) -> usize {
+        /// A key, and each of its new bytes from a dictionary or through the XBWT.
+        const KEY: usize = 15;
+        const STEP: usize = 2;
+        const SPELLED_STEP: usize = 100;
+        let (step, seeks) = match self.set.store() {
+            Store::Dictionary(dictionary) => {
+                (STEP, keys.range_count().min(dictionary.block_count()))
+            }
+            Store::Xbwt(_) => (SPELLED_STEP, 5 * keys.range_count()),
+        };
+        seeks * SEEK + keys.len() * (KEY + step * self.nodes_per_key())
+    }
+}
+
+/// Of sifting so many blocks.
+pub(super) fn of_blocks(dictionary: &Dictionary, blocks: usize, are_apart: bool) -> usize {
+    let tokens = dictionary.token_count().div_ceil(dictionary.block_count());
+    blocks * (tokens * TOKEN + if are_apart { SEEK } else { BLOCK })
+}
+
+/// Whether work of this cost should be shared among threads.
+pub(super) fn is_large(cost: usize) -> bool {
+    cost >= LARGE
+}
