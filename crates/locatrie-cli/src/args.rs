@@ -3,11 +3,12 @@
 use std::thread;
 
 use anyhow::{Context, anyhow};
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 use crate::budget::Budget;
 use crate::commands::Command;
+use crate::habits;
 use crate::size::Size;
 
 /// Compress a list of keys into an index, and search it for substrings
@@ -71,12 +72,26 @@ pub(crate) fn whole(text: &str) -> anyhow::Result<usize> {
 
 /// Parses the program's arguments. A request for help or the version ends the process.
 pub(crate) fn parse() -> anyhow::Result<Args> {
-    Args::try_parse().map_err(|error| match error.kind() {
+    let mut words = Vec::from_iter(std::env::args_os());
+    habits::complete_color(&mut words);
+    Args::try_parse_from(words).map_err(|error| match error.kind() {
         ErrorKind::DisplayHelp
         | ErrorKind::DisplayVersion
         | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
-        _ => anyhow!("{}; see `{} --help`", one_sentence(&error), command_in_use()),
+        _ => explain(&error),
     })
+}
+
+fn explain(error: &clap::Error) -> anyhow::Error {
+    let program = Args::command();
+    let command = std::env::args_os().skip(1).find_map(|word| program.find_subcommand(word));
+    let Some(command) = command.map(clap::Command::get_name) else {
+        return anyhow!("{}; see `locatrie --help`", one_sentence(error));
+    };
+    let flag =
+        error.get(ContextKind::InvalidArg).filter(|_| error.kind() == ErrorKind::UnknownArgument);
+    let advice = flag.and_then(|flag| habits::advice(command, &flag.to_string()));
+    anyhow!("{}; see `locatrie {command} --help`", advice.unwrap_or_else(|| one_sentence(error)))
 }
 
 /// Clap's cause and tips, without its usage and its line breaks.
@@ -89,12 +104,6 @@ fn one_sentence(error: &clap::Error) -> String {
         .filter(|clause| !clause.is_empty())
         .map(|clause| clause.split_whitespace().collect::<Vec<_>>().join(" "));
     clauses.collect::<Vec<_>>().join("; ")
-}
-
-fn command_in_use() -> String {
-    let program = Args::command();
-    let command = std::env::args_os().skip(1).find_map(|word| program.find_subcommand(word));
-    command.map_or("locatrie".into(), |command| format!("locatrie {}", command.get_name()))
 }
 
 #[cfg(test)]

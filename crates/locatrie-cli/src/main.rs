@@ -9,6 +9,7 @@ mod commands;
 mod destination;
 mod draw;
 mod file;
+mod habits;
 mod indexing;
 mod input;
 mod list;

@@ -32,6 +32,11 @@ pub(crate) fn hint(message: impl Display) {
     error(format_args!("hint: {message}"));
 }
 
+/// A step of `search --explain`.
+pub(crate) fn plan(step: impl Display) {
+    error(format_args!("plan: {step}"));
+}
+
 /// What the system says of `error`, without its number and ready to stand inside a sentence.
 pub(crate) fn cause(error: &io::Error) -> String {
     let mut text = error.to_string();

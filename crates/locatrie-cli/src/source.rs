@@ -32,7 +32,7 @@ pub(crate) struct Source {
     #[arg(id = "source", value_name = "SOURCE", value_hint = ValueHint::FilePath)]
     pub(crate) path: PathBuf,
     /// Entries end in NUL, not in a line end: keys that are printed, and lists that are read
-    #[arg(short = '0', long, display_order = 50)]
+    #[arg(short = '0', long, short_alias = 'z', alias = "null-data", display_order = 50)]
     pub(crate) null: bool,
     /// Convert lists from this encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME", display_order = 51, value_parser = crate::list::named_encoding)]
@@ -43,11 +43,23 @@ impl Source {
     /// Refuses arguments in grep's order, with the pattern first.
     pub(crate) fn check_order(&self, pattern: &OsStr) -> anyhow::Result<()> {
         let is_missing = !file::is_dash(&self.path) && matches!(self.path.try_exists(), Ok(false));
-        if is_missing && Path::new(pattern).is_file() {
+        if is_missing && (Path::new(pattern).is_file() || pattern == "-") {
             let (name, pattern) = (self.path.display(), pattern.display());
             bail!("cannot read {name}: no such file; if {pattern} is the SOURCE, put it first");
         }
         Ok(())
+    }
+
+    /// The error of a `command` that was given one word. That may well be the pattern, as in a pipe.
+    pub(crate) fn lacks_pattern(&self, command: &str) -> anyhow::Error {
+        let word = self.path.display();
+        match file::is_dash(&self.path) || self.path.exists() {
+            true => anyhow!("a <PATTERN> must follow {word}; see `locatrie {command} --help`"),
+            false => anyhow!(
+                "a SOURCE must come before the PATTERN, where - stands for standard input: \
+                 `locatrie {command} - {word}`"
+            ),
+        }
     }
 
     pub(crate) fn open(&self, settings: &Settings) -> anyhow::Result<KeySet> {

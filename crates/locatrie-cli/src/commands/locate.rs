@@ -4,7 +4,7 @@ use locatrie::KeySet;
 
 use crate::args::Settings;
 use crate::output::{self, FULL};
-use crate::patterns::{self, MIN_BATCH, Patterns};
+use crate::patterns::{MIN_BATCH, Patterns};
 use crate::source::Source;
 
 /// The most node ids that are held at once.
@@ -29,19 +29,20 @@ pub(crate) struct Locate {
 impl Locate {
     /// Returns whether a pattern matched.
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
-        let set = self.patterns.open(&self.source, settings)?;
+        let set = self.patterns.open("locate", &self.source, settings)?;
         if let Some(pattern) = self.patterns.single() {
-            return print_lazily(&set, pattern, b'\n');
+            return print_lazily(&set, &self.patterns.spellings(&set, pattern), b'\n');
         }
         let mut has_match = false;
         self.patterns.for_each_batch(&self.source, settings, |mut batch| {
-            let mut counts = &patterns::counts(&set, batch)[..];
+            let mut counts = &self.patterns.counts(&set, batch)[..];
             has_match |= counts.iter().any(|&count| count > 0);
             while !batch.is_empty() {
                 let len = fitting(counts);
                 match len {
-                    0 => print_lazily(&set, batch[0], b' ').map(drop)?,
-                    _ => print_lines(&set, &batch[..len])?,
+                    0 => print_lazily(&set, &self.patterns.spellings(&set, batch[0]), b' ')
+                        .map(drop)?,
+                    _ => print_lines(&set, &self.patterns, &batch[..len])?,
                 }
                 (batch, counts) = (&batch[len.max(1)..], &counts[len.max(1)..]);
             }
@@ -61,11 +62,14 @@ fn fitting(counts: &[usize]) -> usize {
 }
 
 /// Prints a line of node ids for each pattern.
-fn print_lines(set: &KeySet, patterns: &[&[u8]]) -> anyhow::Result<()> {
-    let located = if patterns.len() < MIN_BATCH {
-        patterns.iter().map(|pattern| set.locate(pattern)).collect()
+fn print_lines(set: &KeySet, patterns: &Patterns, batch: &[&[u8]]) -> anyhow::Result<()> {
+    let located = if batch.len() < MIN_BATCH || patterns.ignore_case {
+        let locate = |pattern| {
+            patterns.spellings(set, pattern).iter().flat_map(|it| set.locate(it)).collect()
+        };
+        batch.iter().copied().map(locate).collect()
     } else {
-        set.locate_batch(patterns)
+        set.locate_batch(batch)
     };
     output::print_in_order(located.len(), |slice, text| {
         for nodes in &located[slice.clone()] {
@@ -77,10 +81,10 @@ fn print_lines(set: &KeySet, patterns: &[&[u8]]) -> anyhow::Result<()> {
     })
 }
 
-/// Prints the nodes of one pattern, however many, and returns whether there was one.
-fn print_lazily(set: &KeySet, pattern: &[u8], separator: u8) -> anyhow::Result<bool> {
+/// Prints the nodes of one pattern's spellings, however many, and returns whether there was one.
+fn print_lazily(set: &KeySet, spellings: &[Vec<u8>], separator: u8) -> anyhow::Result<bool> {
     let mut text = Vec::new();
-    for node in set.locate_iter(pattern) {
+    for node in spellings.iter().flat_map(|spelling| set.locate_iter(spelling)) {
         if text.len() >= FULL {
             output::print(&text)?;
             text.clear();

@@ -4,13 +4,27 @@
 use std::env;
 use std::io::{self, IsTerminal};
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use locatrie::{Keys, Query};
 
 use super::{FULL, push_number};
+use crate::size::counted;
 
 const MATCH: &[u8] = b"\x1b[1;31m";
 const RESET: &[u8] = b"\x1b[0m";
+
+/// On a terminal, a matching key of more bytes is cut to its first match and the context on each side.
+const LONG_KEY: usize = 1000;
+const CONTEXT: usize = 100;
+
+/// What is printed of a key that matches.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shown {
+    Keys,
+    Parts,
+    Positions,
+}
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Color {
@@ -37,22 +51,38 @@ pub(crate) struct KeyStyle<'a> {
     terminator: u8,
     escapes: bool,
     shows_ids: bool,
-    coloured: Option<&'a Query>,
+    query: Option<&'a Query>,
+    shown: Shown,
+    colours: bool,
+    has_cut: AtomicBool,
 }
 
 impl<'a> KeyStyle<'a> {
     /// Keys alone, each ended by NUL if `null` and by a line end otherwise.
     pub(crate) fn new(null: bool) -> Self {
         let terminator = if null { 0 } else { b'\n' };
-        Self { terminator, escapes: io::stdout().is_terminal(), shows_ids: false, coloured: None }
+        Self {
+            terminator,
+            escapes: io::stdout().is_terminal(),
+            shows_ids: false,
+            query: None,
+            shown: Shown::Keys,
+            colours: false,
+            has_cut: AtomicBool::new(false),
+        }
     }
 
     pub(crate) fn ids(self, shows_ids: bool) -> Self {
         Self { shows_ids, ..self }
     }
 
-    pub(crate) fn matches_of(self, query: &'a Query, color: Color) -> Self {
-        Self { coloured: color.is_on(self.escapes).then_some(query), ..self }
+    pub(crate) fn matches_of(self, query: &'a Query, shown: Shown, color: Color) -> Self {
+        Self { query: Some(query), shown, colours: color.is_on(self.escapes), ..self }
+    }
+
+    /// Whether a long key was shown only in part.
+    pub(crate) fn has_cut(&self) -> bool {
+        self.has_cut.load(Relaxed)
     }
 
     /// Whether a line end inside a key looks like the end of that key.
@@ -62,40 +92,103 @@ impl<'a> KeyStyle<'a> {
 
     /// Appends `keys` until `text` is [`FULL`], and returns how many that were.
     pub(crate) fn render(&self, mut keys: Keys, text: &mut Vec<u8>) -> usize {
-        if !self.shows_ids && !self.escapes && self.coloured.is_none() {
+        if !self.shows_ids && !self.escapes && !self.colours && self.shown == Shown::Keys {
             return keys.append_to(self.terminator, text, FULL);
         }
         let mut rendered = 0;
         while text.len() < FULL
             && let Some((id, key)) = keys.next_entry()
         {
-            if self.shows_ids {
-                push_number(text, id, b'\t');
-            }
-            self.push(key, text);
+            self.push_entry(id, key, text);
             rendered += 1;
         }
         rendered
     }
 
+    /// Appends the lines of one key.
+    pub(crate) fn push_entry(&self, id: usize, key: &[u8], text: &mut Vec<u8>) {
+        let push_id = |text: &mut Vec<u8>| self.shows_ids.then(|| push_number(text, id, b'\t'));
+        match (self.shown, self.query) {
+            (Shown::Positions, Some(query)) => {
+                for span in query.occurrences(key) {
+                    push_number(text, id, b'\t');
+                    push_number(text, span.start, b'\t');
+                    push_number(text, span.end, b'\n');
+                }
+            }
+            (Shown::Parts, Some(query)) => {
+                for span in query.spans(key) {
+                    push_id(text);
+                    self.push_part(key, span.clone(), &[span], text);
+                    text.push(self.terminator);
+                }
+            }
+            _ => {
+                push_id(text);
+                self.push(key, text);
+            }
+        }
+    }
+
+    /// Appends a key and its terminator.
     #[inline]
     pub(crate) fn push(&self, key: &[u8], text: &mut Vec<u8>) {
-        if self.escapes || self.coloured.is_some() {
-            let spans = self.coloured.map(|query| query.spans(key)).unwrap_or_default();
-            decorate(key, &spans, self.escapes, text);
-        } else {
-            text.extend_from_slice(key);
+        match self.query {
+            Some(query) if self.escapes && key.len() > LONG_KEY => {
+                self.push_cut(key, &query.spans(key), text)
+            }
+            Some(query) if self.colours => {
+                self.push_part(key, 0..key.len(), &query.spans(key), text)
+            }
+            _ => self.push_part(key, 0..key.len(), &[], text),
         }
         text.push(self.terminator);
     }
+
+    /// Appends what lies around the first of `spans`, and how much is left out on each side.
+    fn push_cut(&self, key: &[u8], spans: &[Range<usize>], text: &mut Vec<u8>) {
+        let first = spans.first().cloned().unwrap_or(0..CONTEXT);
+        let start = first.start.saturating_sub(CONTEXT);
+        let end = (first.end + CONTEXT).min(start + LONG_KEY / 2).min(key.len());
+        let is_inside_character = |at: usize| key.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
+        let whole = |at: usize| (at..at + 3).find(|&at| !is_inside_character(at)).unwrap_or(at + 3);
+        let (start, end) = (whole(start), whole(end));
+        let left_out =
+            |bytes: usize| (bytes > 0).then(|| format!("[{} cut]", counted(bytes, "byte")));
+        text.extend(left_out(start).unwrap_or_default().bytes());
+        self.push_part(key, start..end, spans, text);
+        text.extend(left_out(key.len() - end).unwrap_or_default().bytes());
+        self.has_cut.store(true, Relaxed);
+    }
+
+    #[inline]
+    fn push_part(
+        &self,
+        key: &[u8],
+        part: Range<usize>,
+        spans: &[Range<usize>],
+        text: &mut Vec<u8>,
+    ) {
+        if self.escapes || self.colours {
+            decorate(key, part, if self.colours { spans } else { &[] }, self.escapes, text);
+        } else {
+            text.extend_from_slice(&key[part]);
+        }
+    }
 }
 
-/// Appends `key` with `spans` coloured. A span that begins or ends inside a character takes in all
+/// Appends a part of `key` with `spans` coloured. A span that begins or ends inside a character takes in all
 /// of it, since a terminal cannot show a part.
-fn decorate(key: &[u8], spans: &[Range<usize>], escapes: bool, text: &mut Vec<u8>) {
+fn decorate(
+    key: &[u8],
+    part: Range<usize>,
+    spans: &[Range<usize>],
+    escapes: bool,
+    text: &mut Vec<u8>,
+) {
     let mut spans = spans.iter().filter(|span| !span.is_empty()).peekable();
-    let (mut start, mut is_coloured) = (0, false);
-    for (len, is_printable) in characters(key) {
+    let (mut start, mut is_coloured) = (part.start, false);
+    for (len, is_printable) in characters(&key[part]) {
         let end = start + len;
         while spans.next_if(|span| span.end <= start).is_some() {}
         if is_coloured != spans.peek().is_some_and(|span| span.start < end) {
@@ -114,10 +207,12 @@ fn decorate(key: &[u8], spans: &[Range<usize>], escapes: bool, text: &mut Vec<u8
     }
 }
 
-/// The length of each character or stray byte of `key`, and whether a terminal would just show it.
+/// The length of each character or stray byte of `key`, and whether a terminal can show it as it
+/// is. A backslash it cannot, or `\t` would stand for two things.
 fn characters(key: &[u8]) -> impl Iterator<Item = (usize, bool)> {
     key.utf8_chunks().flat_map(|chunk| {
-        let valid = chunk.valid().chars().map(|symbol| (symbol.len_utf8(), !symbol.is_control()));
+        let is_printable = |symbol: char| !symbol.is_control() && symbol != '\\';
+        let valid = chunk.valid().chars().map(move |it| (it.len_utf8(), is_printable(it)));
         valid.chain(chunk.invalid().iter().map(|_| (1, false)))
     })
 }

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::{error, fmt};
 
 use anyhow::anyhow;
-pub(crate) use keys::{Color, KeyStyle};
+pub(crate) use keys::{Color, KeyStyle, Shown};
 pub(crate) use ordered::{FULL, print_in_order};
 
 use crate::report;

@@ -8,7 +8,7 @@ fn each_mistake_gets_one_line_that_names_it() {
     let cases: [(&str, &[&str]); 25] = [
         ("serach keys.ltr a", &["'serach'", "'search'"]),
         ("search keys.ltr", &["<PATTERN>", "locatrie search --help"]),
-        ("search keys.ltr -x", &["'-x'", "-- -x"]),
+        ("search keys.ltr -k", &["'-k'", "-- -k"]),
         ("search keys.ltr a --prefix --exact", &["--prefix", "--exact"]),
         ("search keys.ltr a --threads 0", &["--threads", "1 or more"]),
         ("search missing a", &["missing", "no such file"]),

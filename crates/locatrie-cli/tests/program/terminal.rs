@@ -68,6 +68,47 @@ fn control_bytes_are_escaped_only_on_a_terminal() {
 }
 
 #[test]
+fn every_kind_of_pattern_is_coloured() {
+    let folder = Folder::with_index("d/Cré.md\n");
+    let cases = [
+        ("-E r.", "d/C<ré>.md"),
+        ("--glob --basename C*", "d/<Cré.md>"),
+        ("--fuzzy 1 Cra.", "d/<Cré.>md"),
+        ("-iw --ignore-accents cre", "d/<Cré>.md"),
+        ("-e md -e d/ --not x", "<d/>Cré.<md>"),
+        ("-o --color C", "<C>"),
+    ];
+    for (words, expected) in cases {
+        let expected = expected.replace('<', "\x1b[1;31m").replace('>', "\x1b[0m") + "\n";
+        assert_eq!(shown(&folder, &format!("search keys.ltr {words}"), &[]), expected, "{words}");
+    }
+}
+
+#[test]
+fn a_tab_and_a_backslash_before_t_look_different() {
+    let folder = Folder::with_index("a\tb\na\\tb\n");
+    assert_eq!(shown(&folder, "dump keys.ltr", &[]), "a\\tb\na\\\\tb\n");
+}
+
+#[test]
+fn a_long_key_is_cut_around_its_match_only_on_a_terminal() {
+    let (before, after) = ("ż".repeat(2000), "b".repeat(3000));
+    let folder = Folder::with_index(format!("{before}needle{after}"));
+    let cut =
+        format!("[3,900 bytes cut]{}needle{}[2,900 bytes cut]\n", &before[..100], &after[..100]);
+    assert_eq!(shown(&folder, "search keys.ltr needle --color never", &[]), cut);
+    folder.run("search keys.ltr needle").prints(format!("{before}needle{after}\n"));
+}
+
+#[test]
+fn counting_nodes_on_a_terminal_points_to_counting_keys() {
+    let (folder, (_screen, program)) = (Folder::with_index("/usr/a\n/usr/b\n/usr/c\n"), terminal());
+    let child = folder.command("count keys.ltr usr").stdout(program).spawn().unwrap();
+    finish(child, b"").says(0, &["hint", "3 keys", "search -c"]);
+    assert_eq!(folder.run("count keys.ltr usr").stderr, "");
+}
+
+#[test]
 fn an_index_is_not_written_to_a_terminal() {
     let (folder, (_screen, program)) = (Folder::new(), terminal());
     let child = folder.command("build - -o -").stdout(program).spawn().unwrap();

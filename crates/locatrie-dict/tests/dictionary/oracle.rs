@@ -137,7 +137,10 @@ impl Automaton for Sum {
     }
 
     fn accepts(&mut self, sum: usize, key: &[u8]) -> bool {
-        assert!(sum < 2 || sum == key.iter().fold(2, |sum, &byte| sum + usize::from(byte)) % self.modulus);
+        assert!(
+            sum < 2
+                || sum == key.iter().fold(2, |sum, &byte| sum + usize::from(byte)) % self.modulus
+        );
         sum % 2 == 1
     }
 

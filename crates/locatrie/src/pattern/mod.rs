@@ -112,6 +112,13 @@ impl Pattern {
         let start = self.start_in(key);
         let folded = self.folding.apply(&key[start..]);
         let found = match &self.engine {
+            // Of several plain patterns at one start, the expression finds only the longest.
+            Engine::Regex(regex)
+                if self.options.syntax == Syntax::Plain && overlaps == Overlaps::Keep =>
+            {
+                let longest = regex.find_in(folded.bytes(), overlaps).into_iter();
+                longest.flat_map(|span| regex.with_shorter(folded.bytes(), span)).collect()
+            }
             Engine::Regex(regex) if !self.options.is_whole_glob() => {
                 regex.find_in(folded.bytes(), overlaps)
             }

@@ -11,7 +11,7 @@ use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
-use regex_automata::{Input, meta};
+use regex_automata::{Anchored, Input, meta};
 use regex_syntax::hir::Hir;
 
 use super::table::Next;
@@ -88,6 +88,18 @@ impl Regex {
         };
         let found = std::iter::successors(find_from(0), |last| find_from(overlaps.resume(last)));
         found.filter(|span| !span.is_empty()).collect()
+    }
+
+    /// `span`, and each match that is preferred among those that end sooner.
+    pub(super) fn with_shorter(
+        &self,
+        key: &[u8],
+        span: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        std::iter::successors(Some(span), move |last| {
+            let sooner = Input::new(key).range(last.start..last.end - 1).anchored(Anchored::Yes);
+            self.full().find(sooner).map(|found| found.range()).filter(|span| !span.is_empty())
+        })
     }
 
     pub(super) fn machine(&self) -> LazyDfa<'_> {

@@ -20,7 +20,8 @@ pub(super) fn parse(texts: &[Vec<u8>], options: QueryOptions) -> Result<Hir, Pat
     let mut texts = Vec::from_iter(texts.iter().enumerate());
     if options.syntax == Syntax::Plain {
         // An expression prefers its first branch, and of plain patterns the longest is to win.
-        texts.sort_by_key(|(_, text)| Reverse(text.len()));
+        let folding = Folding { accents: options.ignores_accents, case: true };
+        texts.sort_by_cached_key(|(_, text)| Reverse(folding.apply(text).bytes().len()));
     }
     let each = texts
         .into_iter()

@@ -123,8 +123,8 @@ impl Search<'_> {
             _ => ", which is less work than asking the index",
         };
         let note = |what: &dyn std::fmt::Display| {
-            let count = keys.len();
-            self.note(|| format!("test {count} keys for {what}, each shared prefix once{reason}"));
+            let keys = format!("{} key{}", keys.len(), if keys.len() == 1 { "" } else { "s" });
+            self.note(|| format!("test {keys} for {what}, each shared prefix once{reason}"));
         };
         let cost = self.costs().of_testing(&keys);
         match test {

@@ -1,0 +1,107 @@
+//! `locatrie search`
+
+mod hints;
+mod question;
+
+use locatrie::{KeySet, Query};
+
+use self::question::Question;
+use crate::args::{self, Settings};
+use crate::output::{self, Color, KeyStyle, Shown};
+use crate::report;
+use crate::source::Source;
+
+/// Print the keys that match, in byte order
+#[derive(clap::Args)]
+#[command(
+    args_override_self = true,
+    after_help = "\
+A key is printed if it matches every PATTERN, at least one of those of -e and -f, and none
+of --not. The options apply to all patterns.
+
+Examples:
+  locatrie search paths.ltr -i readme numpy
+  locatrie search paths.ltr --glob '*.rs' --not '*/tests/*' -0 | xargs -0 wc -l
+  locatrie search paths.ltr -E --basename '^python[0-9.]*$'
+  locatrie search words.ltr -x --fuzzy 2 recieve"
+)]
+pub(crate) struct Search {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    question: Question,
+    #[command(flatten)]
+    answer: Answer,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+struct Answer {
+    /// Print the number of keys instead of the keys
+    #[arg(short, long, group = "instead")]
+    count: bool,
+    /// Print nothing; the exit status tells
+    #[arg(short, long, alias = "silent")]
+    quiet: bool,
+    /// Print only the parts that match, each on a line
+    #[arg(short, long, group = "instead")]
+    only_matching: bool,
+    /// Print ID, START and END of each occurrence, in bytes from 0
+    #[arg(long, group = "instead")]
+    positions: bool,
+    /// Print each key's id and a tab before it
+    #[arg(long)]
+    ids: bool,
+    /// Stop after N keys
+    #[arg(short = 'm', long, alias = "max-count", value_name = "N")]
+    #[arg(value_parser = args::whole, allow_negative_numbers = true)]
+    limit: Option<usize>,
+    /// When to colour the matches
+    #[arg(long, value_name = "WHEN", default_value = "auto", alias = "colour")]
+    color: Color,
+    /// Say on standard error which way the search took, and why
+    #[arg(long)]
+    explain: bool,
+}
+
+impl Search {
+    /// Returns whether a key matched.
+    pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
+        let patterns = self.question.read(&self.source, settings)?;
+        let query = patterns.query()?;
+        let set = self.source.open(settings)?;
+        let has_match = self.answer.print(&set, &query, self.source.null)?;
+        if self.answer.limit != Some(0) {
+            hints::give(&set, &self.source, &patterns, has_match);
+        }
+        Ok(has_match)
+    }
+}
+
+impl Answer {
+    fn limit(&self) -> usize {
+        self.limit.unwrap_or(usize::MAX).min(if self.quiet { 1 } else { usize::MAX })
+    }
+
+    /// Returns whether a key matched.
+    fn print(&self, set: &KeySet, query: &Query, null: bool) -> anyhow::Result<bool> {
+        if self.explain {
+            set.explain(query, self.limit()).into_iter().for_each(report::plan);
+        }
+        let matches = set.search_first(query, self.limit());
+        let len = matches.len();
+        let shown = match self {
+            Self { quiet: true, .. } => return Ok(len > 0),
+            Self { count: true, .. } => return output::print(format!("{len}\n")).map(|()| len > 0),
+            Self { only_matching: true, .. } => Shown::Parts,
+            Self { positions: true, .. } => Shown::Positions,
+            _ => Shown::Keys,
+        };
+        let style = KeyStyle::new(null).ids(self.ids).matches_of(query, shown, self.color);
+        output::print_in_order(len, |slice, text| style.render(matches.keys_in(slice), text))?;
+        if style.has_cut() {
+            report::hint("long keys are cut around their first match; a pipe gets them whole");
+        }
+        Ok(len > 0)
+    }
+}

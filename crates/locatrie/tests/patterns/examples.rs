@@ -1,0 +1,124 @@
+//! Single patterns at the edges: malformed, huge, and explained.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use locatrie::{BuildOptions, Case, KeySet, Kind, Query, QueryOptions, Syntax};
+use locatrie_testkit::rand::RngExt;
+use locatrie_testkit::seeded;
+use locatrie_testkit::tries::paths;
+
+use crate::Sets;
+
+#[test]
+fn a_query_keeps_its_traits_and_can_change_its_case_later() {
+    fn has_traits(
+        _: &(impl Clone + Eq + std::hash::Hash + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe),
+    ) {
+    }
+    let parts =
+        [Query::regex("a+b"), Query::glob("*c*"), Query::fuzzy("defg", 1)].map(Result::unwrap);
+    let query = Query::all(parts.into_iter().chain([!Query::any(["x", "y"].map(Query::contains))]));
+    has_traits(&query);
+    let folded = query.clone().ignore_case(true);
+    assert_eq!(
+        ["ABCDEF", "abcdefX"].map(|key| [query.is_match(key), folded.is_match(key)]),
+        [[false, true], [true, false]]
+    );
+    assert!(folded != query && folded.clone().ignore_case(false).is_match("abcdefX"));
+}
+
+#[test]
+fn a_malformed_pattern_is_pointed_at() {
+    let cases: [(Syntax, &[u8], usize, &str); 7] = [
+        (Syntax::Regex, "żż[a".as_bytes(), 4, "unclosed character class at character 3"),
+        (Syntax::Regex, br"a\p{Klingon}", 1, "not found"),
+        (Syntax::Regex, b"ab\xff", 2, r"(?-u:\xFF)"),
+        (Syntax::Glob, b"a[]", 1, "unclosed set"),
+        (Syntax::Glob, b"[az-b]", 2, "backwards"),
+        (Syntax::Glob, b"[[:vowel:]]", 1, "unknown name"),
+        (Syntax::Glob, br"ab\", 2, "backslash"),
+    ];
+    for (syntax, pattern, offset, phrase) in cases {
+        let error =
+            QueryOptions::new().syntax(syntax).build_any([&b"good"[..], pattern]).unwrap_err();
+        assert_eq!((error.index(), error.offset()), (Some(1), Some(offset)), "{error}");
+        assert!(error.to_string().contains(phrase), "{error}");
+    }
+}
+
+#[test]
+fn a_pattern_past_its_limits_is_refused() {
+    let refused = [
+        (Query::regex(r"(\w{900}){900}"), "too large"),
+        (Query::regex("(".repeat(100_000)), "group"),
+        (Query::fuzzy("a", 4), "at most 3 edits"),
+        (Query::fuzzy("a".repeat(4097), 1), "4096 characters"),
+    ];
+    for (outcome, phrase) in refused {
+        let message = outcome.unwrap_err().to_string();
+        assert!(message.contains(phrase) && message.len() < 300, "{message}");
+    }
+}
+
+#[test]
+fn patterns_that_explode_a_dfa_or_a_backtracker_are_answered() {
+    let rng = &mut seeded(1);
+    let keys = (0..40)
+        .map(|_| (0..rng.random_range(20..90)).map(|_| b"ab"[rng.random_range(0..2)]).collect());
+    let sets = Sets::new(keys.chain([vec![b'a'; 3000]]).collect());
+    let marked = Query::regex("a[ab]{40}$").unwrap();
+    sets.assert_finds(&marked, |key| key.len() > 40 && key[key.len() - 41] == b'a');
+    sets.assert_finds(&Query::regex("^(a*)*(a|aa)+c").unwrap(), |_| false);
+    sets.assert_finds(&Query::glob("*a".repeat(100)).unwrap(), |key| key.len() == 3000);
+    sets.assert_finds(&Query::fuzzy("a".repeat(200) + "bb", 2).unwrap(), |key| key.len() == 3000);
+}
+
+#[test]
+fn glob_sets_follow_fnmatch() {
+    let cases = [
+        ("[]a]", "]"),
+        ("[a-]", "-"),
+        ("[^]]", "x"),
+        (r"[\]]", "]"),
+        ("[[:upper:][:digit:]]", "Ż"),
+        ("{a,b}", "{a,b}"),
+    ];
+    for (glob, key) in cases {
+        let query = Query::glob(glob).unwrap();
+        assert!(query.is_match(key) && !query.is_match(key.repeat(2)), "{glob}");
+    }
+}
+
+#[test]
+fn a_span_takes_in_the_accents_of_its_letters() {
+    let query = QueryOptions::new().ignore_accents(true).case(Case::Smart).build("e").unwrap();
+    assert_eq!(query.spans("É-e\u{301}\u{323}x"), [0..2, 3..8]);
+    assert_eq!(Query::fuzzy("linalg", 1).unwrap().spans("/linalg/linlg"), [1..7, 8..13]);
+}
+
+#[test]
+fn the_rarest_string_goes_to_the_index_and_threads_share_a_scan() {
+    let keys = paths(40_000).0;
+    let set = BuildOptions::new().kind(Kind::Compact).build(&keys).unwrap();
+    let rare = str::from_utf8(&keys[20_000]).unwrap();
+    let query = Query::regex(format!("/.*{}", regex::escape(&rare[rare.len() - 12..]))).unwrap();
+    assert!(set.explain(&query, usize::MAX)[0].contains(&rare[rare.len() - 12..]));
+
+    let without_string = Query::regex("[0-9]{3}[^0-9][a-z]").unwrap();
+    assert!(set.explain(&without_string, usize::MAX)[0].contains("no string is in every match"));
+    let many =
+        Query::any(keys.iter().step_by(20).map(|key| Query::contains(&key[key.len() / 2..])));
+    assert!(set.explain(&many, usize::MAX)[0].contains("2000"));
+    for query in [query, without_string, many] {
+        let expected = Vec::from_iter((0..keys.len()).filter(|&id| query.is_match(&keys[id])));
+        assert!(!expected.is_empty() && set.search(&query).ids().eq(expected));
+    }
+}
+
+#[test]
+fn an_explanation_stays_short() {
+    let (set, words) = (KeySet::from_iter(["a", "b"]), (0..100).map(|it| format!("word{it}")));
+    let query = QueryOptions::new().syntax(Syntax::Fuzzy(1)).build_any(words).unwrap();
+    let steps = set.explain(&query, usize::MAX);
+    assert_eq!((steps.len(), steps.last().unwrap().as_str()), (12, "0 of 2 keys match"));
+}
