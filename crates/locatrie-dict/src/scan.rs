@@ -7,6 +7,8 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
+use locatrie_bits::Cpu;
+
 use crate::cursor::Cursor;
 use crate::{Dictionary, keys};
 
@@ -95,35 +97,60 @@ impl Dictionary {
 }
 
 impl<A: Automaton, I> Scan<'_, A, I> {
-    /// Reads the key `id` as far as is needed to settle it, and perhaps the keys after it.
+    /// Reads on from the first of `ids`, which are not empty, up to a key that matches or to their end.
+    /// Returns the last keys that it has settled, and whether they match. No earlier one does.
     #[inline(always)]
-    fn settle(&mut self, id: usize) -> (Range<usize>, bool) {
-        let Self { dictionary, automaton, states, .. } = self;
-        let cursor = self.cursor.get_or_insert_with(|| keys::near(dictionary, id));
-        cursor.approach(id);
+    fn settle(&mut self, ids: Range<usize>) -> (Range<usize>, bool) {
+        let Self { dictionary, automaton, states, valid, .. } = self;
+        let cursor = self.cursor.get_or_insert_with(|| keys::near(dictionary, ids.start));
+        cursor.approach(ids.start);
+        let mut id = ids.start;
         loop {
             let is_whole = cursor.advance(id);
-            let from = cursor.take_kept().min(self.valid - 1);
-            let mut state = states[from];
+            let from = cursor.take_kept().min(*valid - 1);
             if states.len() <= cursor.depth {
-                states.resize(cursor.depth + 1, state);
+                states.resize(cursor.depth + 1, states[0]);
             }
-            let slots = states[from + 1..].iter_mut().zip(from + 1..);
-            for (&byte, (slot, depth)) in cursor.path()[from..].iter().zip(slots) {
-                state = automaton.step(state, byte);
-                if let Some(verdict) = automaton.verdict(state) {
-                    self.valid = depth;
-                    cursor.leave(depth);
-                    return (id..cursor.key.max(id + 1), verdict);
+            let (end, matches) = match run(*automaton, &cursor.path()[from..], &mut states[from..])
+            {
+                Err((steps, verdict)) => {
+                    *valid = from + steps;
+                    cursor.leave(*valid);
+                    (cursor.key.max(id + 1), verdict)
                 }
-                *slot = state;
+                Ok(state) => {
+                    *valid = cursor.depth + 1;
+                    if !is_whole {
+                        continue;
+                    }
+                    (id + 1, automaton.accepts(state, cursor.path()))
+                }
+            };
+            if matches || end >= ids.end {
+                return (id..end, matches);
             }
-            self.valid = cursor.depth + 1;
-            if is_whole {
-                return (id..id + 1, automaton.accepts(state, cursor.path()));
-            }
+            id = end;
         }
     }
+}
+
+/// Steps from the first of `states` over `bytes`, and keeps each state after it. The error is a
+/// verdict, after the steps that led to it.
+#[inline(always)]
+fn run<A: Automaton>(
+    automaton: &mut A,
+    bytes: &[u8],
+    states: &mut [A::State],
+) -> Result<A::State, (usize, bool)> {
+    let mut state = states[0];
+    for (step, (&byte, slot)) in bytes.iter().zip(&mut states[1..]).enumerate() {
+        state = automaton.step(state, byte);
+        if let Some(verdict) = automaton.verdict(state) {
+            return Err((step + 1, verdict));
+        }
+        *slot = state;
+    }
+    Ok(state)
 }
 
 impl<A: Automaton, I: Iterator<Item = Range<usize>>> Iterator for Scan<'_, A, I> {
@@ -135,10 +162,13 @@ impl<A: Automaton, I: Iterator<Item = Range<usize>>> Iterator for Scan<'_, A, I>
                 self.ids = self.ranges.next()?;
                 self.ids.end = self.ids.end.min(self.dictionary.len());
             }
-            let first = self.ids.start;
-            if !self.settled.0.contains(&first) {
-                self.settled = self.settle(first);
+            if !self.settled.0.contains(&self.ids.start) {
+                self.settled = Cpu::dispatch(
+                    #[inline(always)]
+                    |_| self.settle(self.ids.clone()),
+                );
             }
+            let first = self.ids.start.max(self.settled.0.start);
             self.ids.start = self.settled.0.end.min(self.ids.end);
             if self.settled.1 {
                 return Some(first..self.ids.start);

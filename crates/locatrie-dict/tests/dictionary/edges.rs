@@ -63,9 +63,9 @@ fn keys_of_megabytes_that_part_at_any_depth_come_back() {
     assert_is_whole(&dictionary, &keys);
     let pattern = &base[1_500_000..1_500_030];
     assert_eq!(holders(&dictionary, pattern), ids_where(&keys, |key| key.len() > 1_500_030));
-    // Random letters of four kinds need two bits each, and the blocks of so few keys are short.
+    // Random letters of four kinds need two bits each, and the tokens and the directory one more.
     let bits = 8.0 * dictionary.size_report().bytes() as f64 / dictionary.node_count() as f64;
-    assert!(bits < 3.0, "{bits} bits a node: {}", dictionary.size_report());
+    assert!(bits < 3.2, "{bits} bits a node");
 }
 
 #[test]

@@ -45,10 +45,8 @@ impl Strings {
         self.members.iter().map(|plain| Query(Term::Plain(plain.clone())))
     }
 
-    /// The bytes that the automaton has yet to be built of.
-    pub(crate) fn bytes_to_compile(&self) -> usize {
-        let bytes = || self.members.iter().map(|plain| plain.pattern.len()).sum();
-        self.nfa.get().map_or_else(bytes, |_| 0)
+    pub(crate) fn is_compiled(&self) -> bool {
+        self.nfa.get().is_some()
     }
 
     fn folding(&self) -> Folding {

@@ -8,6 +8,8 @@ use locatrie_dict::Dictionary;
 
 use crate::store::Store;
 use crate::{KeySet, Kind};
+#[cfg(feature = "patterns")]
+use crate::{matches::Spans, query::Plain};
 
 /// Passing a token, and starting on the next block.
 const TOKEN: usize = 1;
@@ -93,7 +95,7 @@ impl Costs<'_> {
 
     /// Of running an automaton over some keys.
     #[cfg(feature = "patterns")]
-    pub(super) fn of_testing(self, keys: &crate::matches::Spans) -> usize {
+    pub(super) fn of_testing(self, keys: &Spans) -> usize {
         /// A key, and each of its new bytes from a dictionary or through the XBWT.
         const KEY: usize = 15;
         const STEP: usize = 2;
@@ -105,6 +107,21 @@ impl Costs<'_> {
             Store::Xbwt(_) => (SPELLED_STEP, 5 * keys.range_count()),
         };
         seeks * SEEK + keys.len() * (KEY + step * self.nodes_per_key())
+    }
+
+    /// The same with the automaton of `strings`, which may have to be built, and leaves the caches as
+    /// it grows.
+    #[cfg(feature = "patterns")]
+    pub(super) fn of_testing_for<'p>(
+        self,
+        strings: impl Iterator<Item = &'p Plain>,
+        is_compiled: bool,
+        keys: &Spans,
+    ) -> usize {
+        const COMPILED_BYTE: usize = 400;
+        let bytes: usize = strings.map(|plain| plain.pattern.len()).sum();
+        let slowdown = 1 + (bytes / 1024 + 1).ilog2() as usize * 2 / 3;
+        slowdown * self.of_testing(keys) + if is_compiled { 0 } else { COMPILED_BYTE * bytes }
     }
 }
 

@@ -25,6 +25,8 @@ const MAX_LETTERS: usize = 48;
 const MAX_PART: usize = 16;
 /// Counting one pattern of a batch.
 const COUNTING: usize = 2000;
+/// The patterns of a large batch that are counted first.
+const SAMPLE: usize = 256;
 
 pub(super) enum Filter<'q> {
     Lookup {
@@ -93,7 +95,9 @@ impl Search<'_> {
 
     /// The filter that finds exactly the keys with one of `strings`.
     pub(super) fn filter_of_any<'q>(&self, strings: Vec<&'q Plain>) -> Filter<'q> {
-        if strings.len() > BATCH_FROM {
+        if strings.len() > 16 * SAMPLE && self.forced.is_none() && self.are_too_common(&strings) {
+            return Filter::NONE;
+        } else if strings.len() > BATCH_FROM {
             return self.filter_of_batch(&strings);
         }
         let filter = |plain: &'q Plain| match plain.is_rooted() {
@@ -163,8 +167,28 @@ impl Search<'_> {
         Filter::Any(chosen.into_iter().map(filter).collect())
     }
 
+    /// Whether a sample shows that it is of no use to count all of `strings`.
+    fn are_too_common(&self, strings: &[&Plain]) -> bool {
+        let stride = strings.len() / SAMPLE;
+        // The commonest tenth says little of the rest, and their hits may be shared with many.
+        let mut hits =
+            Vec::from_iter(strings.iter().step_by(stride).map(|plain| match plain.is_rooted() {
+                true => 0,
+                false => count(&self.set.hits(&plain.pieces)),
+            }));
+        hits.sort_unstable();
+        let hits = stride * hits[..SAMPLE * 9 / 10].iter().sum::<usize>();
+        let all_keys = (0..self.set.len()).into();
+        self.costs().of_nodes(hits)
+            > self.costs().of_testing_for(strings.iter().copied(), false, &all_keys)
+    }
+
     fn filter_of_batch<'q>(&self, strings: &[&Plain]) -> Filter<'q> {
         let (set, is_large) = (self.set, costs::is_large(COUNTING * strings.len()));
+        // Patterns that start alike take the same steps, which then come from the cache.
+        let mut strings = strings.to_vec();
+        strings.sort_unstable_by_key(|plain| &plain.pattern);
+        strings.dedup();
         let counted = parallel::map(is_large, &shares(0..strings.len(), is_large), |share| {
             let (mut rooted, mut hits) = (Vec::new(), [Vec::new(), Vec::new()]);
             for plain in &strings[share.clone()] {

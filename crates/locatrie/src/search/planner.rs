@@ -22,8 +22,6 @@ const FIRST_SHARE: usize = 1024;
 const GROWTH: usize = 4;
 /// An automaton that is tied to the start, and soon has a verdict, sees about this share of the nodes.
 const PRUNED_SHARE: usize = 200;
-/// Building the automaton of many strings, for each of their bytes.
-const SETUP: usize = 150;
 
 enum Step<'q> {
     Test(Test<'q>, Filter<'q>),
@@ -106,8 +104,11 @@ impl Search<'_> {
     fn run_test(&self, test: &Test, filter: &Filter, mut keys: Spans) -> Spans {
         let uses_index = match test {
             Test::Strings(strings) => {
-                let testing = self.costs().of_testing(&keys) + SETUP * strings.bytes_to_compile();
-                self.prefers(filter, testing)
+                let members = strings.members().iter();
+                self.prefers(
+                    filter,
+                    self.costs().of_testing_for(members, strings.is_compiled(), &keys),
+                )
             }
             Test::Pattern(_) => self.is_worth_narrowing(filter, &keys),
         };
@@ -119,7 +120,7 @@ impl Search<'_> {
             usize::MAX if matches!(test, Test::Pattern(pattern) if self.prunes(pattern)) => {
                 ", and leave a branch once it cannot match"
             }
-            usize::MAX => ", as no string is in every match",
+            usize::MAX if matches!(test, Test::Pattern(_)) => ", as no string is in every match",
             _ => ", which is less work than asking the index",
         };
         let note = |what: &dyn std::fmt::Display| {

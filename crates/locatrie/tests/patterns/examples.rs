@@ -108,7 +108,7 @@ fn the_rarest_string_goes_to_the_index_and_threads_share_a_scan() {
     assert!(set.explain(&without_string, usize::MAX)[0].contains("no string is in every match"));
     let many =
         Query::any(keys.iter().step_by(20).map(|key| Query::contains(&key[key.len() / 2..])));
-    assert!(set.explain(&many, usize::MAX)[0].contains("2000"));
+    assert!(set.explain(&many, usize::MAX)[0].contains("strings"));
     for query in [query, without_string, many] {
         let expected = Vec::from_iter((0..keys.len()).filter(|&id| query.is_match(&keys[id])));
         assert!(!expected.is_empty() && set.search(&query).ids().eq(expected));
