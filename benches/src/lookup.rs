@@ -21,11 +21,14 @@ pub trait Dictionary {
     /// Leaves the key with this `id` in `key`, which still holds the one before.
     fn get(&self, id: usize, key: &mut Vec<u8>);
 
+    /// How many keys are within two edits of `word`.
+    fn near(&self, word: &str) -> usize;
+
     /// Shows every key to `visit`.
     fn for_each(&self, visit: impl FnMut(&[u8]));
 }
 
-/// Answers `contains` and `id` of keys, `get` of ids, and `iterate`. The last two sum the keys'
+/// Answers `contains`, `id` and `near` of keys, `get` of ids, and `iterate`. The last two sum the keys'
 /// lengths, or as `get-checked` and `iterate-checked` their hashes.
 ///
 /// # Errors
@@ -36,6 +39,7 @@ pub fn serve_dictionary<D: Dictionary>(facts: Facts, set: &D) -> Result<()> {
         Some(match request.operation.as_str() {
             "contains" => each_key(request, |key| set.contains(key).into()),
             "id" if D::HAS_IDS => each_key(request, |key| set.id(key).unwrap_or(usize::MAX)),
+            "near" => each_key(request, |key| set.near(&String::from_utf8_lossy(key))),
             "get" if D::HAS_IDS => get(request, set, length),
             "get-checked" if D::HAS_IDS => get(request, set, hash),
             "iterate" => iterate(set, length),

@@ -98,6 +98,8 @@ enum Suite {
     Lookup,
     /// The program against plocate and ripgrep
     Search,
+    /// Regular expressions, globs, several patterns and near misses
+    Queries,
     /// Ten times the nodes
     Growth,
 }
@@ -113,6 +115,7 @@ impl Suite {
             Self::Tradeoff => "tradeoff",
             Self::Lookup => "lookup",
             Self::Search => "search",
+            Self::Queries => "queries",
             Self::Growth => "growth",
         }
     }
@@ -135,6 +138,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Index | Suite::Tradeoff => index::run(session, group),
             Suite::Lookup => lookup::run(session),
             Suite::Search => search::run(session),
+            Suite::Queries => search::queries::run(session),
             Suite::Growth => growth::run(session),
         };
         for &suite in group {

@@ -13,6 +13,7 @@ use super::worker::is_peer;
 pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
     match suite {
         Suite::Lookup => narrow_tables(records, |_| ""),
+        Suite::Queries => narrow_tables(records, |_| "ms"),
         Suite::Search => narrow_tables(records, search::table_of),
         _ => wide_table(records),
     }

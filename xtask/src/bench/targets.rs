@@ -1,6 +1,6 @@
 //! What we hold ourselves to, and whether a run's figures meet it.
 
-use super::Suite::{self, Bits, Bp, Growth, Index, Lookup, Rrr, Search, Wavelet};
+use super::Suite::{self, Bits, Bp, Growth, Index, Lookup, Queries, Rrr, Search, Wavelet};
 use super::growth::TENFOLD;
 use super::record::{Record, find, rounded};
 use Bound::{AtMost, Beats, BeatsMetric, Grows, ShareOfFile, Smaller};
@@ -82,6 +82,11 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Lookup, "intervals", &["iterate"], All, Beats("fst", 2.0)),
     (Growth, "intervals", &["build"], All, Grows(15.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
+    (Queries, "locatrie", &["regex-rare"], All, Beats("rg", 10.0)),
+    (Queries, "locatrie", &["regex-capitals", "regex-hex", "file-ends", "file-pieces"], All, Beats("rg", 3.0)),
+    (Queries, "locatrie", &["glob-rare", "glob-common", "ignore-case", "several"], All, Beats("plocate", 1.0)),
+    (Queries, "locatrie", &["fuzzy-1 libreofice", "fuzzy-2 postgersql", "fuzzy-2 configuraton.xml"], All, Beats("ugrep", 10.0)),
+    (Queries, "compact", &["two-edits"], All, Beats("fst", 1.0)),
     (Search, "locatrie", &["rare"], All, Beats("rg", 3.0)),
     (Search, "locatrie", &["common"], All, Beats("rg-z", 1.0)),
     (Search, "locatrie", &["bytes"], Only(&["debian"]), Beats("plocate", 1.0 / 0.75)),

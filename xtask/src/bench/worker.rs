@@ -16,7 +16,8 @@ use crate::workspace_root;
 const CRATES: [&str; 7] = ["genedex", "fm-index", "fst", "fst-map", "qwt", "sux", "vers-vecs"];
 
 /// The peers that are C++ libraries or whole programs.
-const OTHERS: [&str; 7] = ["sdsl", "marisa", "marisa-fast", "plocate", "rg", "rg-z", "zstd"];
+const OTHERS: [&str; 8] =
+    ["sdsl", "marisa", "marisa-fast", "plocate", "rg", "rg-z", "ugrep", "zstd"];
 
 /// Whether `system` is someone else's.
 pub(super) fn is_peer(system: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Our side of the lookup suite.
 
 use anyhow::Result;
-use locatrie::KeySet;
+use locatrie::{KeySet, Place, QueryOptions, Syntax};
 use locatrie_benches::{Dictionary, Job, serve_dictionary};
 use rayon::ThreadPoolBuilder;
 
@@ -20,6 +20,11 @@ impl Dictionary for Ours {
 
     fn get(&self, id: usize, key: &mut Vec<u8>) {
         *key = self.0.get(id).unwrap_or_default();
+    }
+
+    fn near(&self, word: &str) -> usize {
+        let query = QueryOptions::new().syntax(Syntax::Fuzzy(2)).place(Place::Exact).build(word);
+        query.map_or(0, |query| self.0.search(&query).len())
     }
 
     fn for_each(&self, mut visit: impl FnMut(&[u8])) {

@@ -1,8 +1,9 @@
 //! fst in the lookup suite. A set has no ids, and a map to them is larger, so each is a system.
 
 use anyhow::Result;
-use fst::Streamer;
+use fst::automaton::Levenshtein;
 use fst::raw::Fst;
+use fst::{IntoStreamer, Streamer};
 use locatrie_benches::{Dictionary, Facts, keys, serve_dictionary};
 
 /// The automaton under a set or a map, whose calls copy and allocate nothing.
@@ -22,6 +23,12 @@ impl<const MAP: bool> Dictionary for Automaton<MAP> {
     fn get(&self, id: usize, key: &mut Vec<u8>) {
         key.clear();
         self.0.get_key_into(id as u64, key);
+    }
+
+    fn near(&self, word: &str) -> usize {
+        let Ok(automaton) = Levenshtein::new_with_limit(word, 2, usize::MAX) else { return 0 };
+        let mut stream = self.0.search(automaton).into_stream();
+        std::iter::from_fn(|| stream.next().map(drop)).count()
     }
 
     fn for_each(&self, mut visit: impl FnMut(&[u8])) {

@@ -1,8 +1,10 @@
 //! The suite `search`: the whole `locatrie` process against plocate, ripgrep and zstd.
 
 mod cache;
+mod near;
 mod patterns;
 mod programs;
+pub(super) mod queries;
 mod stopwatch;
 
 use std::fs;
@@ -20,6 +22,8 @@ use crate::corpus::DEBIAN;
 
 /// The system under which a row's number of keys is recorded.
 pub(super) const SCAN: &str = "scan";
+
+const TOOLS: [Tool; 5] = [Tool::Locatrie, Tool::Plocate, Tool::Rg, Tool::RgZ, Tool::Zstd];
 
 /// The rows that also run cold, each with the metrics of its time and of the bytes that it reads.
 const COLD: [(&str, [&str; 2]); 6] = [
@@ -50,7 +54,7 @@ pub(super) fn run(session: &mut Session) -> Result<()> {
             continue;
         }
         let list = source.load(session)?;
-        let searchers = programs::prepare(session, &list.path)?;
+        let searchers = programs::prepare(session, &TOOLS, &list.path)?;
         if searchers.is_empty() {
             continue;
         }
@@ -190,7 +194,7 @@ fn takes_part(tool: Tool, row: &Row, cache: Cache) -> bool {
         Tool::Plocate => !row.patterns.iter().any(|pattern| patterns::is_glob(&pattern.text)),
         // It decompresses the whole list whatever the pattern, so more rows would tell nothing.
         Tool::RgZ => cache == Cache::Warm && ["rare", "common"].contains(&row.name),
-        Tool::Zstd => false,
+        Tool::Zstd | Tool::Ugrep => false,
     }
 }
 
@@ -201,7 +205,7 @@ fn search(
     output: &[u8],
     cache: Cache,
 ) -> Result<Cost> {
-    let command = searcher.search(pattern).context("it does not search")?;
+    let command = searcher.search(pattern);
     if cache == Cache::Warm {
         return Ok(Cost { milliseconds: stopwatch.time(command, output)?, read: 0.0 });
     }

@@ -1,5 +1,6 @@
 //! The programs of the suite: how each makes its file, and the commands that are timed.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -21,11 +22,10 @@ pub(super) enum Tool {
     /// ripgrep on the compressed list.
     RgZ,
     Zstd,
+    Ugrep,
 }
 
 impl Tool {
-    const ALL: [Self; 5] = [Self::Locatrie, Self::Plocate, Self::Rg, Self::RgZ, Self::Zstd];
-
     /// Its name as a system.
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -34,6 +34,7 @@ impl Tool {
             Self::Rg => "rg",
             Self::RgZ => "rg-z",
             Self::Zstd => "zstd",
+            Self::Ugrep => "ugrep",
         }
     }
 
@@ -48,6 +49,7 @@ impl Tool {
             Self::Rg => ("rg", "rg"),
             Self::RgZ => ("rg", "zstd"),
             Self::Zstd => ("zstd", "zstd"),
+            Self::Ugrep => ("ugrep", "ugrep"),
         };
         Ok(self.find(program).and_then(|program| Some((program, self.find(builder)?))))
     }
@@ -70,7 +72,7 @@ impl Tool {
             Self::Locatrie => command.arg("build").arg(list).arg("-o").arg(file),
             // With `-l no`, a search does not ask the file system whether each path may be seen.
             Self::Plocate => command.args(["-p", "-l", "no"]).arg(list).arg(file),
-            Self::Rg => return None,
+            Self::Rg | Self::Ugrep => return None,
             Self::RgZ | Self::Zstd => command.args(["--quiet", "-T0", "-o"]).arg(file).arg(list),
         };
         Some(command)
@@ -89,21 +91,25 @@ pub(super) struct Searcher {
 
 impl Searcher {
     /// The command that prints the keys with `pattern` in them.
-    pub(super) fn search(&self, pattern: &Pattern) -> Option<Command> {
-        let mut command = Command::new(&self.program);
+    pub(super) fn search(&self, pattern: &Pattern) -> Command {
+        let is_grep = matches!(self.tool, Tool::Rg | Tool::RgZ);
+        let flags = [is_grep.then_some("-F"), pattern.ignore_case.then_some("-i")];
+        self.with(flags.into_iter().flatten().chain(["--", &pattern.text]))
+    }
+
+    /// The command that searches its file with these flags and patterns.
+    pub(super) fn with(&self, words: impl Iterator<Item: AsRef<OsStr>>) -> Command {
+        let (mut command, file) = (Command::new(&self.program), &self.file);
         match self.tool {
-            Tool::Locatrie => command.arg("search").arg(&self.file),
+            Tool::Locatrie => command.arg("search").arg(file).args(words),
             // The variable would add further databases.
-            Tool::Plocate => command.env_remove("LOCATE_PATH").arg("-d").arg(&self.file),
-            Tool::Rg => command.args(["--no-config", "--text", "-F"]),
-            Tool::RgZ => command.args(["--no-config", "--text", "-zF"]),
-            Tool::Zstd => return None,
+            Tool::Plocate => command.env_remove("LOCATE_PATH").arg("-d").arg(file).args(words),
+            Tool::Rg => command.args(["--no-config", "--text"]).args(words).arg(file),
+            Tool::RgZ => command.args(["--no-config", "--text", "-z"]).args(words).arg(file),
+            Tool::Ugrep => command.arg("--text").args(words).arg(file),
+            Tool::Zstd => unreachable!("zstd takes part in no search"),
         };
-        command.args(pattern.ignore_case.then_some("-i")).args(["--", &pattern.text]);
-        if matches!(self.tool, Tool::Rg | Tool::RgZ) {
-            command.arg(&self.file);
-        }
-        Some(command)
+        command
     }
 
     /// The command that prints the whole list.
@@ -119,10 +125,10 @@ impl Searcher {
     }
 }
 
-/// The wanted searchers that are installed, each with its file made.
-pub(super) fn prepare(session: &mut Session, list: &Path) -> Result<Vec<Searcher>> {
+/// The wanted ones of `tools` that are installed, each with its file made.
+pub(super) fn prepare(session: &mut Session, tools: &[Tool], list: &Path) -> Result<Vec<Searcher>> {
     let mut searchers = Vec::new();
-    for tool in Tool::ALL {
+    for &tool in tools {
         if !session.args.wants_system(tool.name()) {
             continue;
         }
