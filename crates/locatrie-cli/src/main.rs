@@ -1,32 +1,23 @@
 //! The program `locatrie`: arguments, reading users' files, printing and drawing.
 //!
-//! Each command is a file in [`commands`]. Data comes in through [`source`] and [`patterns`], which
-//! stand on the list reader in [`input`], and goes out through [`output`] and [`destination`].
+//! A command takes its [`arguments`], gets its data by [`reading`], asks the library, and answers by
+//! [`printing`]. Imports run one way: [`commands`], `reading`, `printing`, `arguments`, [`system`].
 
-mod args;
-mod budget;
+mod arguments;
 mod commands;
-mod destination;
-mod draw;
-mod file;
-mod habits;
-mod indexing;
-mod input;
-mod list;
-mod os;
-mod output;
-mod patterns;
-mod progress;
-mod report;
-mod size;
-mod source;
+mod printing;
+mod reading;
+mod system;
 
 use std::process::ExitCode;
 
-use commands::Outcome;
+use commands::{Args, Outcome};
+use printing::output;
+use reading::{list, source};
+use system::{report, signals};
 
 fn main() -> ExitCode {
-    os::signals::install();
+    signals::install();
     match report::panics_as_errors(run, source::explain) {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::NoMatch) => ExitCode::from(1),
@@ -39,7 +30,7 @@ fn main() -> ExitCode {
 }
 
 fn run() -> anyhow::Result<Outcome> {
-    let args::Args { command, settings } = args::parse()?;
+    let Args { command, settings } = arguments::parse()?;
     settings.bound_threads()?;
     command.run(&settings).inspect(|_| list::warn_of_unused_encoding())
 }

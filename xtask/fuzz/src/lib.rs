@@ -7,7 +7,7 @@
 mod container;
 mod dictionary;
 mod indexes;
-#[path = "../../../crates/locatrie-cli/src/input/mod.rs"]
+#[path = "../../../crates/locatrie-cli/src/reading/stream/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the program uses the rest")]
 mod input;
 mod list;

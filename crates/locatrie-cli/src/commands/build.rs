@@ -9,12 +9,12 @@ use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use locatrie::{BuildOptions, Kind, Persist};
 
-use crate::args::{self, Settings};
-use crate::destination::{Content, Destination};
-use crate::indexing::Indexing;
-use crate::input::{Encoding, Separator};
-use crate::size::{Size, counted};
-use crate::{file, report};
+use crate::arguments::size::{Size, counted};
+use crate::arguments::{self, Settings};
+use crate::printing::destination::{Content, Destination};
+use crate::reading::indexing::Indexing;
+use crate::reading::stream::{Encoding, Separator};
+use crate::system::{file, report};
 
 /// Make an index from key lists
 #[derive(clap::Args)]
@@ -43,7 +43,7 @@ pub(crate) struct Build {
     #[arg(long, value_parser = kinds())]
     kind: Option<Choice>,
     /// Store one node id in every T: less is quicker and larger (not for anchors)
-    #[arg(long, value_name = "T", value_parser = args::positive, allow_negative_numbers = true)]
+    #[arg(long, value_name = "T", value_parser = arguments::positive, allow_negative_numbers = true)]
     sample: Option<usize>,
     /// Keys end in NUL, not in a line end, and no byte is changed
     #[arg(short = '0', long, conflicts_with = "encoding")]

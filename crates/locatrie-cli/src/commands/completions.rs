@@ -1,10 +1,8 @@
 //! `locatrie completions`
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::args::Args;
-use crate::output;
+use crate::printing::output;
 
 /// Print the script that completes commands and options in a shell
 #[derive(clap::Args)]
@@ -18,10 +16,10 @@ pub(crate) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> anyhow::Result<()> {
+    pub(super) fn run(self, mut program: clap::Command) -> anyhow::Result<()> {
         // The generator panics when a write fails, so it gets a buffer.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Args::command(), "locatrie", &mut script);
+        clap_complete::generate(self.shell, &mut program, "locatrie", &mut script);
         output::print(script)
     }
 }

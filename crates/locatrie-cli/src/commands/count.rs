@@ -4,11 +4,12 @@ use std::io::{self, IsTerminal};
 
 use locatrie::KeySet;
 
-use crate::args::Settings;
-use crate::patterns::Patterns;
-use crate::size::counted;
-use crate::source::Source;
-use crate::{output, report};
+use crate::arguments::Settings;
+use crate::arguments::size::counted;
+use crate::printing::output;
+use crate::reading::patterns::Patterns;
+use crate::reading::source::Source;
+use crate::system::report;
 
 /// Print how many nodes a pattern reaches
 #[derive(clap::Args)]

@@ -7,10 +7,11 @@ use std::slice;
 use anyhow::{Context, bail};
 use clap::ValueHint;
 
-use crate::args::Settings;
-use crate::destination::{Content, Destination};
-use crate::source::Source;
-use crate::{draw, file};
+use crate::arguments::Settings;
+use crate::printing::destination::{Content, Destination};
+use crate::printing::draw;
+use crate::reading::source::Source;
+use crate::system::file;
 
 /// Extensions that promise another format than SVG.
 const OTHER_FORMATS: [&str; 8] = ["png", "jpg", "jpeg", "gif", "webp", "pdf", "eps", "svgz"];

@@ -1,9 +1,9 @@
 //! `locatrie dump`
 
-use crate::args::Settings;
-use crate::output::{self, KeyStyle};
-use crate::source::Source;
-use crate::{file, report};
+use crate::arguments::Settings;
+use crate::printing::{KeyStyle, print_in_order};
+use crate::reading::source::Source;
+use crate::system::{file, report};
 
 /// Print every key, in byte order
 #[derive(clap::Args)]
@@ -26,6 +26,6 @@ impl Dump {
                 "{name} has keys with line ends in them; pass -0 for a list that reads back the same"
             ));
         }
-        output::print_in_order(set.len(), |ids, text| style.render(set.keys(ids), text))
+        print_in_order(set.len(), |ids, text| style.render(set.keys(ids), text))
     }
 }

@@ -2,10 +2,10 @@
 
 use anyhow::bail;
 
-use crate::args::{self, Settings};
-use crate::file;
-use crate::output::{self, FULL, KeyStyle};
-use crate::source::Source;
+use crate::arguments::{self, Settings};
+use crate::printing::{FULL, KeyStyle, print_in_order};
+use crate::reading::source::Source;
+use crate::system::file;
 
 /// Print the key with each id
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ pub(crate) struct Get {
     #[command(flatten)]
     source: Source,
     /// Key ids, or node ids with --node
-    #[arg(required = true, value_name = "ID", value_parser = args::whole)]
+    #[arg(required = true, value_name = "ID", value_parser = arguments::whole)]
     ids: Vec<usize>,
     /// Take node ids, as `locate` prints them, and print the prefix that each stands for
     #[arg(long)]
@@ -39,7 +39,7 @@ impl Get {
         }
         let style = KeyStyle::new(self.source.null);
         let bytes = |id| if self.node { set.node(id).map(|it| it.prefix()) } else { set.get(id) };
-        output::print_in_order(self.ids.len(), |slice, text| {
+        print_in_order(self.ids.len(), |slice, text| {
             let mut rendered = 0;
             for key in self.ids[slice].iter().map_while(|&id| bytes(id)) {
                 style.push(&key, text);

@@ -2,10 +2,10 @@
 
 use locatrie::KeySet;
 
-use crate::args::Settings;
-use crate::output::{self, FULL};
-use crate::patterns::{MIN_BATCH, Patterns};
-use crate::source::Source;
+use crate::arguments::Settings;
+use crate::printing::{FULL, output, print_in_order};
+use crate::reading::patterns::{MIN_BATCH, Patterns};
+use crate::reading::source::Source;
 
 /// The most node ids that are held at once.
 const MAX_HELD: usize = 1 << 19;
@@ -71,7 +71,7 @@ fn print_lines(set: &KeySet, patterns: &Patterns, batch: &[&[u8]]) -> anyhow::Re
     } else {
         set.locate_batch(batch)
     };
-    output::print_in_order(located.len(), |slice, text| {
+    print_in_order(located.len(), |slice, text| {
         for nodes in &located[slice.clone()] {
             nodes.iter().for_each(|&node| output::push_number(text, node, b' '));
             text.pop_if(|last| *last == b' ');

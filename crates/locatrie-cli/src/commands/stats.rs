@@ -5,10 +5,10 @@ use locatrie_measures::{WheelerDfa, attractor_edges, entropy_bits};
 use locatrie_xbwt::SortedTrie;
 use serde_json::{Map, Value, json};
 
-use crate::args::Settings;
-use crate::output;
-use crate::size::{Size, grouped};
-use crate::source::Source;
+use crate::arguments::Settings;
+use crate::arguments::size::{Size, grouped};
+use crate::printing::output;
+use crate::reading::source::Source;
 
 /// How many levels of parts the readable report shows.
 const PART_LEVELS: usize = 2;

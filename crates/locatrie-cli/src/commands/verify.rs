@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use locatrie::Persist;
 
-use crate::args::Settings;
-use crate::file::InputFile;
-use crate::size::counted;
-use crate::{output, source};
+use crate::arguments::Settings;
+use crate::arguments::size::counted;
+use crate::printing::output;
+use crate::reading::source;
+use crate::system::file::InputFile;
 
 /// Check an index's checksums and every invariant of its structures
 #[derive(clap::Args)]

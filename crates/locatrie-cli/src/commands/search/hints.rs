@@ -6,8 +6,9 @@ use std::path::Path;
 use locatrie::{KeySet, MAGIC, Place, Syntax};
 
 use super::question::Patterns;
-use crate::source::Source;
-use crate::{file, patterns, report};
+use crate::reading::patterns;
+use crate::reading::source::Source;
+use crate::system::{file, report};
 
 /// So many patterns are looked at for a mistake, as a long file of them is no slip of the hand.
 const EXAMINED: usize = 16;

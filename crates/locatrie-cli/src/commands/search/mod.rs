@@ -6,10 +6,10 @@ mod question;
 use locatrie::{KeySet, Query};
 
 use self::question::Question;
-use crate::args::{self, Settings};
-use crate::output::{self, Color, KeyStyle, Shown};
-use crate::report;
-use crate::source::Source;
+use crate::arguments::{self, Settings};
+use crate::printing::{Color, KeyStyle, Shown, output, print_in_order};
+use crate::reading::source::Source;
+use crate::system::report;
 
 /// Print the keys that match, in byte order
 #[derive(clap::Args)]
@@ -54,7 +54,7 @@ struct Answer {
     ids: bool,
     /// Stop after N keys
     #[arg(short = 'm', long, alias = "max-count", value_name = "N")]
-    #[arg(value_parser = args::whole, allow_negative_numbers = true)]
+    #[arg(value_parser = arguments::whole, allow_negative_numbers = true)]
     limit: Option<usize>,
     /// When to colour the matches
     #[arg(long, value_name = "WHEN", default_value = "auto", alias = "colour")]
@@ -98,7 +98,7 @@ impl Answer {
             _ => Shown::Keys,
         };
         let style = KeyStyle::new(null).ids(self.ids).matches_of(query, shown, self.color);
-        output::print_in_order(len, |slice, text| style.render(matches.keys_in(slice), text))?;
+        print_in_order(len, |slice, text| style.render(matches.keys_in(slice), text))?;
         if style.has_cut() {
             report::hint("long keys are cut around their first match; a pipe gets them whole");
         }

@@ -7,11 +7,12 @@ use anyhow::{anyhow, bail};
 use clap::ValueHint;
 use locatrie::{Case, PatternError, Place, Query, QueryOptions, Syntax};
 
-use crate::args::Settings;
-use crate::budget::Need;
-use crate::input::Separator;
-use crate::source::Source;
-use crate::{file, patterns};
+use crate::arguments::Settings;
+use crate::arguments::budget::Need;
+use crate::reading::patterns;
+use crate::reading::source::Source;
+use crate::reading::stream::Separator;
+use crate::system::file;
 
 /// About what a pattern of a file takes in memory, and each of its bytes, once it is compiled.
 const PATTERN_BYTES: usize = 256;

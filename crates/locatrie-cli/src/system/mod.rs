@@ -1,7 +1,10 @@
-//! What the program needs from the system beyond `std`. All of its `unsafe` is here.
+//! What the program needs from the system beyond `std`. All of its `unsafe` is here, as are
+//! the files that it opens for reading and its messages on standard error.
 
 mod allocator;
+pub(crate) mod file;
 pub(crate) mod memory;
+pub(crate) mod report;
 pub(crate) mod signals;
 
 /// Prints `line` and ends the process with the status of an error. It neither allocates nor locks,
@@ -19,6 +22,6 @@ fn fail_at_once(line: &str) -> ! {
     // SAFETY: the pointer and the length are those of `line`.
     unsafe {
         libc::write(libc::STDERR_FILENO, line.as_ptr().cast(), line.len());
-        libc::_exit(crate::report::FAILURE.into())
+        libc::_exit(crate::system::report::FAILURE.into())
     }
 }

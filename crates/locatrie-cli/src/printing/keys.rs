@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use locatrie::{Keys, Query};
 
-use super::{FULL, push_number};
-use crate::size::counted;
+use super::ordered::FULL;
+use super::output::push_number;
+use crate::arguments::size::counted;
 
 const MATCH: &[u8] = b"\x1b[1;31m";
 const RESET: &[u8] = b"\x1b[0m";

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use anyhow::{anyhow, bail};
 use locatrie::MAGIC;
 
-use crate::report;
+use crate::system::report;
 
 pub(crate) struct InputFile {
     pub(crate) name: String,

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{anyhow, bail};
 use locatrie::{MAGIC, StagedFile};
 
-use crate::os::signals;
-use crate::{file, output, report};
+use crate::printing::output;
+use crate::system::{file, report, signals};
 
 /// What is written. A file of the same content may be replaced without `--force`.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,16 +1,11 @@
 //! Standard output. Callers fill buffers of their own, and each goes out in one write.
 
-mod keys;
-mod ordered;
-
 use std::io::{self, Write};
 use std::{error, fmt};
 
 use anyhow::anyhow;
-pub(crate) use keys::{Color, KeyStyle, Shown};
-pub(crate) use ordered::{FULL, print_in_order};
 
-use crate::report;
+use crate::system::report;
 
 /// The reader of the output has gone, which ends the program without a message.
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-//! A list in a named file: the reader of [`crate::input`] within a budget, with whole messages.
+//! A list in a named file: the reader of [`crate::reading::stream`] within a budget, with whole messages.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::anyhow;
 
-use crate::budget::{Budget, Need};
-use crate::file::{self, InputFile};
-use crate::input::{Encoding, ListError, ListReader, Rules, Separator, Spaces};
-use crate::report;
-use crate::size::{Size, grouped};
+use crate::arguments::budget::{Budget, Need};
+use crate::arguments::size::{Size, grouped};
+use crate::reading::stream::{Encoding, ListError, ListReader, Rules, Separator, Spaces};
+use crate::system::file::{self, InputFile};
+use crate::system::report;
 
 /// Whether `--encoding` was given and no list has been opened since.
 static ENCODING_IS_UNUSED: AtomicBool = AtomicBool::new(false);

@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use anyhow::anyhow;
 
-use crate::os;
-use crate::size::Size;
+use crate::arguments::size::Size;
+use crate::system;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {
@@ -30,7 +30,7 @@ impl Budget {
 
     /// What is free now, less a tenth for stacks, buffers and the allocator's own use.
     pub(crate) fn available() -> Self {
-        let bytes = os::memory::available().map_or(usize::MAX, |bytes| bytes - bytes / 10);
+        let bytes = system::memory::available().map_or(usize::MAX, |bytes| bytes - bytes / 10);
         Self { bytes, is_given: false }
     }
 

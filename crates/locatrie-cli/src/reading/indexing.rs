@@ -10,11 +10,11 @@ use std::path::PathBuf;
 use anyhow::{anyhow, bail};
 use locatrie::{BuildError, BuildOptions, KeySet, KeySetBuilder};
 
-use crate::budget::{Budget, Need};
-use crate::file::{self, InputFile};
-use crate::input::{Encoding, Records, Separator, Spaces};
-use crate::list::{List, ListOptions};
-use crate::progress::Progress;
+use crate::arguments::budget::{Budget, Need};
+use crate::printing::progress::Progress;
+use crate::reading::list::{List, ListOptions};
+use crate::reading::stream::{Encoding, Records, Separator, Spaces};
+use crate::system::file::{self, InputFile};
 
 const SPLIT: &str = "split the keys among several indexes";
 

@@ -8,12 +8,12 @@ use clap::ValueHint;
 use locatrie::{Case, KeySet, QueryOptions};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::args::Settings;
-use crate::file::{self, InputFile};
-use crate::input::{Records, Separator, Spaces};
-use crate::list::{List, ListOptions};
-use crate::report;
-use crate::source::Source;
+use crate::arguments::Settings;
+use crate::reading::list::{List, ListOptions};
+use crate::reading::source::Source;
+use crate::reading::stream::{Records, Separator, Spaces};
+use crate::system::file::{self, InputFile};
+use crate::system::report;
 
 /// Fewer patterns than this are answered before threads could start.
 pub(crate) const MIN_BATCH: usize = 256;

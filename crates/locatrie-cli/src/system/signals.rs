@@ -50,7 +50,7 @@ mod unix {
     }
 
     extern "C" fn report_lost_mapping(_: c_int) {
-        crate::os::fail_at_once(
+        crate::system::fail_at_once(
             "locatrie: the index was cut short or became unreadable while in use; replace an \
              index by renaming, not by overwriting it\n",
         );

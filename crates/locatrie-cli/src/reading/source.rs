@@ -10,12 +10,12 @@ use anyhow::{anyhow, bail};
 use clap::ValueHint;
 use locatrie::{BuildOptions, ErrorKind, KeySet, OpenOptions};
 
-use crate::args::Settings;
-use crate::budget::Need;
-use crate::file::{self, InputFile};
-use crate::indexing::Indexing;
-use crate::input::{Encoding, Separator};
-use crate::report;
+use crate::arguments::Settings;
+use crate::arguments::budget::Need;
+use crate::reading::indexing::Indexing;
+use crate::reading::stream::{Encoding, Separator};
+use crate::system::file::{self, InputFile};
+use crate::system::report;
 
 /// After indexing a list for so long, the user hears of `build`.
 const LONG: Duration = Duration::from_millis(500);
@@ -35,7 +35,7 @@ pub(crate) struct Source {
     #[arg(short = '0', long, short_alias = 'z', alias = "null-data", display_order = 50)]
     pub(crate) null: bool,
     /// Convert lists from this encoding, such as windows-1252 or shift_jis
-    #[arg(long, value_name = "NAME", display_order = 51, value_parser = crate::list::named_encoding)]
+    #[arg(long, value_name = "NAME", display_order = 51, value_parser = crate::reading::list::named_encoding)]
     pub(crate) encoding: Option<Encoding>,
 }
 

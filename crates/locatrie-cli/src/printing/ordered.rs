@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::print;
+use super::output::print;
 
 /// A renderer stops when its buffer has this many bytes, however wrong the estimate was.
 pub(crate) const FULL: usize = 1 << 20;

@@ -1,0 +1,10 @@
+//! What all commands share of the command line. A command's own options are in its file.
+
+pub(crate) mod budget;
+mod habits;
+mod mistakes;
+mod settings;
+pub(crate) mod size;
+
+pub(crate) use mistakes::parse;
+pub(crate) use settings::{Settings, positive, whole};
