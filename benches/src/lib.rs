@@ -24,8 +24,10 @@
 
 mod index;
 mod lookup;
+mod records;
 mod worker;
 
 pub use index::{Index, keys, serve_index, within_quota};
 pub use lookup::{Dictionary, serve_dictionary};
+pub use records::serve_positions;
 pub use worker::{Facts, Job, Outcome, Request, serve, skip};

@@ -12,7 +12,7 @@ use crate::process::{Run, cargo};
 use crate::workspace_root;
 
 /// Each target, with the crates whose saved files it starts from.
-const TARGETS: [(&str, &[&str]); 5] = [
+const TARGETS: [(&str, &[&str]); 6] = [
     ("container", &["locatrie-bits"]),
     (
         "structures",
@@ -20,6 +20,7 @@ const TARGETS: [(&str, &[&str]); 5] = [
     ),
     ("dictionary", &["locatrie-dict"]),
     ("indexes", &["locatrie-xbwt", "locatrie-locate", "locatrie"]),
+    ("records", &["locatrie", "locatrie-seq"]),
     ("list", &[]),
 ];
 
@@ -114,6 +115,8 @@ fn lists() -> Result<Vec<Vec<u8>>> {
     let mut lists = vec![
         text.into(),
         b"foo\0bar\0".into(),
+        b">s1 one\nGATT\nAC a\n;note\n>e\n".into(),
+        b"@r\nTTGA\n+\n@III\n\n@e\n\n+\n\n".into(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         text.chars().flat_map(|symbol| u32::from(symbol).to_be_bytes()).collect(),
         gzip.finish()?,

@@ -7,6 +7,7 @@ mod directory;
 mod finder;
 mod heads;
 mod keys;
+mod labels;
 mod lookup;
 mod node;
 mod scan;

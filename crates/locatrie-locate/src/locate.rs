@@ -79,6 +79,31 @@ pub trait Locate: Persist + Clone + Debug + Send + Sync + sealed::Sealed {
         Hits { range: self.xbwt().extend(hits.range(), symbol), toehold: None }
     }
 
+    /// Extends each of `hits` by its symbol. An index may overlap their cache misses.
+    #[doc(hidden)]
+    fn extend_each(&self, hits: &mut [Hits], symbols: &[Self::Symbol]) {
+        hits.iter_mut().zip(symbols).for_each(|(hits, &symbol)| *hits = self.extend(hits, symbol));
+    }
+
+    /// Extends each of `hits` by all symbols of its rest, and tells `visit` its index with the id of
+    /// each of its nodes, in no order. An index may locate first, and check the rest after.
+    #[doc(hidden)]
+    fn locate_each(
+        &self,
+        hits: &[Hits],
+        rests: &[&[Self::Symbol]],
+        visit: &mut dyn FnMut(usize, usize),
+    ) {
+        let mut nodes = Vec::new();
+        for (index, (hits, rest)) in hits.iter().zip(rests).enumerate() {
+            let mut hits = rest.iter().fold(hits.clone(), |hits, &it| self.extend(&hits, it));
+            while !hits.is_empty() {
+                self.take_into(&mut hits, 1 << 14, &mut nodes);
+                nodes.drain(..).for_each(|node| visit(index, node));
+            }
+        }
+    }
+
     /// The number of nodes whose prefix ends in `pattern`.
     fn count(&self, pattern: &[Self::Symbol]) -> usize {
         self.xbwt().count(pattern)

@@ -4,6 +4,7 @@ mod build;
 mod cursor;
 mod index;
 mod keys;
+mod map;
 mod matches;
 mod node;
 mod parallel;
@@ -11,6 +12,7 @@ mod parallel;
 mod pattern;
 mod persist;
 mod query;
+mod raw;
 mod search;
 mod set;
 mod store;
@@ -21,11 +23,14 @@ pub use index::{Kind, Nodes, ParseKindError};
 pub use keys::Keys;
 pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
 pub use locatrie_xbwt::Trie;
+pub use map::{KeyMap, KeyMapBuilder, Values};
 pub use matches::{Ids, Matches};
 pub use node::Node;
 #[cfg(feature = "patterns")]
 pub use pattern::{Case, PatternError, Place, QueryOptions, Syntax};
 pub use query::Query;
+#[doc(hidden)]
+pub use raw::Raw;
 #[doc(hidden)]
 pub use search::Route;
 pub use set::KeySet;

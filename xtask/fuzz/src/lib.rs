@@ -11,6 +11,7 @@ mod indexes;
 #[allow(dead_code, unused_imports, reason = "the program uses the rest")]
 mod input;
 mod list;
+mod records;
 mod structures;
 
 use locatrie_bits::Cpu;
@@ -19,11 +20,12 @@ use locatrie_bits::Cpu;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name.
-pub const TARGETS: [(&str, Target); 5] = [
+pub const TARGETS: [(&str, Target); 6] = [
     ("container", container::run),
     ("structures", structures::run),
     ("dictionary", dictionary::run),
     ("indexes", indexes::run),
+    ("records", records::run),
     ("list", list::run),
 ];
 

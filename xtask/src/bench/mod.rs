@@ -10,6 +10,7 @@ mod lookup;
 mod page;
 mod plot;
 mod record;
+mod records;
 mod search;
 mod session;
 mod structures;
@@ -100,6 +101,8 @@ enum Suite {
     Search,
     /// Regular expressions, globs, several patterns and near misses
     Queries,
+    /// Keys with values, and named sequences
+    Records,
     /// Ten times the nodes
     Growth,
 }
@@ -116,6 +119,7 @@ impl Suite {
             Self::Lookup => "lookup",
             Self::Search => "search",
             Self::Queries => "queries",
+            Self::Records => "records",
             Self::Growth => "growth",
         }
     }
@@ -139,6 +143,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Lookup => lookup::run(session),
             Suite::Search => search::run(session),
             Suite::Queries => search::queries::run(session),
+            Suite::Records => records::run(session),
             Suite::Growth => growth::run(session),
         };
         for &suite in group {

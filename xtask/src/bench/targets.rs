@@ -1,6 +1,6 @@
 //! What we hold ourselves to, and whether a run's figures meet it.
 
-use super::Suite::{self, Bits, Bp, Growth, Index, Lookup, Queries, Rrr, Search, Wavelet};
+use super::Suite::{self, Bits, Bp, Growth, Index, Lookup, Queries, Records, Rrr, Search, Wavelet};
 use super::growth::TENFOLD;
 use super::record::{Record, find, rounded};
 use Bound::{AtMost, Beats, BeatsMetric, Grows, ShareOfFile, Smaller};
@@ -80,6 +80,10 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Lookup, "intervals", &["contains", "id", "get"], All, BeatsMetric("fst", "contains", 0.5)),
     (Lookup, "intervals", &["absent"], All, Beats("fst", 0.5)),
     (Lookup, "intervals", &["iterate"], All, Beats("fst", 2.0)),
+    (Records, "locatrie", &["bytes"], Only(&["debian-packages"]), Beats("keys-alone", 1.0 / 1.08)),
+    (Records, "locatrie", &["bytes"], Only(&["bacteria"]), AtMost(42e6)),
+    (Records, "locatrie", &["20-mer"], All, Beats("seqkit", 20.0)),
+    (Records, "locatrie", &["31-mers"], All, Beats("genedex", 1.0 / 1.5)),
     (Growth, "intervals", &["build"], All, Grows(15.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
     (Queries, "locatrie", &["regex-rare"], All, Beats("rg", 10.0)),

@@ -2,6 +2,7 @@
 
 mod indexes;
 mod lookups;
+mod records;
 mod structures;
 
 use std::path::Path;
@@ -17,6 +18,7 @@ fn main() -> Result<()> {
     match (job.suite.as_str(), job.system.as_str()) {
         ("index", "array") => indexes::array(&job),
         ("index", _) => indexes::key_set(&job),
+        ("records", _) => records::sequence_set(&job),
         ("lookup", _) => lookups::key_set(&job),
         ("bits", "locatrie") => structures::bitvector::<BitVector>(&job),
         ("rrr", "locatrie") => structures::bitvector::<Rrr>(&job),

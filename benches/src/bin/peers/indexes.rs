@@ -54,7 +54,7 @@ pub(crate) fn genedex(list: &[u8]) -> Result<()> {
     serve_index(facts.with("bytes", file.0), &Genedex { index, starts })
 }
 
-struct ByteCounter(usize);
+pub(crate) struct ByteCounter(pub(crate) usize);
 
 impl Write for ByteCounter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

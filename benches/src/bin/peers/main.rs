@@ -2,6 +2,7 @@
 
 mod indexes;
 mod lookups;
+mod records;
 mod structures;
 
 use anyhow::{Result, bail};
@@ -13,6 +14,7 @@ fn main() -> Result<()> {
         ("index", "genedex") => indexes::genedex(&job.bytes()?),
         ("index", "fm-index") => indexes::fm_index(job.bytes()?),
         ("index", "fst") => indexes::fst(&job.bytes()?),
+        ("records", "genedex") => records::genedex(&job.bytes()?),
         ("lookup", "fst") => lookups::fst_set(&job.bytes()?),
         ("lookup", "fst-map") => lookups::fst_map(&job.bytes()?),
         ("bits", "qwt") => structures::qwt_bits(&job),

@@ -1,5 +1,6 @@
 //! The index that has no φ: it walks up to a marked node, and reads the way back in a dictionary.
 
+mod batch;
 mod marks;
 
 use std::num::NonZeroUsize;
@@ -113,12 +114,15 @@ impl Compact {
 
     /// Walks up from each of `nodes`. The labels that walk i passes end row i of `labels`, whose
     /// rows are t bytes long.
-    fn walk_up(&self, nodes: Range<usize>, labels: &mut [u8]) -> Vec<Arrival> {
+    fn walk_up(
+        &self,
+        nodes: impl ExactSizeIterator<Item = usize>,
+        labels: &mut [u8],
+    ) -> Vec<Arrival> {
         let mut arrivals = vec![Arrival::default(); nodes.len()];
         // The walks that are under way: where each is, and which it is.
-        let (mut walks, mut owners) =
-            (Vec::from_iter(nodes.clone()), Vec::from_iter(0..nodes.len()));
-        let mut next = vec![0; nodes.len()];
+        let (mut next, mut owners) = (vec![0; nodes.len()], Vec::from_iter(0..nodes.len()));
+        let mut walks = Vec::from_iter(nodes);
         for steps in 0..self.sample {
             let mut going = 0;
             self.xbwt.climb(&walks, |index, above| match above {
@@ -153,6 +157,14 @@ impl Locate for Compact {
 
     fn xbwt(&self) -> &GapXbwt {
         &self.xbwt
+    }
+
+    fn extend_each(&self, hits: &mut [Hits], symbols: &[u8]) {
+        self.extend_together(hits, symbols);
+    }
+
+    fn locate_each(&self, hits: &[Hits], rests: &[&[u8]], visit: &mut dyn FnMut(usize, usize)) {
+        self.locate_together(hits, rests, visit);
     }
 
     fn take_into(&self, hits: &mut Hits, limit: usize, out: &mut Vec<usize>) {

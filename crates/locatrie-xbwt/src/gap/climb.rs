@@ -77,7 +77,7 @@ impl GapXbwt {
     }
 
     #[inline(always)]
-    fn prefetch(&self, bits: &Range<usize>) {
+    pub(super) fn prefetch(&self, bits: &Range<usize>) {
         let view = self.data.view::<u8>();
         for bit in [bits.start, bits.start.midpoint(bits.end), bits.end] {
             prefetch(view.origin(), bit / 8);

@@ -11,6 +11,7 @@
 mod build;
 mod chunk;
 mod climb;
+mod descend;
 mod invert;
 
 use std::ops::Range;

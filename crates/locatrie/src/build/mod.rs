@@ -1,6 +1,7 @@
 //! Building a set: options, the streaming builder, and the memory that a build needs.
 
 mod assemble;
+mod beside;
 mod error;
 mod merge;
 mod sort;

@@ -105,6 +105,27 @@ impl UnsortedBuilder {
         BuildError::catch(&scratch, || options.finish(self.into_keys()?, &scratch))
     }
 
+    /// [`finish`](Self::finish) with other options, such as a lower limit.
+    pub(crate) fn finish_with(self, options: BuildOptions) -> Result<KeySet, BuildError> {
+        Self { options, ..self }.finish()
+    }
+
+    /// Visits the keys in order, instead of indexing them.
+    pub(crate) fn for_each_key(
+        self,
+        visit: &mut dyn FnMut(&[u8]) -> Result<(), BuildError>,
+    ) -> Result<(), BuildError> {
+        BuildError::catch(&self.added.scratch.clone(), || {
+            let mut keys = self.into_keys()?.all;
+            keys.close();
+            let mut reader = keys.reader();
+            while reader.advance().is_some() {
+                visit(reader.key())?;
+            }
+            Ok(())
+        })
+    }
+
     fn into_keys(self) -> Result<Merged, BuildError> {
         let Self { options, added, removed, mut sets } = self;
         if added.is_in_order() && removed.settled == 0 && sets.is_empty() {

@@ -5,7 +5,7 @@ mod near;
 mod patterns;
 mod programs;
 pub(super) mod queries;
-mod stopwatch;
+pub(super) mod stopwatch;
 
 use std::fs;
 

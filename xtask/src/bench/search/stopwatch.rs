@@ -8,14 +8,14 @@ use anyhow::{Context, Result, ensure};
 
 /// Keeps one buffer for all outputs, so that draining a pipe neither allocates nor faults.
 #[derive(Default)]
-pub(super) struct Stopwatch {
+pub(crate) struct Stopwatch {
     buffer: Vec<u8>,
 }
 
 impl Stopwatch {
     /// The milliseconds from the start of `command` until it has ended and its output is read. That
     /// must be `expected`, and if it is empty the exit status must be 1, as that of grep is.
-    pub(super) fn time(&mut self, mut command: Command, expected: &[u8]) -> Result<f64> {
+    pub(crate) fn time(&mut self, mut command: Command, expected: &[u8]) -> Result<f64> {
         let name = format!("{command:?}");
         if self.buffer.len() < expected.len() {
             // Ones, because the pages of a zeroed vector would first be touched while it is timed.

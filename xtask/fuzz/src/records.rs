@@ -1,0 +1,35 @@
+//! The loaders of maps and of sequence sets, followed by queries.
+
+use locatrie::KeyMap;
+use locatrie_seq::{Motif, SequenceSet};
+use locatrie_testkit::files::check_nonsense;
+
+use crate::probes;
+
+pub(crate) fn run(input: &[u8]) {
+    let file = crate::as_file(input);
+    check_nonsense(&file, map);
+    check_nonsense(&file, sequences);
+}
+
+fn map(map: &KeyMap) {
+    for id in probes(map.len()) {
+        let values = Vec::from_iter(map.values(id).take(64));
+        assert!(!values.is_empty() && values.is_sorted());
+        assert_eq!(map.values_of(map.get(id).unwrap()).next().as_ref(), values.first());
+    }
+}
+
+fn sequences(set: &SequenceSet) {
+    for record in probes(set.len()).filter_map(|index| set.record(index)) {
+        assert!(set.named(record.name()).any(|other| other.index() == record.index()));
+        let start = record.len().saturating_sub(4);
+        let letters = record.region(start..);
+        assert_eq!(letters.len(), record.len() - start);
+        // A forged number of nodes can make the occurrences far more than the file's size.
+        if !letters.is_empty() && set.sequences().node_count() < 1 << 16 {
+            let found = set.occurrences(&Motif::new(letters).mismatches(1)).unwrap();
+            assert!(found.iter().any(|it| (it.record, it.start) == (record.index(), start)));
+        }
+    }
+}
