@@ -161,8 +161,15 @@ impl Dictionary {
     }
 
     /// The number of tokens in all blocks, which is what reading them costs.
+    #[doc(hidden)]
     pub fn token_count(&self) -> usize {
         self.codes.len()
+    }
+
+    /// The number of different tokens.
+    #[doc(hidden)]
+    pub fn table_len(&self) -> usize {
+        self.tokens.len()
     }
 }
 

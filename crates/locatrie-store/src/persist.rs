@@ -63,8 +63,8 @@ pub trait Persist: Sized {
 
     /// Maps the file at `path` and checks its checksums. [`OpenOptions`] has other ways.
     ///
-    /// Nothing may write into the file or cut it while it is mapped: queries would answer wrongly,
-    /// or end in `SIGBUS`. Replacing it, as [`save`](Self::save) does, is safe.
+    /// No program may write into the file or cut it while it is mapped: that is undefined behaviour,
+    /// which [`OpenOptions::map`] avoids. Replacing it, as [`save`](Self::save) does, is safe.
     ///
     /// # Errors
     /// If the file cannot be read, is damaged, or holds something else.

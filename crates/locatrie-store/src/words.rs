@@ -58,8 +58,8 @@ impl Words {
     pub(crate) fn map(file: &std::fs::File, len: usize) -> std::io::Result<Self> {
         assert!(len.is_multiple_of(LINE_WORDS));
         // SAFETY: the mapping is read-only, and saving replaces a file rather than writing into
-        // it. No structure trusts mapped content to stay within bounds: each access is checked
-        // against lengths that were copied out at opening.
+        // it. That no other program writes into it cannot be checked: `Persist::open` and the
+        // README state it as the caller's part.
         let map = unsafe { memmap2::MmapOptions::new().len(8 * len).map(file)? };
         let owner = Arc::new(map);
         let words: &[u64] = bytemuck::cast_slice(&owner);

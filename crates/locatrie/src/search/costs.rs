@@ -18,6 +18,8 @@ const BLOCK: usize = 60;
 const SEEK: usize = 600;
 /// Looking back from a key whose first new byte may end a match.
 const SUSPECT: usize = 150;
+/// Working out what a token does to a match, when it is first met.
+const NEW_TOKEN: usize = 40;
 /// Taking the keys of a match in a block that is being read.
 const MATCH: usize = 50;
 /// A step of a walk to a mark, and one of φ.
@@ -67,10 +69,18 @@ impl Costs<'_> {
         // A scan stops at the limit, and the hits are taken to lie evenly.
         let scan = whole_scan / (hits / limit.max(1)).max(1);
         // Hits cluster, and on real lists about two share a block.
-        let by_index = self.of_locating(hits) + of_blocks(dictionary, (hits / 2).min(blocks), true);
-        let (route, cost) =
-            if scan < by_index { (Route::Scan, scan) } else { (Route::Blocks, by_index) };
-        (route, cost + MATCH * hits.min(limit))
+        let chosen = (hits / 2).min(blocks);
+        let by_index = self.of_locating(hits) + of_blocks(dictionary, chosen, true);
+        // Both routes of the index come to the same blocks, and differ in what they do there.
+        let met = (chosen * tokens_per_block(dictionary)).min(dictionary.table_len());
+        let route = if scan < by_index {
+            Route::Scan
+        } else if hits * (SUBTREE - MATCH) < met * NEW_TOKEN {
+            Route::Nodes
+        } else {
+            Route::Blocks
+        };
+        (route, scan.min(by_index) + MATCH * hits.min(limit))
     }
 
     fn nodes_per_key(self) -> usize {
@@ -127,8 +137,11 @@ impl Costs<'_> {
 
 /// Of sifting so many blocks.
 pub(super) fn of_blocks(dictionary: &Dictionary, blocks: usize, are_apart: bool) -> usize {
-    let tokens = dictionary.token_count().div_ceil(dictionary.block_count());
-    blocks * (tokens * TOKEN + if are_apart { SEEK } else { BLOCK })
+    blocks * (tokens_per_block(dictionary) * TOKEN + if are_apart { SEEK } else { BLOCK })
+}
+
+fn tokens_per_block(dictionary: &Dictionary) -> usize {
+    dictionary.token_count().div_ceil(dictionary.block_count())
 }
 
 /// Whether work of this cost should be shared among threads.
