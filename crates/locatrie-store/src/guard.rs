@@ -17,6 +17,7 @@ use crate::{Error, Words, os};
 const SMALL_PAGES: usize = 40;
 /// Reading this many pages in a row costs about as much as reading one alone.
 const PAGES_PER_SEEK: usize = 16;
+const PROBE_PERIOD: usize = 8;
 
 /// What the guards of one file share.
 #[derive(Debug)]
@@ -25,18 +26,23 @@ pub(crate) struct Origin {
     /// The table of checksums.
     checksums: Words,
     waits_at_opening: usize,
+    probes: AtomicUsize,
     is_cold: AtomicBool,
 }
 
 impl Origin {
     pub(crate) fn new(path: Option<PathBuf>, checksums: Words) -> Arc<Self> {
         let waits_at_opening = os::waits_for_disk();
-        Arc::new(Self { path, checksums, waits_at_opening, is_cold: AtomicBool::new(false) })
+        let (probes, is_cold) = Default::default();
+        Arc::new(Self { path, checksums, waits_at_opening, probes, is_cold })
     }
 
-    /// Asks the system whether the file has turned out to be cold.
+    /// Asks the system whether the file has turned out to be cold: at first each time, and then
+    /// seldom, as a cold file shows itself at once.
     fn probe(&self) {
-        if !self.is_cold.load(Relaxed) && os::waits_for_disk() > self.waits_at_opening {
+        let probes = self.probes.fetch_add(1, Relaxed);
+        let is_due = probes < PROBE_PERIOD || probes.is_multiple_of(PROBE_PERIOD);
+        if is_due && !self.is_cold.load(Relaxed) && os::waits_for_disk() > self.waits_at_opening {
             self.is_cold.store(true, Relaxed);
             if self.checksums.len() <= SMALL_PAGES * crate::pages::PAGE_BYTES / 8 {
                 os::read_ahead(&self.checksums);

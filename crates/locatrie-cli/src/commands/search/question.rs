@@ -1,5 +1,6 @@
 //! From the patterns and options of `search` to one query.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -114,7 +115,8 @@ impl Question {
         let (mut any, mut files) = (bytes(&self.alternatives), Vec::new());
         // `-0` may be meant for the output alone, so a file of lines stays one.
         let separator = if source.null { Separator::Detect } else { Separator::LineEnd };
-        let (budget, mut held) = (settings.budget(), 0);
+        // Asking the system for its free memory takes as long as a rare search.
+        let (budget, mut held) = (LazyCell::new(|| settings.budget()), 0);
         for path in &self.files {
             let name = file::name_of(path);
             files.push((any.len(), name.clone()));
