@@ -1,32 +1,28 @@
-//! Iterators over any bitvector. Each end keeps one decoded word.
+//! Iterators over any bitvector. Each end decodes a [`Window`] ahead.
 
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use crate::{Access, Select, low_mask};
+use crate::{Access, Cpu, Select, Window, low_mask};
 
 /// The bits of a bitvector, from [`Access::iter`].
 #[derive(Clone, Debug)]
 pub struct Bits<'a, B> {
     bits: &'a B,
     positions: Range<usize>,
-    /// For each end, the index of the word that it read last, and that word.
-    cached: [(usize, u64); 2],
+    words: [Window<u64>; 2],
 }
 
 impl<'a, B: Access> Bits<'a, B> {
     pub(crate) fn new(bits: &'a B) -> Self {
-        Self { bits, positions: 0..bits.len(), cached: [(usize::MAX, 0); 2] }
+        Self { bits, positions: 0..bits.len(), words: Default::default() }
     }
 
-    #[inline]
-    fn read(&mut self, end: usize, position: usize) -> bool {
-        let (index, word) = &mut self.cached[end];
-        if *index != position / 64 {
-            *index = position / 64;
-            *word = self.bits.word(*index).unwrap_or(0);
-        }
-        *word >> (position % 64) & 1 == 1
+    #[inline(always)]
+    fn read(&mut self, end: usize, position: usize, goal: usize) -> Option<bool> {
+        let bits = self.bits;
+        let decode = move |indices, out: &mut _| bits.decode_words(indices, out);
+        Some(self.words[end].get(position / 64, goal / 64, decode)? >> (position % 64) & 1 == 1)
     }
 }
 
@@ -35,12 +31,14 @@ impl<B: Access> Iterator for Bits<'_, B> {
 
     #[inline]
     fn next(&mut self) -> Option<bool> {
-        self.nth(0)
+        let position = self.positions.next()?;
+        self.read(0, position, self.positions.end - 1)
     }
 
     #[inline]
     fn nth(&mut self, n: usize) -> Option<bool> {
-        self.positions.nth(n).map(|position| self.read(0, position))
+        let position = self.positions.nth(n)?;
+        self.read(0, position, self.positions.end - 1)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -51,7 +49,13 @@ impl<B: Access> Iterator for Bits<'_, B> {
 impl<B: Access> DoubleEndedIterator for Bits<'_, B> {
     #[inline]
     fn next_back(&mut self) -> Option<bool> {
-        self.positions.next_back().map(|position| self.read(1, position))
+        self.nth_back(0)
+    }
+
+    #[inline]
+    fn nth_back(&mut self, n: usize) -> Option<bool> {
+        let position = self.positions.nth_back(n)?;
+        self.read(1, position, self.positions.start)
     }
 }
 
@@ -63,20 +67,18 @@ impl<B: Access> FusedIterator for Bits<'_, B> {}
 pub struct Ones<'a, B> {
     bits: &'a B,
     ranks: Range<usize>,
-    /// For each end, the first position of its word and the ones that it has yet to give.
-    front: (usize, u64),
-    back: (usize, u64),
+    positions: [Window<usize>; 2],
 }
 
 impl<'a, B: Select> Ones<'a, B> {
     pub(crate) fn new(bits: &'a B) -> Self {
-        Self { bits, ranks: 0..bits.count_ones(), front: (0, 0), back: (0, 0) }
+        Self { bits, ranks: 0..bits.count_ones(), positions: Default::default() }
     }
 
-    /// The position of a one, and the word around it.
-    fn word_of(&self, rank: usize) -> Option<(usize, u64)> {
-        let position = self.bits.select1(rank)?;
-        Some((position, self.bits.word(position / 64)? | 1 << (position % 64)))
+    #[inline(always)]
+    fn read(&mut self, end: usize, rank: usize, goal: usize) -> Option<usize> {
+        let bits = self.bits;
+        self.positions[end].get(rank, goal, move |ranks, out| bits.decode_ones(ranks, out))
     }
 }
 
@@ -86,21 +88,13 @@ impl<B: Select> Iterator for Ones<'_, B> {
     #[inline]
     fn next(&mut self) -> Option<usize> {
         let rank = self.ranks.next()?;
-        if self.front.1 == 0 {
-            let (position, word) = self.word_of(rank)?;
-            self.front = (position / 64 * 64, word & !low_mask(position % 64));
-        }
-        let (base, word) = self.front;
-        self.front.1 &= word - 1;
-        Some(base + word.trailing_zeros() as usize)
+        self.read(0, rank, self.ranks.end - 1)
     }
 
+    #[inline]
     fn nth(&mut self, n: usize) -> Option<usize> {
-        if n > 0 {
-            self.ranks.nth(n - 1);
-            self.front.1 = 0;
-        }
-        self.next()
+        let rank = self.ranks.nth(n)?;
+        self.read(0, rank, self.ranks.end - 1)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -111,16 +105,38 @@ impl<B: Select> Iterator for Ones<'_, B> {
 impl<B: Select> DoubleEndedIterator for Ones<'_, B> {
     #[inline]
     fn next_back(&mut self) -> Option<usize> {
-        let rank = self.ranks.next_back()?;
-        if self.back.1 == 0 {
-            let (position, word) = self.word_of(rank)?;
-            self.back = (position / 64 * 64, word & u64::MAX >> (63 - position % 64));
-        }
-        let highest = self.back.1.ilog2();
-        self.back.1 ^= 1 << highest;
-        Some(self.back.0 + highest as usize)
+        self.nth_back(0)
+    }
+
+    #[inline]
+    fn nth_back(&mut self, n: usize) -> Option<usize> {
+        let rank = self.ranks.nth_back(n)?;
+        self.read(1, rank, self.ranks.start)
     }
 }
 
 impl<B: Select> ExactSizeIterator for Ones<'_, B> {}
 impl<B: Select> FusedIterator for Ones<'_, B> {}
+
+/// [`Select::decode_ones`] for any bitvector. It decodes some words from the next one on, and so
+/// jumps over a long gap with a select.
+pub(crate) fn ones_by_words<B: Select + ?Sized>(
+    bits: &B,
+    ranks: Range<usize>,
+    out: &mut Vec<usize>,
+) {
+    let (before, mut words) = (out.len(), Vec::new());
+    while let Some(rank) = ranks.clone().nth(out.len() - before)
+        && let Some(position) = bits.select1(rank)
+    {
+        let (first, wanted) = (position / 64, (ranks.end - rank).min(32));
+        words.clear();
+        bits.decode_words(first..bits.len().div_ceil(64).min(first + wanted), &mut words);
+        // Setting the one that was found keeps a damaged vector from stalling the loop.
+        words[0] = words[0] & !low_mask(position % 64) | 1 << (position % 64);
+        Cpu::dispatch(
+            #[inline(always)]
+            |cpu| cpu.push_ones(&words, 64 * first, out),
+        );
+    }
+}

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod batch;
 mod buffer;
 mod cpu;
 mod elias_fano;
@@ -8,6 +10,7 @@ mod packed;
 mod plain;
 mod table;
 mod traits;
+mod window;
 
 pub use buffer::BitBuffer;
 pub use cpu::{Cpu, prefetch};
@@ -19,6 +22,8 @@ pub use plain::BitVector;
 #[doc(hidden)]
 pub use table::{Rows, Table, bits_from, last_passing};
 pub use traits::{Access, MAX_BITS, Rank, RankSelect, Select};
+#[doc(hidden)]
+pub use window::Window;
 
 /// The `width` lowest bits set, for a `width` below 64.
 #[inline(always)]

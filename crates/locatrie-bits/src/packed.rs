@@ -244,6 +244,8 @@ impl Persist for PackedInts {
     }
 }
 
+locatrie_store::impl_serde!(PackedInts);
+
 /// The integers of a [`PackedInts`], from [`PackedInts::iter`].
 #[derive(Clone, Debug)]
 pub struct PackedIter<'a> {

@@ -2,12 +2,15 @@
 //!
 //! A query comes in two forms. The plain one dispatches on the processor and is the one to call.
 //! The one ending in `_on` is what an implementation provides, and what a larger query is built
-//! from: see [`Cpu`].
+//! from: see [`Cpu`]. A method ending in `_batch` answers many queries, and overlaps their cache
+//! misses.
 
 use std::fmt::Debug;
+use std::ops::Range;
 
 use locatrie_store::Persist;
 
+use crate::iter::ones_by_words;
 use crate::{BitBuffer, Bits, Cpu, Ones};
 
 /// The greatest length of a bitvector with a bit for each position: just under 2⁴¹ bits, or 256 GiB.
@@ -21,6 +24,7 @@ pub const MAX_BITS: usize = (1 << 41) - 1;
 /// let bits = BitVector::from_ones(70, [1, 65]);
 /// assert_eq!((bits.get(1), bits.get(2), bits.get(70)), (Some(true), Some(false), None));
 /// assert_eq!(bits.word(1), Some(0b10));
+/// assert_eq!(bits.get_batch(&[65, 0, 70]), [Some(true), Some(false), None]);
 /// ```
 pub trait Access {
     /// The number of bits.
@@ -57,7 +61,18 @@ pub trait Access {
         )
     }
 
-    /// Every bit in order, decoded a word at a time.
+    /// [`get`](Self::get) at each of `positions`.
+    fn get_batch(&self, positions: &[usize]) -> Vec<Option<bool>> {
+        positions.iter().map(|&position| self.get(position)).collect()
+    }
+
+    /// Appends the words at `indices`, which must exist.
+    #[doc(hidden)]
+    fn decode_words(&self, indices: Range<usize>, out: &mut Vec<u64>) {
+        out.extend(indices.map_while(|index| self.word(index)));
+    }
+
+    /// Every bit in order, decoded in sequence.
     fn iter(&self) -> Bits<'_, Self>
     where
         Self: Sized,
@@ -74,6 +89,7 @@ pub trait Access {
 /// let bits = BitVector::from_ones(5, [1, 4]);
 /// assert_eq!((bits.rank1(4), bits.rank0(4), bits.rank1(5)), (1, 3, 2));
 /// assert_eq!(bits.get_with_rank1(4), Some((true, 1)));
+/// assert_eq!(bits.rank1_batch(&[5, 0, 2]), [2, 0, 1]);
 /// ```
 pub trait Rank: Access {
     /// The number of ones, in constant time.
@@ -127,6 +143,27 @@ pub trait Rank: Access {
             move |cpu| self.get_with_rank1_on(cpu, position),
         )
     }
+
+    /// [`rank1`](Self::rank1) at each of `positions`.
+    ///
+    /// # Panics
+    /// If one is above `len`.
+    fn rank1_batch(&self, positions: &[usize]) -> Vec<usize> {
+        positions.iter().map(|&position| self.rank1(position)).collect()
+    }
+
+    /// [`get_with_rank1`](Self::get_with_rank1) at each of `positions`.
+    fn get_with_rank1_batch(&self, positions: &[usize]) -> Vec<Option<(bool, usize)>> {
+        positions.iter().map(|&position| self.get_with_rank1(position)).collect()
+    }
+
+    /// Starts loading what a rank at `position` reads, and returns about what it will give, if
+    /// that is known much sooner than the rank itself. Any position is harmless.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn foresee_rank1(&self, _position: usize) -> Option<usize> {
+        None
+    }
 }
 
 /// Finding a bit by its rank, or by its neighbourhood.
@@ -138,6 +175,7 @@ pub trait Rank: Access {
 /// assert_eq!((bits.select1(1), bits.select1(2), bits.select0(2)), (Some(6), None, Some(3)));
 /// assert_eq!((bits.predecessor(5), bits.successor(6)), (Some(2), Some(6)));
 /// assert!(bits.ones().rev().eq([6, 2]));
+/// assert_eq!(bits.select1_batch(&[1, 2, 0]), [Some(6), None, Some(2)]);
 /// ```
 pub trait Select: Rank {
     /// [`select1`](Self::select1), inside a dispatched query.
@@ -197,7 +235,23 @@ pub trait Select: Rank {
         )
     }
 
-    /// The positions of the ones in order, at one select for each word that has any.
+    /// [`select1`](Self::select1) for each of `ranks`.
+    fn select1_batch(&self, ranks: &[usize]) -> Vec<Option<usize>> {
+        ranks.iter().map(|&rank| self.select1(rank)).collect()
+    }
+
+    /// [`select0`](Self::select0) for each of `ranks`.
+    fn select0_batch(&self, ranks: &[usize]) -> Vec<Option<usize>> {
+        ranks.iter().map(|&rank| self.select0(rank)).collect()
+    }
+
+    /// Appends the positions of the ones with these `ranks`, and perhaps of the next ones.
+    #[doc(hidden)]
+    fn decode_ones(&self, ranks: Range<usize>, out: &mut Vec<usize>) {
+        ones_by_words(self, ranks, out);
+    }
+
+    /// The positions of the ones in order, decoded in sequence. A long gap costs one select.
     fn ones(&self) -> Ones<'_, Self>
     where
         Self: Sized,

@@ -3,7 +3,8 @@
 use locatrie_bits::{BitVector, EliasFano, Persist, RankSelect};
 use locatrie_testkit::bits::{assert_agrees, check_conformance, check_sparse, random_bits};
 use locatrie_testkit::files::check_fixture;
-use locatrie_testkit::on_every_cpu;
+use locatrie_testkit::rand::RngExt;
+use locatrie_testkit::{on_every_cpu, seeded};
 
 #[test]
 fn the_plain_bitvector_conforms() {
@@ -36,6 +37,17 @@ fn elias_fano_spans_the_whole_range_of_usize_and_crowded_buckets() {
     check_sparse::<EliasFano>(usize::MAX, &[0, 1 << 32, 1 << 63, usize::MAX - 1]);
     check_sparse::<EliasFano>(usize::MAX, &[]);
     check_sparse::<EliasFano>(1 << 40, &Vec::from_iter((1 << 35)..(1 << 35) + 500));
+}
+
+#[test]
+fn elias_fano_searches_buckets_of_every_width() {
+    let mut rng = seeded(1);
+    for bits in 9..64 {
+        let mut ones = Vec::from_iter((0..200).map(|_| rng.random_range(0..1 << bits)));
+        ones.sort_unstable();
+        ones.dedup();
+        check_sparse::<EliasFano>(1 << bits, &ones);
+    }
 }
 
 #[test]

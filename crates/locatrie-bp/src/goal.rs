@@ -5,8 +5,14 @@
 
 use locatrie_bits::Cpu;
 
-use crate::min_tree::Entry;
 use crate::scan;
+
+/// A node of the tree of minima, by its index in the array that holds it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Entry {
+    Narrow(usize),
+    Wide(usize),
+}
 
 /// The end of a search, towards the end of the sequence if `FORWARD`.
 pub(crate) trait Goal<const FORWARD: bool> {

@@ -8,8 +8,7 @@ use bytemuck::cast_slice_mut;
 use locatrie_bits::Cpu;
 use locatrie_store::{Error, Reader, Words, Writer};
 
-use crate::goal::{Goal, beyond, nearest};
-use crate::min_tree::Entry;
+use crate::goal::{Entry, Goal, beyond, nearest};
 use crate::scan::{self, LINE_BITS};
 use crate::{Parentheses, walk};
 

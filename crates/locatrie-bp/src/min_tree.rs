@@ -11,18 +11,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use locatrie_bits::Cpu;
 use locatrie_store::{Error, Reader, Words, Writer};
 
-use crate::goal::{Goal, beyond, first_answer};
+use crate::goal::{Entry, Goal, beyond, first_answer};
 use crate::scan::{self, FANOUT};
 
 /// The wide levels over the most blocks that a bitvector can hold.
 const MAX_LEVELS: usize = 6;
-
-/// A node of the tree, by its index in the array that holds it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Entry {
-    Narrow(usize),
-    Wide(usize),
-}
 
 /// Where the wide levels lie in their array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

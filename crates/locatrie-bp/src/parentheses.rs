@@ -320,3 +320,5 @@ impl<const BLOCK: usize> Persist for Parentheses<BLOCK> {
         Error::check(self.maxima == expected.maxima, "its maxima do not match its bits")
     }
 }
+
+locatrie_store::impl_serde!([const BLOCK: usize] Parentheses<BLOCK>);

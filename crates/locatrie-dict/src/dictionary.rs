@@ -218,6 +218,8 @@ impl Persist for Dictionary {
     }
 }
 
+locatrie_store::impl_serde!(Dictionary);
+
 impl Default for Dictionary {
     fn default() -> Self {
         DictionaryBuilder::new().finish()

@@ -211,6 +211,8 @@ impl<S: Symbol> Persist for WheelerDfa<S> {
     }
 }
 
+locatrie_store::impl_serde!([S: Symbol] WheelerDfa<S>);
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -133,3 +133,5 @@ impl Persist for Quotient {
         Error::check(self.starts.get(0) == Some(true), "no class starts at the root")
     }
 }
+
+locatrie_store::impl_serde!(Quotient);

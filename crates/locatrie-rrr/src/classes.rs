@@ -36,7 +36,7 @@ pub(crate) fn count_of<const BIT: bool>(len: usize, ones: usize) -> usize {
 }
 
 /// The classes of whole superblocks, and enough zeros after them to load 32 bytes at any one.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Classes<const BLOCK: usize>(pub(crate) Words);
 
 impl<const BLOCK: usize> Classes<BLOCK> {
@@ -59,13 +59,6 @@ impl<const BLOCK: usize> Classes<BLOCK> {
         words[start / 64 + 1] |= (pair >> 64) as u64;
     }
 
-    #[inline(always)]
-    pub(crate) fn get(&self, block: usize) -> usize {
-        let start = block * Self::WIDTH;
-        let pair: u16 = pod_read_unaligned(&self.0.as_bytes()[start / 8..start / 8 + 2]);
-        usize::from(pair) >> (start % 8) & low_mask(Self::WIDTH) as usize
-    }
-
     /// Starts loading the two cache lines around the class of `block`.
     #[inline(always)]
     pub(crate) fn prefetch_around(&self, block: usize) {
@@ -77,32 +70,49 @@ impl<const BLOCK: usize> Classes<BLOCK> {
     #[inline(always)]
     pub(crate) fn superblock(&self, superblock: usize) -> Superblock<'_, BLOCK> {
         let start = superblock * (SUPERBLOCK * Self::WIDTH / 8);
-        Superblock(bytemuck::from_bytes(&self.0.as_bytes()[start..start + 32]))
+        let bytes = bytemuck::from_bytes(&self.0.as_bytes()[start..start + 32]);
+        Superblock { bytes, width: Self::WIDTH }
     }
 }
 
-/// The bytes that start with the classes of one superblock.
+/// The classes of one superblock.
 #[derive(Clone, Copy)]
-pub(crate) struct Superblock<'a, const BLOCK: usize>(pub(crate) &'a [u8; 32]);
+pub(crate) struct Superblock<'a, const BLOCK: usize> {
+    /// The classes, and whatever follows them.
+    pub(crate) bytes: &'a [u8; 32],
+    /// The bits that a class takes, at most 6.
+    pub(crate) width: usize,
+}
 
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 impl<const BLOCK: usize> Superblock<'_, BLOCK> {
-    const WIDTH: usize = Classes::<BLOCK>::WIDTH;
+    /// The class of block `index`, which is below 32.
+    #[inline(always)]
+    pub(crate) fn class(self, index: usize) -> usize {
+        let start = index * self.width;
+        let pair: u16 = pod_read_unaligned(&self.bytes[start / 8..start / 8 + 2]);
+        usize::from(pair) >> (start % 8) & low_mask(self.width) as usize
+    }
 
     /// The sums over the first `blocks` blocks, at most 32.
     #[inline(always)]
     pub(crate) fn sums(self, cpu: Cpu, blocks: usize) -> Sums {
         #[cfg(target_arch = "x86_64")]
-        if let Some(sums) = crate::x86::sums(cpu, self, blocks) {
-            return sums;
+        if let Some((ones, offset_bits)) = crate::x86::sums::<BLOCK>(
+            cpu,
+            (self.bytes, self.width),
+            &Code::<BLOCK>::TABLES.widths,
+            blocks,
+        ) {
+            return Sums { ones, offset_bits };
         }
         let mut sums = Sums::default();
         for octet in 0..4 {
             // The blocks that are masked out become empty ones, which add nothing.
             let kept = blocks.saturating_sub(8 * octet).min(8);
-            let classes = self.octet(octet) & low_mask(kept * Self::WIDTH);
+            let classes = self.octet(octet) & low_mask(kept * self.width);
             for index in 0..8 {
-                let ones = Self::class_in(classes, index);
+                let ones = self.class_in(classes, index);
                 sums = sums + Sums { ones, offset_bits: Code::<BLOCK>::width(ones) };
             }
         }
@@ -113,13 +123,14 @@ impl<const BLOCK: usize> Superblock<'_, BLOCK> {
     #[inline(always)]
     pub(crate) fn block_of<const BIT: bool>(self, cpu: Cpu, rank: usize) -> usize {
         #[cfg(target_arch = "x86_64")]
-        if let Some(block) = crate::x86::block_of::<BLOCK, BIT>(cpu, self, rank) {
+        if let Some(block) = crate::x86::block_of::<BLOCK, BIT>(cpu, (self.bytes, self.width), rank)
+        {
             return block;
         }
         let (mut seen, mut passed) = (0, 0);
         for octet in 0..4 {
             for index in 0..8 {
-                seen += count_of::<BIT>(BLOCK, Self::class_in(self.octet(octet), index));
+                seen += count_of::<BIT>(BLOCK, self.class_in(self.octet(octet), index));
                 passed = select_unpredictable(seen <= rank, passed + 1, passed);
             }
         }
@@ -129,11 +140,11 @@ impl<const BLOCK: usize> Superblock<'_, BLOCK> {
     /// A word that starts with the eight classes from number `8 * octet`.
     #[inline(always)]
     fn octet(self, octet: usize) -> u64 {
-        pod_read_unaligned(&self.0[octet * Self::WIDTH..][..8])
+        pod_read_unaligned(&self.bytes[octet * self.width..][..8])
     }
 
     #[inline(always)]
-    fn class_in(octet: u64, index: usize) -> usize {
-        (octet >> (index * Self::WIDTH) & low_mask(Self::WIDTH)) as usize
+    fn class_in(self, octet: u64, index: usize) -> usize {
+        (octet >> (index * self.width) & low_mask(self.width)) as usize
     }
 }

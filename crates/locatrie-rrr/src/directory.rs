@@ -10,11 +10,11 @@
 //! in one go; where two hints are farther apart, a binary search narrows them down first.
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
-use locatrie_bits::Cpu;
+use locatrie_bits::{Cpu, prefetch};
 use locatrie_store::{Error, Reader, Words, Writer};
 
 use crate::SUPERBLOCK;
-use crate::classes::{Classes, Sums, count_of};
+use crate::classes::{Sums, count_of};
 
 /// The superblocks to a total. They hold fewer than 2¹⁶ bits.
 const PER_TOTAL: usize = 32;
@@ -24,7 +24,7 @@ const STRETCH: usize = PER_TOTAL * SUPERBLOCK;
 const WINDOW: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Directory<const BLOCK: usize> {
+pub(crate) struct Directory<const BLOCK: usize, const SPARSE: bool> {
     /// A `u32` for each superblock, and for a window of empty ones after the last. The ones are in
     /// its low half and the offset bits in its high half.
     samples: Words,
@@ -66,7 +66,11 @@ fn shape(superblocks: usize) -> [usize; 2] {
     [(superblocks + WINDOW).div_ceil(2), 2 * superblocks.div_ceil(PER_TOTAL)]
 }
 
-impl<const BLOCK: usize> Directory<BLOCK> {
+impl<const BLOCK: usize, const SPARSE: bool> Directory<BLOCK, SPARSE> {
+    /// The bits in which places among the offsets are counted. [Records](crate::records) start on
+    /// bytes, and 32 of them can hold more than 2¹⁶ bits.
+    const UNIT: usize = if SPARSE { 8 } else { 1 };
+
     /// The bits in a superblock.
     const SPAN: usize = SUPERBLOCK * BLOCK;
 
@@ -75,8 +79,8 @@ impl<const BLOCK: usize> Directory<BLOCK> {
         len / Self::SPAN + 1
     }
 
-    /// The directory over the classes of `len` bits, and the number of ones.
-    pub(crate) fn new(classes: &Classes<BLOCK>, len: usize) -> (Self, usize) {
+    /// The directory of `len` bits, and the number of ones, given what each superblock `holds`.
+    pub(crate) fn new(len: usize, holds: impl Fn(Cpu, usize) -> Sums) -> (Self, usize) {
         let superblocks = Self::superblocks(len);
         let [sample_words, total_words] = shape(superblocks);
         let mut totals = Vec::with_capacity(total_words);
@@ -87,12 +91,13 @@ impl<const BLOCK: usize> Directory<BLOCK> {
                 #[inline(always)]
                 |cpu| {
                     for (index, sample) in samples.iter_mut().enumerate() {
-                        *sample = [sums.ones as u16, sums.offset_bits as u16];
+                        let place = sums.offset_bits / Self::UNIT;
+                        *sample = [sums.ones as u16, place as u16];
                         if index < superblocks {
                             if index % PER_TOTAL == 0 {
-                                totals.extend([sums.ones as u64, sums.offset_bits as u64]);
+                                totals.extend([sums.ones as u64, place as u64]);
                             }
-                            sums = sums + classes.superblock(index).sums(cpu, SUPERBLOCK);
+                            sums = sums + holds(cpu, index);
                         }
                     }
                 },
@@ -124,11 +129,17 @@ impl<const BLOCK: usize> Directory<BLOCK> {
     /// The sums over all blocks before a superblock.
     #[inline(always)]
     pub(crate) fn before(&self, superblock: usize) -> Sums {
-        let [ones, offset_bits] = self.totals.as_chunks().0[superblock / PER_TOTAL];
+        let [ones, place] = self.totals.as_chunks().0[superblock / PER_TOTAL];
         let sample = cast_slice::<_, [u16; 2]>(&self.samples)[superblock];
         let widen =
             |total: u64, low: u16| total as usize + usize::from(low.wrapping_sub(total as u16));
-        Sums { ones: widen(ones, sample[0]), offset_bits: widen(offset_bits, sample[1]) }
+        Sums { ones: widen(ones, sample[0]), offset_bits: Self::UNIT * widen(place, sample[1]) }
+    }
+
+    /// Starts loading the sample of a superblock.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, superblock: usize) {
+        prefetch(&self.samples, superblock / 2);
     }
 
     /// How many bits before a superblock are equal to `BIT`.
@@ -147,7 +158,7 @@ impl<const BLOCK: usize> Directory<BLOCK> {
     #[inline(always)]
     pub(crate) fn guess_offset(&self, block: usize) -> Option<usize> {
         let [[_, start], [_, end]] = self.stretch(block / STRETCH)?;
-        Some(start + (end - start) * (block % STRETCH) / STRETCH)
+        Some(Self::UNIT * (start + (end - start) * (block % STRETCH) / STRETCH))
     }
 
     /// The block and the start of its offset for the `BIT` of this rank, if such bits were spread
@@ -163,7 +174,7 @@ impl<const BLOCK: usize> Directory<BLOCK> {
         let passed = rank.wrapping_sub(count_of::<BIT>(BLOCK * first, ones)) as u32;
         let all = count_of::<BIT>(BLOCK * STRETCH, ones_after - ones) as u32;
         let blocks = (passed.wrapping_mul(STRETCH as u32) / (all | 1)) as usize;
-        Some((first + blocks, start + (end - start) * blocks / STRETCH))
+        Some((first + blocks, Self::UNIT * (start + (end - start) * blocks / STRETCH)))
     }
 
     /// The first and the last superblock in which the `BIT` of this rank can lie.

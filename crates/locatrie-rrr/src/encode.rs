@@ -7,9 +7,9 @@ use locatrie_store::Words;
 use crate::classes::Classes;
 use crate::code::Code;
 use crate::directory::Directory;
-use crate::{Rrr, SUPERBLOCK, bits_at, low_mask};
+use crate::{Rrr, SUPERBLOCK, bits_at, low_mask, records};
 
-impl<const BLOCK: usize> Rrr<BLOCK> {
+impl<const BLOCK: usize, const SPARSE: bool> Rrr<BLOCK, SPARSE> {
     /// The greatest length: [`MAX_BITS`] with blocks of 16 bits or more, and just under
     /// `BLOCK` × 2³⁷ with shorter ones. The constructors panic above it.
     pub const MAX_LEN: usize = {
@@ -22,8 +22,9 @@ impl<const BLOCK: usize> Rrr<BLOCK> {
     pub(crate) fn from_blocks(len: usize, blocks: impl Iterator<Item = (usize, u64)>) -> Self {
         assert!(len <= Self::MAX_LEN, "{len} bits are more than a bitvector can hold");
         let mut offsets = BitBuffer::new();
-        let class_words = Classes::<BLOCK>::word_count(Directory::<BLOCK>::superblocks(len));
-        let classes = Classes(Words::filled_by(class_words, |classes| {
+        let superblocks = Directory::<BLOCK, SPARSE>::superblocks(len);
+        let class_words = Classes::<BLOCK>::word_count(superblocks);
+        let classes = Classes::<BLOCK>(Words::filled_by(class_words, |classes| {
             Cpu::dispatch(
                 #[inline(always)]
                 |_| {
@@ -37,12 +38,27 @@ impl<const BLOCK: usize> Rrr<BLOCK> {
             );
         }));
         offsets.push_bits(0, 64);
-        let (directory, ones) = Directory::new(&classes, len);
+        if SPARSE {
+            let (records, holdings) = records::pack(&classes, offsets.words(), superblocks);
+            let (directory, ones) = Directory::new(len, |_, superblock| holdings[superblock]);
+            return Self {
+                len,
+                ones,
+                classes: Classes::default(),
+                offsets: records.words().into(),
+                directory,
+            };
+        }
+        let (directory, ones) = Directory::new(
+            len,
+            #[inline(always)]
+            |cpu, superblock| classes.superblock(superblock).sums(cpu, SUPERBLOCK),
+        );
         Self { len, ones, classes, offsets: offsets.words().into(), directory }
     }
 }
 
-impl<const BLOCK: usize> RankSelect for Rrr<BLOCK> {
+impl<const BLOCK: usize, const SPARSE: bool> RankSelect for Rrr<BLOCK, SPARSE> {
     fn from_words(words: &[u64], len: usize) -> Self {
         assert!(len.div_ceil(64) <= words.len(), "{} words have no {len} bits", words.len());
         let block = |block| (block, bits_at(words, BLOCK * block, BLOCK));
@@ -70,13 +86,13 @@ impl<const BLOCK: usize> RankSelect for Rrr<BLOCK> {
     }
 }
 
-impl<const BLOCK: usize> FromIterator<bool> for Rrr<BLOCK> {
+impl<const BLOCK: usize, const SPARSE: bool> FromIterator<bool> for Rrr<BLOCK, SPARSE> {
     fn from_iter<I: IntoIterator<Item = bool>>(bits: I) -> Self {
         bits.into_iter().collect::<BitBuffer>().build()
     }
 }
 
-impl<const BLOCK: usize> Default for Rrr<BLOCK> {
+impl<const BLOCK: usize, const SPARSE: bool> Default for Rrr<BLOCK, SPARSE> {
     fn default() -> Self {
         Self::from_blocks(0, std::iter::empty())
     }

@@ -1,10 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod blocks;
 mod classes;
 mod code;
 mod directory;
 mod encode;
 mod persist;
+mod queries;
+mod records;
 mod tables;
 mod vector;
 #[cfg(target_arch = "x86_64")]
@@ -12,7 +15,7 @@ mod x86;
 
 pub use locatrie_bits::{Access, Cpu, Rank, RankSelect, Select};
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
-pub use vector::Rrr;
+pub use vector::{Rrr, SparseRrr};
 
 /// The blocks in a superblock.
 const SUPERBLOCK: usize = 32;

@@ -7,30 +7,32 @@ use std::arch::x86_64::*;
 use bytemuck::{cast, pod_read_unaligned};
 use locatrie_bits::Cpu;
 
-use crate::classes::{Classes, Sums, Superblock};
-use crate::code::Code;
 use crate::low_mask;
 
-/// [`Superblock::sums`].
+/// Bytes that start with 32 classes, and the bits that each class takes: at most 6.
+type Packed<'a> = (&'a [u8; 32], usize);
+
+/// The sum of the first `blocks` classes, and that of their `widths`.
 #[inline(always)]
 pub(crate) fn sums<const BLOCK: usize>(
     cpu: Cpu,
-    superblock: Superblock<BLOCK>,
+    classes: Packed,
+    widths: &[u8; 64],
     blocks: usize,
-) -> Option<Sums> {
+) -> Option<(usize, usize)> {
     // SAFETY: `cpu` says that AVX2 was detected.
-    if cpu.has_avx2() { Some(unsafe { sums_avx2(superblock, blocks) }) } else { None }
+    if cpu.has_avx2() { Some(unsafe { sums_avx2::<BLOCK>(classes, widths, blocks) }) } else { None }
 }
 
-/// [`Superblock::block_of`].
+/// The block that holds the `BIT` with `rank` of its like before it.
 #[inline(always)]
 pub(crate) fn block_of<const BLOCK: usize, const BIT: bool>(
     cpu: Cpu,
-    superblock: Superblock<BLOCK>,
+    classes: Packed,
     rank: usize,
 ) -> Option<usize> {
     // SAFETY: `cpu` says that AVX2 and POPCNT were detected.
-    if cpu.has_avx2() { Some(unsafe { block_of_avx2::<_, BIT>(superblock, rank) }) } else { None }
+    if cpu.has_avx2() { Some(unsafe { block_of_avx2::<BLOCK, BIT>(classes, rank) }) } else { None }
 }
 
 /// How many of `ends` are at most `offset`.
@@ -54,27 +56,27 @@ pub(crate) fn group_in_half(cpu: Cpu, ends: &[u32; 16], offset: u32) -> Option<u
     }
 }
 
-/// For classes of `width` bits: the byte shuffle that brings each pair into a 16-bit lane, and the
+/// For each width of the classes: the byte shuffle that brings each pair into a 16-bit lane, and the
 /// factors that shift the pair to the top of its lane. Both halves of a register are alike.
-const fn pair_lanes(width: usize) -> ([u16; 16], [u16; 16]) {
-    let (mut shuffle, mut factors, mut lane) = ([0; 16], [0; 16], 0);
-    while lane < 16 {
+const PAIR_LANES: [[[u16; 16]; 2]; 8] = {
+    let (mut lanes, mut i) = ([[[0; 16]; 2]; 8], 16);
+    while i < 7 * 16 {
+        let (width, lane) = (i / 16, i % 16);
         let start = lane % 8 * 2 * width;
-        shuffle[lane] = 0x0100 + 0x0101 * (start / 8) as u16;
-        factors[lane] = 1 << (16 - 2 * width - start % 8);
-        lane += 1;
+        lanes[width][0][lane] = 0x0100 + 0x0101 * (start / 8) as u16;
+        lanes[width][1][lane] = 1 << (16 - 2 * width - start % 8);
+        i += 1;
     }
-    (shuffle, factors)
-}
+    lanes
+};
 
 /// The classes of the even blocks and of the odd ones, in 16-bit lanes.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn unpack<const BLOCK: usize>(superblock: Superblock<BLOCK>) -> (__m256i, __m256i) {
-    let width = Classes::<BLOCK>::WIDTH;
-    let (shuffle, factors) = const { pair_lanes(Classes::<BLOCK>::WIDTH) };
-    let low = pod_read_unaligned(&superblock.0[..16]);
-    let high = pod_read_unaligned(&superblock.0[2 * width..][..16]);
+fn unpack((bytes, width): Packed) -> (__m256i, __m256i) {
+    let [shuffle, factors] = PAIR_LANES[width];
+    let low = pod_read_unaligned(&bytes[..16]);
+    let high = pod_read_unaligned(&bytes[2 * width..][..16]);
     let pairs = _mm256_shuffle_epi8(_mm256_set_m128i(high, low), cast(shuffle));
     let pairs = _mm256_mullo_epi16(pairs, cast(factors));
     let even = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(16 - 2 * width as i32));
@@ -84,8 +86,12 @@ fn unpack<const BLOCK: usize>(superblock: Superblock<BLOCK>) -> (__m256i, __m256
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn sums_avx2<const BLOCK: usize>(superblock: Superblock<BLOCK>, blocks: usize) -> Sums {
-    let (even, odd) = unpack(superblock);
+fn sums_avx2<const BLOCK: usize>(
+    classes: Packed,
+    widths: &[u8; 64],
+    blocks: usize,
+) -> (usize, usize) {
+    let (even, odd) = unpack(classes);
     let indices = _mm256_setr_epi64x(
         0x0706_0504_0302_0100,
         0x0f0e_0d0c_0b0a_0908,
@@ -97,7 +103,7 @@ fn sums_avx2<const BLOCK: usize>(superblock: Superblock<BLOCK>, blocks: usize) -
 
     // A class and its complement have the same width, so two tables of 16 are enough.
     let folded = _mm256_min_epu8(classes, _mm256_sub_epi8(_mm256_set1_epi8(BLOCK as i8), classes));
-    let [first, second, ..]: [__m128i; 4] = cast(Code::<BLOCK>::TABLES.widths);
+    let [first, second, ..]: [__m128i; 4] = cast(*widths);
     let widths = _mm256_blendv_epi8(
         _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(first), folded),
         _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(second), folded),
@@ -109,16 +115,13 @@ fn sums_avx2<const BLOCK: usize>(superblock: Superblock<BLOCK>, blocks: usize) -
     let both = _mm256_or_si256(ones, _mm256_sad_epu8(widths, zero));
     let both = _mm_add_epi64(_mm256_castsi256_si128(both), _mm256_extracti128_si256::<1>(both));
     let both = _mm_cvtsi128_si64(_mm_add_epi64(both, _mm_unpackhi_epi64(both, both))) as usize;
-    Sums { ones: both >> 32, offset_bits: both as u32 as usize }
+    (both >> 32, both as u32 as usize)
 }
 
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn block_of_avx2<const BLOCK: usize, const BIT: bool>(
-    superblock: Superblock<BLOCK>,
-    rank: usize,
-) -> usize {
-    let (mut even, mut odd) = unpack(superblock);
+fn block_of_avx2<const BLOCK: usize, const BIT: bool>(classes: Packed, rank: usize) -> usize {
+    let (mut even, mut odd) = unpack(classes);
     if !BIT {
         let len = _mm256_set1_epi16(BLOCK as i16);
         (even, odd) = (_mm256_sub_epi16(len, even), _mm256_sub_epi16(len, odd));

@@ -1,7 +1,7 @@
 //! The compressed bitvector against the shared oracle.
 
 use locatrie_bits::BitBuffer;
-use locatrie_rrr::{Persist, Rank, RankSelect, Rrr, Select};
+use locatrie_rrr::{Persist, Rank, RankSelect, Rrr, Select, SparseRrr};
 use locatrie_testkit::bits::{
     assert_consistent, check_bits, check_conformance, check_sparse, random_bits,
 };
@@ -12,6 +12,24 @@ use locatrie_testkit::{on_every_cpu, panics, seeded};
 #[test]
 fn the_default_block_conforms() {
     check_conformance::<Rrr>();
+}
+
+#[test]
+fn the_sparse_layout_conforms() {
+    check_conformance::<SparseRrr>();
+    // Records of every width, and more bits between two totals than 16 bits can count.
+    let stretches =
+        [0.0, 0.001, 0.01, 0.05, 0.12, 0.3].map(|density| random_bits(4100, density, 4));
+    check_bits::<SparseRrr>(&[stretches.concat(), random_bits(110_000, 0.5, 5)].concat());
+}
+
+#[test]
+fn the_sparse_layout_is_within_a_twentieth_of_a_bit_of_the_entropy() {
+    for (density, entropy) in [(0.01, 0.081), (0.05, 0.286)] {
+        let bits = SparseRrr::from_iter(random_bits(1 << 22, density, 6));
+        let size = 8.0 * bits.size_report().bytes() as f64 / f64::from(1 << 22);
+        assert!(size < entropy + 0.05, "{size} bits a bit at a density of {density}");
+    }
 }
 
 #[test]
@@ -97,17 +115,18 @@ fn random_bits_take_little_more_than_their_entropy() {
 
 #[test]
 fn kept_files_open_and_equal_a_fresh_build() {
-    fn check<const BLOCK: usize>() {
+    fn check<B: RankSelect>(name: &str) {
         let ones = || (0..5000).filter(|i| i * i % 101 < i / 40);
         on_every_cpu(|| {
-            let fresh = Rrr::<BLOCK>::from_ones(5000, ones());
-            let kept = check_fixture(env!("CARGO_MANIFEST_DIR"), &format!("rrr-{BLOCK}"), &fresh);
+            let fresh = B::from_ones(5000, ones());
+            let kept = check_fixture(env!("CARGO_MANIFEST_DIR"), name, &fresh);
             assert!(kept.ones().eq(ones()));
         });
     }
-    check::<15>();
-    check::<31>();
-    check::<63>();
+    check::<Rrr<15>>("rrr-15");
+    check::<Rrr<31>>("rrr-31");
+    check::<Rrr>("rrr-63");
+    check::<SparseRrr>("sparse-rrr-63");
 }
 
 #[test]

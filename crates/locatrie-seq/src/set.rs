@@ -182,6 +182,8 @@ impl Persist for SequenceSet {
     }
 }
 
+locatrie_store::impl_serde!(SequenceSet);
+
 /// Sets are equal if their records are, whatever their kinds. Comparing decodes the sequences.
 impl PartialEq for SequenceSet {
     fn eq(&self, other: &Self) -> bool {

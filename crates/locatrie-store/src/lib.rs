@@ -13,6 +13,8 @@ mod pages;
 mod persist;
 mod reader;
 mod scratch;
+#[doc(hidden)]
+pub mod serde;
 mod size;
 mod staged;
 mod words;

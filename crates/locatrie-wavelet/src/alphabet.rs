@@ -176,3 +176,5 @@ impl<S: Symbol> Persist for Alphabet<S> {
         Error::check(*self == self.iter().collect(), "its symbols or their ranks are out of order")
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol] Alphabet<S>);

@@ -7,7 +7,7 @@ use std::fmt::Debug;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use locatrie_bits::Cpu;
+use locatrie_bits::{Cpu, Window};
 use locatrie_store::Persist;
 
 use crate::{Alphabet, Symbol};
@@ -75,6 +75,32 @@ pub trait Sequence:
     /// [`select`](Self::select), inside a dispatched query.
     fn select_on(&self, cpu: Cpu, symbol: Self::Symbol, rank: usize) -> Option<usize>;
 
+    /// [`get`](Self::get) at each of `positions`. Like the other batches it overlaps the queries'
+    /// cache misses, which makes it several times quicker than a loop on a long sequence.
+    ///
+    /// ```
+    /// use locatrie_wavelet::{HuffmanWavelet, Sequence};
+    ///
+    /// let text = HuffmanWavelet::from("banana".as_bytes());
+    /// assert_eq!(text.get_batch(&[2, 6]), [Some(b'n'), None]);
+    /// assert_eq!(text.rank_batch(&[(b'a', 4), (b'x', 6)]), [2, 0]);
+    /// assert_eq!(text.select_batch(&[(b'a', 2), (b'b', 1)]), [Some(5), None]);
+    /// ```
+    fn get_batch(&self, positions: &[usize]) -> Vec<Option<Self::Symbol>>;
+
+    /// [`rank`](Self::rank) for each symbol and position.
+    ///
+    /// # Panics
+    /// If a position is above `len`.
+    fn rank_batch(&self, queries: &[(Self::Symbol, usize)]) -> Vec<usize>;
+
+    /// [`select`](Self::select) for each symbol and rank.
+    fn select_batch(&self, queries: &[(Self::Symbol, usize)]) -> Vec<Option<usize>>;
+
+    /// Appends, as numbers, the symbols at `positions`, which must exist.
+    #[doc(hidden)]
+    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>);
+
     /// Whether there are no symbols.
     #[inline]
     fn is_empty(&self) -> bool {
@@ -133,9 +159,9 @@ pub trait Sequence:
         )
     }
 
-    /// Every symbol in order, at one [`get`](Self::get) each.
+    /// Every symbol in order, decoded in sequence: a node costs one rank for a thousand symbols.
     fn iter(&self) -> Iter<'_, Self> {
-        Iter { sequence: self, positions: 0..self.len() }
+        Iter { sequence: self, positions: 0..self.len(), symbols: Default::default() }
     }
 }
 
@@ -144,6 +170,17 @@ pub trait Sequence:
 pub struct Iter<'a, T> {
     sequence: &'a T,
     positions: Range<usize>,
+    /// For each end, as numbers: `T` has no bound here, and so no type of symbols.
+    symbols: [Window<u32>; 2],
+}
+
+impl<T: Sequence> Iter<'_, T> {
+    #[inline(always)]
+    fn read(&mut self, end: usize, position: usize, goal: usize) -> Option<T::Symbol> {
+        let sequence = self.sequence;
+        let decode = move |positions, out: &mut _| sequence.decode(positions, out);
+        Some(T::Symbol::truncate(self.symbols[end].get(position, goal, decode)? as usize))
+    }
 }
 
 impl<T: Sequence> Iterator for Iter<'_, T> {
@@ -151,12 +188,14 @@ impl<T: Sequence> Iterator for Iter<'_, T> {
 
     #[inline]
     fn next(&mut self) -> Option<T::Symbol> {
-        self.nth(0)
+        let position = self.positions.next()?;
+        self.read(0, position, self.positions.end - 1)
     }
 
     #[inline]
     fn nth(&mut self, n: usize) -> Option<T::Symbol> {
-        self.sequence.get(self.positions.nth(n)?)
+        let position = self.positions.nth(n)?;
+        self.read(0, position, self.positions.end - 1)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -172,7 +211,8 @@ impl<T: Sequence> DoubleEndedIterator for Iter<'_, T> {
 
     #[inline]
     fn nth_back(&mut self, n: usize) -> Option<T::Symbol> {
-        self.sequence.get(self.positions.nth_back(n)?)
+        let position = self.positions.nth_back(n)?;
+        self.read(1, position, self.positions.start)
     }
 }
 

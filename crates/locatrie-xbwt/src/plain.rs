@@ -210,6 +210,8 @@ impl<S: Symbol> Persist for PlainXbwt<S> {
     }
 }
 
+locatrie_store::impl_serde!([S: Symbol] PlainXbwt<S>);
+
 #[cfg(test)]
 mod tests {
     use super::*;

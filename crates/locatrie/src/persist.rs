@@ -66,6 +66,8 @@ impl Persist for KeySet {
     }
 }
 
+locatrie_store::impl_serde!(KeySet);
+
 impl KeySet {
     /// The index has the trie, and the shape must be that trie's.
     fn verify_with_shape(&self, shape: &Shape) -> Result<SortedTrie<u8>, Error> {

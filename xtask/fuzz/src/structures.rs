@@ -3,7 +3,7 @@
 use locatrie_bits::{BitVector, EliasFano, PackedInts, RankSelect};
 use locatrie_bp::{Parentheses, Tree};
 use locatrie_measures::{Quotient, WheelerDfa};
-use locatrie_rrr::Rrr;
+use locatrie_rrr::{Rrr, SparseRrr};
 use locatrie_testkit::files::check_nonsense;
 use locatrie_wavelet::{Alphabet, HuffmanWavelet, Sequence, Symbol, WaveletMatrix};
 
@@ -17,6 +17,7 @@ pub(crate) fn run(input: &[u8]) {
     check_nonsense::<Rrr<15>>(file, bitvector);
     check_nonsense::<Rrr<31>>(file, bitvector);
     check_nonsense::<Rrr>(file, bitvector);
+    check_nonsense::<SparseRrr>(file, bitvector);
     check_nonsense(file, packed);
     check_nonsense(file, alphabet::<u8>);
     check_nonsense(file, alphabet::<u32>);
@@ -40,6 +41,11 @@ fn bitvector<B: RankSelect>(bits: &B) {
         assert_eq!(bits.predecessor(position) == Some(position), bit);
     }
     assert_eq!(bits.ones().count(), bits.rank1(bits.len()));
+    let all = Vec::from_iter(probes(bits.len()));
+    assert!(all.iter().map(|&position| bits.get(position)).eq(bits.get_batch(&all)));
+    assert!(all.iter().map(|&position| bits.rank1(position)).eq(bits.rank1_batch(&all)));
+    assert!(all.iter().map(|&rank| bits.select0(rank)).eq(bits.select0_batch(&all)));
+    assert!(all.iter().map(|&rank| bits.select1(rank)).eq(bits.select1_batch(&all)));
 }
 
 fn packed(ints: &PackedInts) {
@@ -59,6 +65,10 @@ fn sequence<T: Sequence>(sequence: &T) {
         let (symbol, rank) = sequence.get_with_rank(position).unwrap();
         assert_eq!(sequence.rank_range(symbol, position..position + 1), rank..rank + 1);
         assert_eq!(sequence.select(symbol, rank), Some(position));
+        assert_eq!(sequence.iter().nth(position), Some(symbol));
+        assert_eq!(sequence.get_batch(&[position]), [Some(symbol)]);
+        assert_eq!(sequence.rank_batch(&[(symbol, position)]), [rank]);
+        assert_eq!(sequence.select_batch(&[(symbol, rank)]), [Some(position)]);
     }
 }
 

@@ -1,5 +1,7 @@
 //! The checks for every implementation of [`RankSelect`], against a `Vec<bool>`.
 
+use std::fmt::Debug;
+
 use locatrie_bits::{BitBuffer, RankSelect};
 use quickcheck::{Arbitrary, Gen};
 use rand::RngExt;
@@ -63,6 +65,43 @@ pub fn assert_agrees<B: RankSelect>(bits: &B, oracle: &[bool]) {
     assert!(bits.ones().eq(ones.iter().copied()));
     assert!(bits.ones().rev().eq(ones.iter().rev().copied()));
     assert!(bits.ones().step_by(3).eq(ones.iter().copied().step_by(3)));
+    assert_walks_agree(bits.iter(), oracle);
+    assert_walks_agree(bits.ones(), &ones);
+    assert_batches_agree(bits);
+}
+
+/// Asserts that `items` gives `oracle` under steps and jumps from both ends, until they meet.
+pub fn assert_walks_agree<T: Copy + Debug + PartialEq>(
+    mut items: impl DoubleEndedIterator<Item = T> + ExactSizeIterator,
+    oracle: &[T],
+) {
+    let (mut expected, mut rng) = (oracle.iter().copied(), seeded(oracle.len() as u64));
+    while expected.len() > 0 {
+        let skip = [0, 0, 0, 0, 1, 20, 300][rng.random_range(0..7)];
+        if rng.random() {
+            assert_eq!(items.nth(skip), expected.nth(skip));
+        } else {
+            assert_eq!(items.nth_back(skip), expected.nth_back(skip));
+        }
+        assert_eq!(items.len(), expected.len());
+    }
+    assert_eq!((items.next(), items.next_back()), (None, None));
+}
+
+/// Asserts that each batch gives what single queries give, in and out of range.
+fn assert_batches_agree<B: RankSelect>(bits: &B) {
+    let mut rng = seeded(bits.len() as u64);
+    let mut all =
+        Vec::from_iter((0..bits.len().min(1100)).map(|_| rng.random_range(0..bits.len())));
+    all.push(bits.len());
+    assert!(bits.rank1_batch(&all).into_iter().eq(all.iter().map(|&i| bits.rank1(i))));
+    all.extend([bits.count_ones(), bits.count_zeros(), usize::MAX, 0]);
+    let each = || all.iter().copied();
+    assert!(bits.get_batch(&all).into_iter().eq(each().map(|i| bits.get(i))));
+    assert!(bits.get_with_rank1_batch(&all).into_iter().eq(each().map(|i| bits.get_with_rank1(i))));
+    assert!(bits.select1_batch(&all).into_iter().eq(each().map(|i| bits.select1(i))));
+    assert!(bits.select0_batch(&all).into_iter().eq(each().map(|i| bits.select0(i))));
+    assert_eq!((bits.rank1_batch(&[]), bits.select1_batch(&[])), (vec![], vec![]));
 }
 
 /// Checks a bitvector of these bits: built in every way, owned and mapped, on every CPU path.
@@ -97,6 +136,8 @@ pub fn check_sparse<B: RankSelect>(len: usize, ones: &[usize]) {
         }
         assert_eq!((bits.select1(ones.len()), bits.rank1(len)), (None, ones.len()));
         assert!(bits.ones().eq(ones.iter().copied()));
+        assert_eq!(bits.iter().next_back(), bits.get(len - 1));
+        assert_batches_agree(&bits);
     });
 }
 
@@ -129,6 +170,7 @@ pub fn check_conformance<B: RankSelect + 'static>() {
     let bits: B = random_bits(700, 0.3, 3).into_iter().collect();
     for past in [701, usize::MAX] {
         assert!(panics(|| bits.rank1(past)) && panics(|| bits.rank0(past)));
+        assert!(panics(|| bits.rank1_batch(&[0, past])));
     }
     assert!(panics(|| B::from_words(&[0], 65)));
     assert!(panics(|| B::from_ones(9, [4, 4])) && panics(|| B::from_ones(9, [9])));

@@ -5,6 +5,8 @@
 //! operations fold away: a query pays for one dispatch, however many words it reads.
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "x86_64")]
+mod inline;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -188,6 +190,45 @@ impl Cpu {
     #[inline(always)]
     pub fn rank_in_line(self, line: &[u64; 8], len: usize) -> usize {
         by_level!(self, rank_in_line, rank_in_line_avx2, rank_in_line, (line, len))
+    }
+
+    /// The rank at `place` in a cache line, given the ranks at both of its `ends`, all modulo 2¹⁶.
+    /// It needs no dispatch around it, and gives `None` where the current path has no such form.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub(crate) fn rank_inline(line: &[u64; 8], ends: &[u16; 2], place: usize) -> Option<u16> {
+        #[cfg(target_arch = "x86_64")]
+        match CURRENT.load(Ordering::Relaxed) {
+            3 => {
+                // SAFETY: this path is current only where AVX-512 was detected.
+                let ones = unsafe { inline::rank_avx512(line, place) };
+                return Some(ends[0].wrapping_add(ones as u16));
+            }
+            // SAFETY: these are current only where POPCNT was detected.
+            1 | 2 => return Some(unsafe { inline::rank(line, ends, place) }),
+            _ => std::hint::cold_path(),
+        }
+        None
+    }
+
+    /// Appends the positions of the ones in `words`, whose first bit has position `first`.
+    #[inline(always)]
+    pub(crate) fn push_ones(self, words: &[u64], first: usize, out: &mut Vec<usize>) {
+        let mut end = out.len();
+        let ones: usize = words.iter().map(|word| word.count_ones() as usize).sum();
+        // Writing several at a time, whether or not a word has that many, spares most branches.
+        out.resize(end + ones + 64, 0);
+        for (index, &word) in words.iter().enumerate() {
+            let slots: &mut [usize; 64] = out[end..].first_chunk_mut().expect("there is room");
+            match self.level {
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: the level says that AVX-512 was detected.
+                Level::Avx512 => unsafe { x86::spread_ones(word, first + 64 * index, slots) },
+                _ => portable::spread_ones(word, first + 64 * index, slots),
+            }
+            end += word.count_ones() as usize;
+        }
+        out.truncate(end);
     }
 
     /// The position in a cache line of the `bit` that has `rank` of its like before it. If there

@@ -1,4 +1,4 @@
-//! The word operations in plain Rust. None of them branches on the data.
+//! The word operations in plain Rust. Those of a query do not branch on the data.
 
 use std::hint::select_unpredictable;
 
@@ -81,4 +81,18 @@ pub(super) fn count_at_most(counters: &[u16; 32], limit: u16) -> usize {
 #[inline(always)]
 pub(super) fn mask_at_most<T: Copy + Ord>(values: &[T; 16], limit: T) -> u32 {
     (0..16).fold(0, |mask, i| mask | u32::from(values[i] <= limit) << i)
+}
+
+/// Starts `slots` with `first` plus the place of each one in `word`.
+#[inline(always)]
+pub(super) fn spread_ones(mut word: u64, first: usize, slots: &mut [usize; 64]) {
+    for group in slots.as_chunks_mut::<4>().0 {
+        for slot in group {
+            *slot = first.wrapping_add(word.trailing_zeros() as usize);
+            word &= word.wrapping_sub(1);
+        }
+        if word == 0 {
+            break;
+        }
+    }
 }

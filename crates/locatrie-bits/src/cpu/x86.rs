@@ -136,6 +136,22 @@ pub(super) fn mask_at_most_u32_avx2(values: &[u32; 16], limit: u32) -> u32 {
     (mask(low) | mask(high) << 8) as u32
 }
 
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+pub(super) fn spread_ones(word: u64, first: usize, slots: &mut [usize; 64]) {
+    let all: [u8; 64] = std::array::from_fn(|place| place as u8);
+    let mut places = _mm512_maskz_compress_epi8(word, cast(all));
+    let first = _mm512_set1_epi64(first as i64);
+    for (index, group) in slots.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        *group =
+            cast(_mm512_add_epi64(first, _mm512_cvtepu8_epi64(_mm512_castsi512_si128(places))));
+        if word.count_ones() as usize <= 8 * (index + 1) {
+            break;
+        }
+        places = _mm512_alignr_epi64::<1>(places, places);
+    }
+}
+
 /// Eight integers of `width` bits fill `width` bytes, so one byte shuffle and one shift, the same
 /// for every group, bring each into its lane.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]

@@ -87,3 +87,5 @@ impl<const BLOCK: usize> Persist for Tree<BLOCK> {
         Error::check(self.leaves == expected.leaves, "its counts of leaves are wrong")
     }
 }
+
+locatrie_store::impl_serde!([const BLOCK: usize] Tree<BLOCK>);

@@ -245,3 +245,5 @@ impl<S: Symbol, B: RankSelect> Persist for Anchors<S, B> {
         }
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol, B: RankSelect] Anchors<S, B>);

@@ -220,3 +220,5 @@ impl Persist for Compact {
             .map_err(|error| error.within("xbwt"))
     }
 }
+
+locatrie_store::impl_serde!(Compact);

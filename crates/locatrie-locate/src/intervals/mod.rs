@@ -183,3 +183,5 @@ impl<S: Symbol> Persist for Intervals<S> {
         matches("samples", self.samples == expected.samples)
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol] Intervals<S>);

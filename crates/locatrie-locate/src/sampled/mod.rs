@@ -145,3 +145,5 @@ impl<S: Symbol> Persist for Sampled<S> {
             .map_err(|error| error.within("samples"))
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol] Sampled<S>);

@@ -164,6 +164,12 @@ impl Digits {
     #[inline(always)]
     pub(super) fn prefetch<const W: usize>(&self, position: usize) {
         self.prefetch_counters::<W>(position.wrapping_add(BLOCK) / SPAN);
+        self.prefetch_block::<W>(position);
+    }
+
+    /// Starts loading the digit at `position`.
+    #[inline(always)]
+    pub(super) fn prefetch_block<const W: usize>(&self, position: usize) {
         (0..W / 2).for_each(|line| prefetch(&self.planes, position / BLOCK * 4 * W + 8 * line));
     }
 
@@ -172,6 +178,12 @@ impl Digits {
     #[inline(always)]
     pub(super) fn get<const W: usize>(&self, position: usize) -> usize {
         self.prefetch_counters::<W>((position + BLOCK) / SPAN);
+        self.digit::<W>(position)
+    }
+
+    /// The digit at `position`, and no more.
+    #[inline(always)]
+    pub(super) fn digit<const W: usize>(&self, position: usize) -> usize {
         block::digit(&blocks::<W>(&self.planes)[position / BLOCK], position % BLOCK)
     }
 
@@ -185,14 +197,35 @@ impl Digits {
         select_unpredictable(backwards, nearest.wrapping_sub(count), nearest + count)
     }
 
-    /// The position of the `digit` that has `rank` of its like before it, which must exist.
+    /// The first of the spans that can hold the `digit` of this rank, and their number.
     #[inline(always)]
-    pub(super) fn select<const W: usize>(&self, cpu: Cpu, digit: usize, rank: usize) -> usize {
+    fn bracket(&self, digit: usize, rank: usize) -> (usize, usize) {
         let stride = self.strides[digit] as usize;
         let samples = self.samples.as_bytes().as_chunks().0;
         let pair = &samples[stride / 64 + (rank >> (stride % 64))..][..2];
-        let mut span = u32::from_le_bytes(pair[0]) as usize;
-        let mut spans = (u32::from_le_bytes(pair[1]) as usize).saturating_sub(span) + 1;
+        let span = u32::from_le_bytes(pair[0]) as usize;
+        (span, (u32::from_le_bytes(pair[1]) as usize).saturating_sub(span) + 1)
+    }
+
+    /// Starts loading the counters that [`span_of`](Self::span_of) mostly reads.
+    #[inline(always)]
+    pub(super) fn prefetch_bracket<const W: usize>(&self, digit: usize, rank: usize) {
+        let (span, spans) = self.bracket(digit, rank);
+        (0..=W).for_each(|part| {
+            self.prefetch_counters::<W>(span + spans * (2 * part + 1) / (2 * W + 2))
+        });
+    }
+
+    /// Starts loading the digits of a span.
+    #[inline(always)]
+    pub(super) fn prefetch_span<const W: usize>(&self, span: usize) {
+        (0..W).for_each(|line| prefetch(&self.planes, 8 * (W * span + line)));
+    }
+
+    /// The span of the `digit` that has `rank` of its like before it, which must exist.
+    #[inline(always)]
+    pub(super) fn span_of<const W: usize>(&self, digit: usize, rank: usize) -> usize {
+        let (mut span, mut spans) = self.bracket(digit, rank);
         while spans > WINDOW {
             let middle = span + spans / 2;
             span = select_unpredictable(self.before::<W>(digit, middle) <= rank, middle, span);
@@ -207,11 +240,24 @@ impl Digits {
             span = select_unpredictable(ahead(middle) < 1 << 15, middle, span);
             spans -= spans / 2;
         }
+        span
+    }
+
+    /// The position of that digit, given its span.
+    #[inline(always)]
+    pub(super) fn select_in<const W: usize>(
+        &self,
+        cpu: Cpu,
+        span: usize,
+        digit: usize,
+        rank: usize,
+    ) -> usize {
+        let within = (rank as u16).wrapping_sub(self.counter::<W>(digit, span));
         let [first, second] = &blocks::<W>(&self.planes).as_chunks().0[span];
         let mut matches = [0; 8];
         matches[..4].copy_from_slice(&block::matches(first, digit));
         matches[4..].copy_from_slice(&block::matches(second, digit));
-        SPAN * span + cpu.select_in_line(&matches, true, ahead(span).into())
+        SPAN * span + cpu.select_in_line(&matches, true, within.into())
     }
 
     fn verify_width<const W: usize>(&self) -> Result<(), Error> {

@@ -5,6 +5,7 @@
 //! of all positions end at the root itself. [`shape`] chooses the tree, [`tree`] has the tables
 //! that describe it, and [`digits`] holds the digits of all nodes, with rank and select.
 
+mod batch;
 mod block;
 mod digits;
 mod shape;
@@ -13,6 +14,7 @@ mod tree;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
+use locatrie_bits::batch::in_chunks;
 use locatrie_bits::{Cpu, MAX_BITS};
 use locatrie_store::{Error, Persist, Reader, Writer};
 
@@ -136,9 +138,9 @@ impl<S: Symbol> HuffmanWavelet<S> {
         let path = self.tree.path(index)?;
         let mut position = rank;
         for level in (0..path.depth).rev() {
-            let (digit, offset) = self.tree.step::<W>(path, level);
-            let offset = if level + 1 < path.depth { offset.wrapping_neg() } else { offset };
-            position = self.digits.select::<W>(cpu, digit, position.wrapping_add(offset));
+            let (digit, rank) = self.tree.step_up::<W>(path, level, position);
+            let span = self.digits.span_of::<W>(digit, rank);
+            position = self.digits.select_in::<W>(cpu, span, digit, rank);
         }
         Some(position)
     }
@@ -200,6 +202,27 @@ impl<S: Symbol> Sequence for HuffmanWavelet<S> {
         let ends = [positions.start, positions.end];
         with_width!(self.digits.width(), |W| self.ranks::<W, 2>(cpu, symbol, ends))
             .map_or(0..0, |[start, end]| start..end)
+    }
+
+    fn get_batch(&self, positions: &[usize]) -> Vec<Option<S>> {
+        in_chunks(positions, |chunk| {
+            with_width!(self.digits.width(), |W| self.get_each::<W>(chunk))
+        })
+    }
+
+    fn rank_batch(&self, queries: &[(S, usize)]) -> Vec<usize> {
+        queries.iter().for_each(|&(_, position)| assert_within(&(0..position), self.len));
+        in_chunks(queries, |chunk| with_width!(self.digits.width(), |W| self.rank_each::<W>(chunk)))
+    }
+
+    fn select_batch(&self, queries: &[(S, usize)]) -> Vec<Option<usize>> {
+        in_chunks(queries, |chunk| {
+            with_width!(self.digits.width(), |W| self.select_each::<W>(chunk))
+        })
+    }
+
+    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>) {
+        with_width!(self.digits.width(), |W| self.decode_range::<W>(positions, out));
     }
 
     #[inline(always)]
@@ -273,3 +296,5 @@ impl<S: Symbol> Persist for HuffmanWavelet<S> {
         Error::check(fill, "its digits do not match its counts")
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol] HuffmanWavelet<S>);

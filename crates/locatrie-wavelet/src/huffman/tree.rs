@@ -151,10 +151,30 @@ impl<S: Symbol> Tree<S> {
         (number % (1 << W), self.offset(self.levels[level] as usize + number))
     }
 
+    /// The digit that `path` takes on `level`, and its rank there, for what has `position` below it.
+    #[inline(always)]
+    pub(super) fn step_up<const W: usize>(
+        &self,
+        path: Path,
+        level: usize,
+        position: usize,
+    ) -> (usize, usize) {
+        let (digit, offset) = self.step::<W>(path, level);
+        let offset = if level + 1 < path.depth { offset.wrapping_neg() } else { offset };
+        (digit, position.wrapping_add(offset))
+    }
+
     #[inline(always)]
     pub(super) fn target(&self, slot: usize) -> Target<S> {
+        let (is_leaf, number) = self.target_parts(slot);
+        if is_leaf { Target::Leaf(S::truncate(number)) } else { Target::Node(number) }
+    }
+
+    /// Whether `slot` leads to a leaf, and that leaf's symbol or else its node's first slot.
+    #[inline(always)]
+    pub(super) fn target_parts(&self, slot: usize) -> (bool, usize) {
         let entry = Self::entry(&self.targets, slot);
-        if entry % 2 == 1 { Target::Leaf(S::truncate(entry / 2)) } else { Target::Node(entry / 2) }
+        (entry % 2 == 1, entry / 2)
     }
 
     #[inline(always)]

@@ -4,12 +4,17 @@
 //! reordered stably so that those with a zero on the level above come first. A position therefore
 //! moves down by one rank and up by one select. Below the last level equal codes stand together,
 //! and `starts` says where, so that a rank follows only its own position.
+//!
+//! Each level's cache miss would wait for the one before. But a plain bitvector foresees a rank
+//! roughly from its counts alone, so the way down is first taken roughly, to start the loads.
 
+mod batch;
 mod ranges;
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use locatrie_bits::batch::in_chunks;
 use locatrie_bits::{BitVector, Cpu, PackedInts, RankSelect};
 use locatrie_store::{Error, Persist, Reader, Writer};
 
@@ -53,6 +58,24 @@ fn descend(level: &impl RankSelect, bit: bool, position: usize, ones: usize) -> 
     select_unpredictable(bit, level.count_zeros() + ones, position - ones)
 }
 
+/// The levels whose loads an access starts together. Each has twice the lines of the one before.
+const FORESIGHT: usize = 3;
+
+/// Starts loading what an access at `position` may read on the first [`FORESIGHT`] of `levels`.
+#[inline(always)]
+fn foresee_any_way<B: RankSelect>(levels: &[B], position: usize) -> Option<()> {
+    let children = |level: &B, position| {
+        let ones = level.foresee_rank1(position)?;
+        Some([position - ones, level.count_zeros() + ones])
+    };
+    for child in children(levels.first()?, position)? {
+        for grandchild in children(levels.get(1)?, child)? {
+            levels.get(2).and_then(|level| level.foresee_rank1(grandchild));
+        }
+    }
+    Some(())
+}
+
 /// The `starts` and `counts` of `levels`, if they spell each code below `symbols` and no other.
 fn directory<B: RankSelect>(levels: &[B], symbols: usize) -> Option<(PackedInts, PackedInts)> {
     let (codes, ranges): (Vec<_>, Vec<_>) = Leaves::new(levels, 0..levels[0].len()).unzip();
@@ -73,7 +96,10 @@ impl<S: Symbol, B: RankSelect> WaveletMatrix<S, B> {
     #[inline(always)]
     fn follow(&self, cpu: Cpu, mut position: usize) -> Option<(usize, usize)> {
         let mut code = 0;
-        for level in &self.levels {
+        for (depth, level) in self.levels.iter().enumerate() {
+            if depth % FORESIGHT == 0 {
+                foresee_any_way(&self.levels[depth..], position);
+            }
             let (bit, ones) = level.get_with_rank1_on(cpu, position)?;
             code = 2 * code + usize::from(bit);
             position = descend(level, bit, position, ones);
@@ -81,10 +107,22 @@ impl<S: Symbol, B: RankSelect> WaveletMatrix<S, B> {
         Some((code, position))
     }
 
+    /// Starts loading what a rank of `code` at `position` reads on every level.
+    #[inline(always)]
+    fn foresee_way(&self, code: usize, mut position: usize) {
+        for (level, bit) in self.path(code) {
+            let Some(ones) = level.foresee_rank1(position) else { return };
+            position = descend(level, bit, position, ones);
+        }
+    }
+
     /// The ranks of `symbol` at several positions, whose cache misses overlap.
     #[inline(always)]
     fn ranks<const N: usize>(&self, cpu: Cpu, symbol: S, mut positions: [usize; N]) -> [usize; N] {
         let Some(code) = self.alphabet.code(symbol) else { return [0; N] };
+        for position in positions {
+            self.foresee_way(code, position);
+        }
         for (level, bit) in self.path(code) {
             for position in &mut positions {
                 *position = descend(level, bit, *position, level.rank1_on(cpu, *position));
@@ -135,6 +173,23 @@ impl<S: Symbol, B: RankSelect> Sequence for WaveletMatrix<S, B> {
         assert_within(&positions, self.len);
         let [start, end] = self.ranks(cpu, symbol, [positions.start, positions.end]);
         start..end
+    }
+
+    fn get_batch(&self, positions: &[usize]) -> Vec<Option<S>> {
+        in_chunks(positions, |chunk| self.get_each(chunk))
+    }
+
+    fn rank_batch(&self, queries: &[(S, usize)]) -> Vec<usize> {
+        queries.iter().for_each(|&(_, position)| assert_within(&(0..position), self.len));
+        in_chunks(queries, |chunk| self.rank_each(chunk))
+    }
+
+    fn select_batch(&self, queries: &[(S, usize)]) -> Vec<Option<usize>> {
+        in_chunks(queries, |chunk| self.select_each(chunk))
+    }
+
+    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>) {
+        self.decode_range(positions, out);
     }
 
     #[inline(always)]
@@ -234,3 +289,5 @@ impl<S: Symbol, B: RankSelect> Persist for WaveletMatrix<S, B> {
         Error::check(matches, "its tables do not match its levels")
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol, B: RankSelect] WaveletMatrix<S, B>);

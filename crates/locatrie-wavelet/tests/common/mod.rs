@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use locatrie_testkit::bits::assert_walks_agree;
 use locatrie_testkit::files::{check_damage_is_refused, check_forgeries, reopened};
 use locatrie_testkit::quickcheck::{Arbitrary, Gen};
 use locatrie_testkit::rand::RngExt;
@@ -89,6 +90,28 @@ pub(crate) fn assert_agrees<T: Sequence>(sequence: &T, oracle: &[T::Symbol]) {
             assert_eq!(sequence.rank_range(symbol, range.clone()), expected, "in {range:?}");
         }
     }
+    assert_batches_agree(sequence, oracle);
+    assert!(sequence.iter().eq(oracle.iter().copied()));
+    assert_walks_agree(sequence.iter(), oracle);
+}
+
+/// Asserts that each batch gives what single queries give, also where they have no answer.
+fn assert_batches_agree<T: Sequence>(sequence: &T, oracle: &[T::Symbol]) {
+    let mut rng = seeded(oracle.len() as u64);
+    let query = |_| {
+        let stranger = T::Symbol::truncate(rng.random_range(0..300));
+        let known = oracle.get(rng.random_range(0..=oracle.len() * 9 / 8));
+        let number = rng.random_range(0..=oracle.len()) >> rng.random_range(0..8);
+        (known.copied().unwrap_or(stranger), number)
+    };
+    let mut queries = Vec::from_iter((0..oracle.len().min(1100) + 3).map(query));
+    let ranks = queries.iter().map(|&(symbol, position)| sequence.rank(symbol, position));
+    assert!(ranks.eq(sequence.rank_batch(&queries)));
+    queries.extend([(queries[0].0, oracle.len()), (queries[0].0, usize::MAX)]);
+    let selects = queries.iter().map(|&(symbol, rank)| sequence.select(symbol, rank));
+    assert!(selects.eq(sequence.select_batch(&queries)));
+    let positions = Vec::from_iter(queries.iter().map(|&(_, position)| position));
+    assert!(positions.iter().map(|&i| oracle.get(i).copied()).eq(sequence.get_batch(&positions)));
 }
 
 /// Checks a sequence of these symbols: built in both ways, owned and mapped, on every CPU path.
@@ -101,7 +124,6 @@ pub(crate) fn check_symbols<T: Sequence>(oracle: &[T::Symbol]) {
         assert!(T::from_iter(oracle.iter().copied()).to_bytes() == bytes);
     });
     assert_eq!(owned.iter().len(), oracle.len());
-    assert!(owned.iter().eq(oracle.iter().copied()));
     assert!(owned.iter().rev().step_by(3).eq(oracle.iter().copied().rev().step_by(3)));
 }
 
@@ -124,6 +146,7 @@ pub(crate) fn check_conformance<T: Sequence + 'static>(cases: u64) {
     let sequence = T::from(&formula(300, 9, 2));
     for symbol in [0, 1].map(T::Symbol::truncate) {
         assert!(panics(|| sequence.rank(symbol, 301)));
+        assert!(panics(|| sequence.rank_batch(&[(symbol, 0), (symbol, 301)])));
         assert!(panics(|| sequence.rank(symbol, usize::MAX)));
         assert!(panics(|| sequence.rank_range(symbol, 0..301)));
         assert!(panics(|| sequence.rank_range(symbol, Range { start: 2, end: 1 })));

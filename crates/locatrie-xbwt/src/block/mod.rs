@@ -350,3 +350,5 @@ impl<S: Symbol, B: RankSelect> Persist for BlockXbwt<S, B> {
         self.to_trie().map(drop)
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol, B: RankSelect] BlockXbwt<S, B>);

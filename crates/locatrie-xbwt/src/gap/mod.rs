@@ -273,3 +273,5 @@ impl Persist for GapXbwt {
         Error::check(*self == again, "its chunks are malformed")
     }
 }
+
+locatrie_store::impl_serde!(GapXbwt);

@@ -198,3 +198,5 @@ impl<S: Symbol> Persist for RunXbwt<S> {
         self.to_trie().map(drop)
     }
 }
+
+locatrie_store::impl_serde!([S: Symbol] RunXbwt<S>);

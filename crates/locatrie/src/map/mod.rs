@@ -127,6 +127,8 @@ impl Persist for KeyMap {
     }
 }
 
+locatrie_store::impl_serde!(KeyMap);
+
 /// The values of one key in byte order, from [`KeyMap::values`].
 ///
 /// ```

@@ -2,24 +2,24 @@
 //!
 //! The bits lie in cache lines of 512. `counts` has the number of ones before each line modulo
 //! 2¹⁶, and `totals` the full number before every 128th line, so a rank is three independent reads
-//! and the count within one line. Together they add 3.2% to the bits.
-//!
-//! For select, every 2ˢ-th one and zero has its line noted, with s chosen so that the notes lie 17
-//! to 34 lines apart on average, for at most 0.74% more. The counts of 32 lines are compared in one
-//! go; where two notes are farther apart, a binary search narrows them down first.
+//! and the count within one line. Together they add 3.2% to the bits. [`select`] adds at most 0.74%.
+
+mod select;
+
+use std::ops::Range;
 
 use bytemuck::cast_slice;
 use locatrie_store::{Error, Persist, Reader, Words, Writer};
 
+use self::select::Samples;
+use crate::batch::pass;
 use crate::traits::rank_out_of_range;
-use crate::{Access, BitBuffer, Bits, Cpu, MAX_BITS, Rank, RankSelect, Select, low_mask};
+use crate::{Access, BitBuffer, Bits, Cpu, MAX_BITS, Rank, RankSelect, low_mask};
 
 const LINE_BITS: usize = 512;
 const LINES_PER_TOTAL: usize = (1 << 16) / LINE_BITS;
 /// The lines whose counts a select compares at once.
 const WINDOW: usize = 32;
-/// The least average distance between two select samples, which keeps the overhead under 4%.
-const SAMPLE_BITS: usize = 17 * LINE_BITS;
 /// From this length on, the bits no longer fit in a core's own cache.
 const LARGE_BITS: usize = 1 << 23;
 
@@ -46,45 +46,6 @@ pub struct BitVector {
     totals: Words,
     /// For the zeros and for the ones.
     samples: [Samples; 2],
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Samples {
-    shift: u32,
-    /// As `u32`, the line of every bit whose rank is a multiple of `1 << shift`; then the last line.
-    lines: Words,
-}
-
-impl Samples {
-    /// The shift and the length in words, for `count` bits sought among `len`.
-    fn shape(len: usize, count: usize) -> (u32, usize) {
-        let shift = (count * SAMPLE_BITS).div_ceil(len.max(1)).next_power_of_two().ilog2();
-        (shift, (count.div_ceil(1 << shift) + 1).div_ceil(2))
-    }
-
-    /// `through(line)` counts the bits sought up to the end of that line.
-    fn new(len: usize, count: usize, through: impl Fn(usize) -> usize) -> Self {
-        let (shift, words) = Self::shape(len, count);
-        let last = len / LINE_BITS;
-        let lines = Words::filled_by(words, |words| {
-            let mut line = 0;
-            for (index, sample) in bytemuck::cast_slice_mut::<_, u32>(words).iter_mut().enumerate()
-            {
-                while line < last && through(line) <= index << shift {
-                    line += 1;
-                }
-                *sample = line as u32;
-            }
-        });
-        Self { shift, lines }
-    }
-
-    fn read(input: &mut Reader, name: &str, len: usize, count: usize) -> Result<Self, Error> {
-        let (shift, words) = Self::shape(len, count);
-        let lines = input.words(name)?;
-        Error::check(lines.len() == words, "its samples do not fit its length")?;
-        Ok(Self { shift, lines })
-    }
 }
 
 /// The lengths in words of `bits`, `counts` and `totals`.
@@ -149,48 +110,38 @@ impl BitVector {
         crate::prefetch(&self.counts, position / LINE_BITS / 4);
     }
 
+    /// The line of `position`, the counts at both of its ends, and the total before it.
     #[inline(always)]
-    fn line(&self, line: usize) -> &[u64; 8] {
-        &self.bits.as_chunks().0[line]
+    #[allow(unsafe_code)]
+    fn around(&self, position: usize) -> (&[u64; 8], &[u16; 2], u64) {
+        if position > self.len {
+            rank_out_of_range(position, self.len);
+        }
+        let line = position / LINE_BITS;
+        // Without these checks more ranks fit in the processor's window, and their misses overlap.
+        // SAFETY: every constructor gives the arrays their `shape`, in which position `len` has a
+        // line, a total, and a window of counts.
+        unsafe {
+            (
+                self.bits.as_chunks().0.get_unchecked(line),
+                &*self.counts.as_ptr().cast::<u16>().add(line).cast(),
+                *self.totals.get_unchecked(line / LINES_PER_TOTAL),
+            )
+        }
+    }
+
+    /// The first rank of a process, which chooses the path, or any on the portable one.
+    #[inline(never)]
+    fn rank1_dispatched(&self, position: usize) -> usize {
+        Cpu::dispatch(
+            #[inline(always)]
+            move |cpu| self.rank1_on(cpu, position),
+        )
     }
 
     #[inline(always)]
-    fn select_bit<const BIT: bool>(&self, cpu: Cpu, rank: usize) -> Option<usize> {
-        if rank >= if BIT { self.ones } else { self.len - self.ones } {
-            return None;
-        }
-        let samples = &self.samples[usize::from(BIT)];
-        let &[low, high] =
-            cast_slice::<_, u32>(&samples.lines)[rank >> samples.shift..].first_chunk()?;
-        let (mut low, mut high) = (low as usize, high as usize);
-        if self.len >= LARGE_BITS {
-            // Evenly spread bits put the answer near here, so it loads along with the counts.
-            let share = rank & !(usize::MAX << samples.shift);
-            let guess = 8 * low + ((8 * high.saturating_sub(low) * share) >> samples.shift);
-            crate::prefetch(&self.bits, guess + 1);
-            crate::prefetch(&self.bits, guess + 7);
-        }
-        while high >= low + WINDOW {
-            let middle = (low + high).div_ceil(2);
-            let ones = ones_before(&self.counts, &self.totals, middle);
-            if rank >= if BIT { ones } else { LINE_BITS * middle - ones } {
-                low = middle;
-            } else {
-                high = middle - 1;
-            }
-        }
-        // All counts in the window are within 2¹⁴ of `rank`, so their low 16 bits compare rightly.
-        let counts: &[u16; WINDOW] = cast_slice(&self.counts).get(low..)?.first_chunk()?;
-        let zeros = |i: usize| ((LINE_BITS * (low + i)) as u16).wrapping_sub(counts[i]);
-        let passed = if BIT {
-            cpu.count_at_most(counts, rank as u16)
-        } else {
-            cpu.count_at_most(&std::array::from_fn(zeros), rank as u16)
-        };
-        let found = passed.wrapping_sub(1) % WINDOW;
-        let within = (rank as u16).wrapping_sub(if BIT { counts[found] } else { zeros(found) });
-        let line = low + found;
-        Some(LINE_BITS * line + cpu.select_in_line(self.line(line), BIT, within.into()))
+    fn line(&self, line: usize) -> &[u64; 8] {
+        &self.bits.as_chunks().0[line]
     }
 }
 
@@ -219,6 +170,15 @@ impl Access for BitVector {
     fn word(&self, index: usize) -> Option<u64> {
         (index < self.len.div_ceil(64)).then(|| self.bits[index])
     }
+
+    fn get_batch(&self, positions: &[usize]) -> Vec<Option<bool>> {
+        let prefetch = |position| crate::prefetch(&self.bits, position / 64);
+        pass(positions, prefetch, |_, position| self.get(position))
+    }
+
+    fn decode_words(&self, indices: Range<usize>, out: &mut Vec<u64>) {
+        out.extend_from_slice(&self.bits[indices]);
+    }
 }
 
 impl Rank for BitVector {
@@ -228,53 +188,53 @@ impl Rank for BitVector {
     }
 
     #[inline(always)]
-    #[allow(unsafe_code)]
     fn rank1_on(&self, cpu: Cpu, position: usize) -> usize {
-        if position > self.len {
-            rank_out_of_range(position, self.len);
-        }
-        let line = position / LINE_BITS;
-        // Without these checks more ranks fit in the processor's window, and their misses overlap.
-        // SAFETY: every constructor gives the arrays their `shape`, in which position `len` has a
-        // line, a count and a total.
-        let (bits, &count, &total) = unsafe {
-            (
-                self.bits.as_chunks().0.get_unchecked(line),
-                cast_slice::<_, u16>(&self.counts).get_unchecked(line),
-                self.totals.get_unchecked(line / LINES_PER_TOTAL),
-            )
-        };
-        widened(total, count) + cpu.rank_in_line(bits, position % LINE_BITS)
-    }
-}
-
-impl Select for BitVector {
-    #[inline(always)]
-    fn select1_on(&self, cpu: Cpu, rank: usize) -> Option<usize> {
-        self.select_bit::<true>(cpu, rank)
+        let (line, &[count, _], total) = self.around(position);
+        widened(total, count) + cpu.rank_in_line(line, position % LINE_BITS)
     }
 
     #[inline(always)]
-    fn select0_on(&self, cpu: Cpu, rank: usize) -> Option<usize> {
-        self.select_bit::<false>(cpu, rank)
-    }
-
-    #[inline(always)]
-    fn predecessor_on(&self, cpu: Cpu, position: usize) -> Option<usize> {
-        let position = position.min(self.len);
-        match self.bits[position / 64] << (63 - position % 64) {
-            0 => self.select1_on(cpu, self.rank1_on(cpu, position).checked_sub(1)?),
-            word => Some(position - word.leading_zeros() as usize),
+    fn rank1(&self, position: usize) -> usize {
+        let (line, ends, total) = self.around(position);
+        match Cpu::rank_inline(line, ends, position % LINE_BITS) {
+            Some(rank) => widened(total, rank),
+            None => self.rank1_dispatched(position),
         }
     }
 
     #[inline(always)]
-    fn successor_on(&self, cpu: Cpu, position: usize) -> Option<usize> {
-        let position = position.min(self.len);
-        match self.bits[position / 64] >> (position % 64) {
-            0 => self.select1_on(cpu, self.rank1_on(cpu, position)),
-            word => Some(position + word.trailing_zeros() as usize),
+    fn get_with_rank1(&self, position: usize) -> Option<(bool, usize)> {
+        Some((self.get(position)?, self.rank1(position)))
+    }
+
+    fn rank1_batch(&self, positions: &[usize]) -> Vec<usize> {
+        pass(
+            positions,
+            |position| self.prefetch(position),
+            #[inline(always)]
+            |cpu, position| self.rank1_on(cpu, position),
+        )
+    }
+
+    fn get_with_rank1_batch(&self, positions: &[usize]) -> Vec<Option<(bool, usize)>> {
+        pass(
+            positions,
+            |position| self.prefetch(position),
+            #[inline(always)]
+            |cpu, position| self.get_with_rank1_on(cpu, position),
+        )
+    }
+
+    /// The counts are a thirtieth of the bits, and so in a nearer cache.
+    #[inline(always)]
+    fn foresee_rank1(&self, position: usize) -> Option<usize> {
+        if self.len < LARGE_BITS || position > self.len {
+            return None;
         }
+        crate::prefetch(&self.bits, position / 64);
+        let (_, &[before, after], total) = self.around(position);
+        let share = usize::from(after.wrapping_sub(before)) * (position % LINE_BITS) / LINE_BITS;
+        Some(widened(total, before) + share)
     }
 }
 
@@ -348,3 +308,5 @@ impl Persist for BitVector {
         Error::check(*self == expected, "its counts do not match its bits")
     }
 }
+
+locatrie_store::impl_serde!(BitVector);

@@ -4,8 +4,13 @@
 //! bucket, and `highs` has, for each bucket in turn, a one for each member and then a zero: about
 //! two bits a member. Select is one select on `highs`; rank is one select and a search in a bucket.
 
+mod seek;
+
+use std::ops::Range;
+
 use locatrie_store::{Error, Persist, Reader, Writer};
 
+use crate::batch::{in_chunks, pass};
 use crate::traits::{increasing, rank_out_of_range};
 use crate::{Access, BitBuffer, BitVector, Bits, Cpu, PackedInts, Rank, RankSelect, Select};
 
@@ -64,23 +69,14 @@ impl EliasFano {
         (high - rank) << self.lows.width() | self.lows.at(rank)
     }
 
-    /// The ones before `position`, and the place in `highs` of the first bit after theirs and
-    /// those of the earlier buckets: a one if `position`'s bucket has a member from it on.
+    /// [`Rank::get_with_rank1`] at `position`, given where a search for it ended.
     #[inline(always)]
-    fn seek(&self, cpu: Cpu, position: usize) -> (usize, usize) {
-        let bucket = position >> self.lows.width();
-        let low = position & crate::low_mask(self.lows.width()) as usize;
-        let end = self.highs.select0_on(cpu, bucket).expect("every bucket ends in a zero");
-        // The bucket's ones stand just before its zero, nearly always within the same word.
-        let mut size =
-            (self.highs.words()[end / 64] << 1 << (63 - end % 64)).leading_ones() as usize;
-        if size == end % 64 {
-            let previous = bucket.checked_sub(1).and_then(|bucket| self.highs.select0(bucket));
-            size = end - previous.map_or(0, |zero| zero + 1);
+    fn probe(&self, position: usize, (rank, high): (usize, usize)) -> Option<(bool, usize)> {
+        if position >= self.len {
+            return None;
         }
-        let members = end - bucket - size..end - bucket;
-        let rank = self.lows.partition_point(members, |other| other < low);
-        (rank, rank + bucket)
+        let low = position & crate::low_mask(self.lows.width()) as usize;
+        Some((self.highs.get(high)? & (self.lows.get(rank) == Some(low)), rank))
     }
 }
 
@@ -115,6 +111,20 @@ impl Access for EliasFano {
         }
         Some(word)
     }
+
+    fn get_batch(&self, positions: &[usize]) -> Vec<Option<bool>> {
+        let probes = self.get_with_rank1_batch(positions);
+        probes.into_iter().map(|probe| Some(probe?.0)).collect()
+    }
+
+    fn decode_words(&self, indices: Range<usize>, out: &mut Vec<u64>) {
+        let rank = |index: usize| self.rank1(index.saturating_mul(64).min(self.len));
+        let (ranks, mut ones) = (rank(indices.start)..rank(indices.end), Vec::new());
+        self.decode_ones(ranks, &mut ones);
+        let first = out.len();
+        out.resize(first + indices.len(), 0);
+        ones.iter().for_each(|one| out[first + one / 64 - indices.start] |= 1 << (one % 64));
+    }
 }
 
 impl Rank for EliasFano {
@@ -133,11 +143,21 @@ impl Rank for EliasFano {
 
     #[inline(always)]
     fn get_with_rank1_on(&self, cpu: Cpu, position: usize) -> Option<(bool, usize)> {
-        if position >= self.len {
-            return None;
+        self.probe(position, self.seek(cpu, position.min(self.len)))
+    }
+
+    fn rank1_batch(&self, positions: &[usize]) -> Vec<usize> {
+        if let Some(&position) = positions.iter().find(|&&position| position > self.len) {
+            rank_out_of_range(position, self.len);
         }
-        let (rank, high) = self.seek(cpu, position);
-        Some((self.highs.get(high)? && self.decode(rank, high) == position, rank))
+        in_chunks(positions, |chunk| self.seek_each(chunk).iter().map(|found| found.0).collect())
+    }
+
+    fn get_with_rank1_batch(&self, positions: &[usize]) -> Vec<Option<(bool, usize)>> {
+        in_chunks(positions, |chunk| {
+            let found = chunk.iter().zip(self.seek_each(chunk));
+            found.map(|(&position, found)| self.probe(position, found)).collect()
+        })
     }
 }
 
@@ -169,13 +189,67 @@ impl Select for EliasFano {
     #[inline(always)]
     fn predecessor_on(&self, cpu: Cpu, position: usize) -> Option<usize> {
         let (rank, high) = self.seek(cpu, position.saturating_add(1).min(self.len));
-        Some(self.decode(rank.checked_sub(1)?, self.highs.predecessor_on(cpu, high - 1)?))
+        let rank = rank.checked_sub(1)?;
+        let high = match self.highs_before(high) {
+            0 => self.highs.select1(rank)?,
+            bits => high - 1 - bits.leading_zeros() as usize,
+        };
+        Some(self.decode(rank, high))
     }
 
     #[inline(always)]
     fn successor_on(&self, cpu: Cpu, position: usize) -> Option<usize> {
         let (rank, high) = self.seek(cpu, position.min(self.len));
-        Some(self.decode(rank, self.highs.successor_on(cpu, high)?))
+        let high = match self.highs_from(high) {
+            0 => self.highs.select1(rank)?,
+            bits => high + bits.trailing_zeros() as usize,
+        };
+        Some(self.decode(rank, high))
+    }
+
+    fn select1_batch(&self, ranks: &[usize]) -> Vec<Option<usize>> {
+        in_chunks(ranks, |ranks| {
+            let mut highs = self.highs.select1_batch(ranks).into_iter();
+            let decode = |_, rank| Some(self.decode(rank, highs.next()??));
+            pass(ranks, |rank| self.lows.prefetch(rank), decode)
+        })
+    }
+
+    /// The binary searches take each step together.
+    fn select0_batch(&self, ranks: &[usize]) -> Vec<Option<usize>> {
+        in_chunks(ranks, |ranks| {
+            let (mut passed, mut left) = (vec![0; ranks.len()], self.count_ones());
+            while left > 0 {
+                let middles = Vec::from_iter(passed.iter().map(|passed| passed + left / 2));
+                let ones = self.select1_batch(&middles);
+                for (query, passed) in passed.iter_mut().enumerate() {
+                    let passes =
+                        ones[query].is_some_and(|one| one - middles[query] <= ranks[query]);
+                    *passed += usize::from(passes) * left.div_ceil(2);
+                }
+                left /= 2;
+            }
+            let position = |(&rank, ones)| (rank < self.count_zeros()).then(|| rank + ones);
+            ranks.iter().zip(passed).map(position).collect()
+        })
+    }
+
+    fn decode_ones(&self, ranks: Range<usize>, out: &mut Vec<usize>) {
+        let (first, width) = (out.len(), self.lows.width());
+        self.highs.decode_ones(ranks.clone(), out);
+        out.truncate(first + ranks.len());
+        // The low parts go behind the high ones, until both are joined.
+        self.lows.unpack_into(ranks.clone(), out);
+        let (highs, lows) = out[first..].split_at_mut(ranks.len());
+        Cpu::dispatch(
+            #[inline(always)]
+            move |_| {
+                for (index, (high, low)) in highs.iter_mut().zip(lows).enumerate() {
+                    *high = (*high - (ranks.start + index)) << width | *low;
+                }
+            },
+        );
+        out.truncate(first + ranks.len());
     }
 }
 
@@ -250,3 +324,5 @@ impl Persist for EliasFano {
         Ok(())
     }
 }
+
+locatrie_store::impl_serde!(EliasFano);

@@ -1,0 +1,42 @@
+//! Answering many queries so that their cache misses overlap.
+//!
+//! A query that reads memory once is one [`pass`], which starts the loads of later queries while
+//! it answers the current one. A query whose second read depends on its first is two passes, and so
+//! on. Passes run [`in_chunks`], so that what one leaves for the next stays in the cache.
+
+use crate::Cpu;
+
+/// How many queries ahead loads start. A core keeps about that many misses in flight.
+const AHEAD: usize = 32;
+
+const CHUNK: usize = 1024;
+
+/// The `answer` to each query, in one dispatch. `prefetch` gets each query some time before.
+#[inline(always)]
+pub fn pass<Q: Copy, R>(
+    queries: &[Q],
+    prefetch: impl Fn(Q),
+    mut answer: impl FnMut(Cpu, Q) -> R,
+) -> Vec<R> {
+    Cpu::dispatch(
+        #[inline(always)]
+        move |cpu| {
+            let mut answers = Vec::with_capacity(queries.len());
+            queries.iter().take(AHEAD).for_each(|&query| prefetch(query));
+            for (index, &query) in queries.iter().enumerate() {
+                if let Some(&later) = queries.get(index + AHEAD) {
+                    prefetch(later);
+                }
+                answers.push(answer(cpu, query));
+            }
+            answers
+        },
+    )
+}
+
+/// The answers that `passes` gives for each chunk of `queries`, in order.
+pub fn in_chunks<Q, R>(queries: &[Q], mut passes: impl FnMut(&[Q]) -> Vec<R>) -> Vec<R> {
+    let mut answers = Vec::with_capacity(queries.len());
+    queries.chunks(CHUNK).for_each(|chunk| answers.append(&mut passes(chunk)));
+    answers
+}
