@@ -25,7 +25,8 @@ pub fn keys(list: &[u8]) -> impl Iterator<Item = &[u8]> {
     list.strip_suffix(b"\n").unwrap_or(list).split(|&byte| byte == b'\n')
 }
 
-/// Answers `count`, `count-batch`, `locate`, and `locate-checked`, which also sums the occurrences.
+/// Answers `count`, `count-batch`, `locate`, `locate-checked`, which also sums the occurrences, and
+/// `whole-locate`, which sums them and counts queries.
 ///
 /// # Errors
 /// Those of [`serve`].
@@ -37,6 +38,15 @@ pub fn serve_index(facts: Facts, index: &impl Index) -> Result<()> {
             "count" => Outcome::of(|| (patterns.len(), checksum(counts))),
             "count-batch" => {
                 Outcome::of(|| (patterns.len(), checksum(index.count_batch(&patterns))))
+            }
+            "whole-locate" => {
+                let mut out = Vec::with_capacity(1024);
+                let sums = patterns.iter().map(|pattern| {
+                    out.clear();
+                    index.locate(pattern, None, &mut out);
+                    checksum(out.iter().copied())
+                });
+                Outcome::of(|| (patterns.len(), checksum(sums)))
             }
             "locate" | "locate-checked" => within_quota(request, counts, |query, limit, out| {
                 index.locate(patterns[query], limit, out);

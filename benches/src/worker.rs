@@ -49,6 +49,21 @@ impl Job {
         let len = words.next().context("the input is empty")?;
         Ok((words.collect(), len as usize))
     }
+
+    /// The input as bits: the positions of the ones, and the number of bits.
+    ///
+    /// # Errors
+    /// If it cannot be read.
+    pub fn ones(&self) -> Result<(Vec<usize>, usize)> {
+        let ((words, len), mut ones) = (self.bits()?, Vec::new());
+        for (index, mut word) in words.into_iter().enumerate() {
+            while word != 0 {
+                ones.push(64 * index + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+        Ok((ones, len))
+    }
 }
 
 /// What is known of a structure once it is built.
@@ -59,7 +74,7 @@ impl Facts {
     /// Builds a structure, and notes the time and the peak memory beyond what was already in use.
     /// A quick build is repeated, and its least time counts.
     pub fn of_build<T>(mut build: impl FnMut() -> T) -> (T, Self) {
-        const LONG_ENOUGH: Duration = Duration::from_secs(3);
+        const LONG_ENOUGH: Duration = Duration::from_secs(1);
         let before = memory("VmRSS:");
         let start = Instant::now();
         let built = build();
@@ -127,13 +142,57 @@ impl Request {
     /// checksum.
     #[inline(never)]
     pub fn time(&self, answer: impl Fn(usize, usize) -> Option<usize>) -> Outcome {
-        let queries = self.queries.as_chunks().0;
+        let answers = self.pairs().map(|(one, other)| answer(one, other).unwrap_or(usize::MAX));
+        Outcome::of(|| (answers.len(), checksum(answers)))
+    }
+
+    /// Times `answer` on each query's first number, after a `prefetch` for a later one. This is the
+    /// batch of a structure that has no batch method.
+    #[inline(never)]
+    pub fn time_ahead(&self, prefetch: impl Fn(usize), answer: impl Fn(usize) -> usize) -> Outcome {
+        const AHEAD: usize = 32;
+        let queries = Vec::from_iter(self.pairs().map(|(first, _)| first));
+        let answers = queries.iter().enumerate().map(|(index, &query)| {
+            queries.get(index + AHEAD).inspect(|&&later| prefetch(later));
+            answer(query)
+        });
+        Outcome::of(|| (queries.len(), checksum(answers)))
+    }
+
+    /// Times `batch` on a few thousand queries at a time, and the reading of its answers. The
+    /// queries are made before the clock starts.
+    #[inline(never)]
+    pub fn time_batch<Q, A>(
+        &self,
+        query: impl Fn(usize, usize) -> Q,
+        batch: impl Fn(&[Q]) -> Vec<A>,
+        number: impl Fn(A) -> Option<usize>,
+    ) -> Outcome {
+        let queries = Vec::from_iter(self.pairs().map(|(one, other)| query(one, other)));
+        let answers = queries.chunks(4096).flat_map(batch);
+        let numbers = answers.map(|answer| number(answer).unwrap_or(usize::MAX));
+        Outcome::of(|| (queries.len(), checksum(numbers)))
+    }
+
+    /// Times a `for` loop over the first of `items`, as many as the one query says. The checksum
+    /// depends on their order, which also keeps a compiler from summing whole words of them.
+    #[inline(never)]
+    pub fn time_items(&self, items: impl Iterator<Item = usize>) -> Outcome {
+        let count = self.pairs().next().map_or(0, |(count, _)| count);
         Outcome::of(|| {
-            let answers = queries.iter().map(|&query| {
-                let query = u64::from_le_bytes(query);
-                answer(query as u32 as usize, (query >> 32) as usize).unwrap_or(usize::MAX)
-            });
-            (queries.len(), checksum(answers))
+            let mut digest = 0_usize;
+            for item in items.take(count) {
+                digest = digest.rotate_left(1).wrapping_add(item);
+            }
+            (count, digest)
+        })
+    }
+
+    #[inline(always)]
+    fn pairs(&self) -> impl ExactSizeIterator<Item = (usize, usize)> {
+        self.queries.as_chunks().0.iter().map(|&query| {
+            let query = u64::from_le_bytes(query);
+            (query as u32 as usize, (query >> 32) as usize)
         })
     }
 }

@@ -2,11 +2,11 @@
 
 use criterion::Criterion;
 use locatrie_bits::{BitBuffer, BitVector, EliasFano, PackedInts, RankSelect};
-use locatrie_rrr::Rrr;
+use locatrie_rrr::{Rrr, SparseRrr};
 use rand::RngExt;
 
 use crate::group::{Group, drain};
-use crate::inputs::seeded;
+use crate::inputs::{seeded, thousand};
 
 const LEN: usize = 1 << 24;
 
@@ -15,6 +15,7 @@ pub(crate) fn benches(criterion: &mut Criterion) {
         bitvector::<BitVector>(criterion, "bits/plain", percent);
         bitvector::<EliasFano>(criterion, "bits/elias-fano", percent);
         bitvector::<Rrr>(criterion, "rrr/default", percent);
+        bitvector::<SparseRrr>(criterion, "rrr/sparse", percent);
     }
     let values = || (0..LEN / 8).map(|index| index.wrapping_mul(0x9e37_79b9) % LEN);
     Group::new(criterion, "bits/packed", move || PackedInts::from_iter(values()))
@@ -47,5 +48,14 @@ fn bitvector<B: RankSelect>(criterion: &mut Criterion, name: &str, percent: u32)
         .below("select0", |(bits, _)| bits.count_zeros(), |(bits, _), rank| bits.select0(rank))
         .below("predecessor", |_| LEN, |(bits, _), position| bits.predecessor(position))
         .below("successor", |_| LEN, |(bits, _), position| bits.successor(position))
+        .query("get_batch", |_, rng| thousand(LEN, rng), |(bits, _), all| bits.get_batch(&all))
+        .query("rank1_batch", |_, rng| thousand(LEN, rng), |(bits, _), all| bits.rank1_batch(&all))
+        .query(
+            "select1_batch",
+            |(bits, _), rng| thousand(bits.count_ones(), rng),
+            |(bits, _), all| bits.select1_batch(&all),
+        )
+        .whole("iter", |(bits, _)| drain(bits.iter()))
+        .whole("ones_reversed", |(bits, _)| drain(bits.ones().rev()))
         .whole("ones", |(bits, _)| drain(bits.ones()));
 }

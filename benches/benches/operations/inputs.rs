@@ -61,3 +61,8 @@ pub(crate) fn range(len: usize, bound: usize, rng: &mut Rng) -> Range<usize> {
     let start = rng.random_range(0..bound - len);
     start..start + len
 }
+
+/// A batch of random numbers below `bound`.
+pub(crate) fn thousand(bound: usize, rng: &mut Rng) -> Vec<usize> {
+    (0..1000).map(|_| rng.random_range(0..bound)).collect()
+}

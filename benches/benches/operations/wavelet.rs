@@ -9,7 +9,7 @@ use locatrie_wavelet::{HuffmanWavelet, Sequence, WaveletMatrix};
 use rand::RngExt;
 
 use crate::group::{Group, drain};
-use crate::inputs::{KEYS, Rng, range};
+use crate::inputs::{KEYS, Rng, range, thousand};
 
 static TEXT: LazyLock<Vec<u8>> = LazyLock::new(|| KEYS.concat());
 
@@ -25,6 +25,8 @@ where
 {
     let position = |rng: &mut Rng| rng.random_range(0..TEXT.len());
     let occurrence = |tree: &T, rng: &mut Rng| tree.get_with_rank(position(rng)).unwrap();
+    let occurrences =
+        |tree: &T, rng: &mut Rng| Vec::from_iter((0..1000).map(|_| occurrence(tree, rng)));
     let mut group = Group::new(criterion, name, || T::from(TEXT.as_slice()));
     group
         .whole("build", |_| T::from(TEXT.as_slice()))
@@ -35,7 +37,11 @@ where
             |_, rng| (TEXT[position(rng)], position(rng)),
             |tree, (symbol, end)| tree.rank(symbol, end),
         )
-        .query("select", occurrence, |tree, (symbol, rank)| tree.select(symbol, rank));
+        .query("select", occurrence, |tree, (symbol, rank)| tree.select(symbol, rank))
+        .query("get_batch", |tree, rng| thousand(tree.len(), rng), |tree, all| tree.get_batch(&all))
+        .query("rank_batch", occurrences, |tree, all| tree.rank_batch(&all))
+        .query("select_batch", occurrences, |tree, all| tree.select_batch(&all))
+        .whole("iter", |tree| drain(tree.iter()));
     group
 }
 

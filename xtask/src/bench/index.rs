@@ -1,25 +1,29 @@
 //! The suites `index` and `tradeoff`: substring indexes on key lists.
 
 use anyhow::{Context, Result, ensure};
+use rand::rngs::Xoshiro256PlusPlus as Rng;
 
 use super::Suite;
+use super::frequency::Census;
 use super::list::{Found, List, Source, Tally};
 use super::record::Unit;
 use super::session::{Session, median};
 use super::worker::{Queries, Worker, is_peer};
-use crate::corpus::DEBIAN;
+use crate::corpus::{BACTERIA, DEBIAN};
 use crate::synthetic::seeded;
 
 /// The limit of locate: the same ids, copied from a plain array.
 pub(super) const ARRAY: &str = "array";
 
-const INDEX: [&str; 9] = [
+const INDEX: [&str; 11] = [
     "compact",
     "intervals",
     "anchors",
     "sampled",
     "sampled-1",
     "genedex",
+    "genedex-fast",
+    "genedex-small",
     "fm-index",
     "fst",
     ARRAY,
@@ -53,6 +57,7 @@ pub(super) fn run(session: &mut Session, suites: &[Suite]) -> Result<()> {
         }
     }
     let mut corpora = vec!["words-en", "words-pl", "xml-cldr", "genomes"];
+    corpora.extend(index.then_some(BACTERIA));
     // All systems are held at once, which on this one takes tens of gigabytes.
     if session.args.case.iter().any(|case| case == DEBIAN) {
         corpora.push(DEBIAN);
@@ -63,7 +68,9 @@ pub(super) fn run(session: &mut Session, suites: &[Suite]) -> Result<()> {
         }
         let list = source.load(session)?;
         let place = (Suite::Index, list.name.as_str());
-        let mut workers = session.start(Suite::Index, &systems, &list.path)?;
+        let tradeoff = tradeoff && list.name != BACTERIA;
+        let wanted = if tradeoff { &systems } else { &systems[..shared] };
+        let mut workers = session.start(Suite::Index, wanted, &list.path)?;
         let in_index = workers.iter().filter(|w| systems[..shared].contains(&w.system)).count();
         let patterns = Patterns::of(&list);
         record_builds(session, place, &list, &workers[..in_index]);
@@ -72,6 +79,7 @@ pub(super) fn run(session: &mut Session, suites: &[Suite]) -> Result<()> {
         for (worker, pace) in workers.iter().zip(&paces).take(in_index) {
             pace.inspect(|&pace| session.record(place, worker.system, LOCATE, pace));
         }
+        patterns.record_whole_locates(session, place, &mut workers[..in_index])?;
         for system in TRADEOFF.into_iter().filter(|_| tradeoff) {
             let Some(at) = workers.iter().position(|w| w.system == system) else { continue };
             let place = (Suite::Tradeoff, place.1);
@@ -133,8 +141,32 @@ impl<'a> Patterns<'a> {
         Ok(())
     }
 
-    /// Checks `operation`, and returns each worker's nanoseconds for a query or an occurrence. In a
-    /// round all get the same new patterns, and each does as many as fit in its turn.
+    /// Records the time of a whole locate, for patterns that occur a few times and some more.
+    fn record_whole_locates(
+        &self,
+        session: &mut Session,
+        place: (Suite, &str),
+        workers: &mut [Worker],
+    ) -> Result<()> {
+        let mut census = None;
+        for (metric, times) in [("locate-rare", 1..=3), ("locate-medium", 10..=100)] {
+            if !session.args.wants_metric(metric) {
+                continue;
+            }
+            let census = census.get_or_insert_with(|| Census::of(self.list, self.count_width));
+            let Some(pool) = census.pool(times) else { continue };
+            let draw = |count, rng: &mut Rng| pool.draw(count, rng);
+            let paces =
+                self.rounds(session, "whole-locate", workers, session.size(1 << 15), draw)?;
+            for (worker, pace) in workers.iter().zip(paces) {
+                let metric = (metric, Unit::NanosecondsPer("a query"));
+                pace.inspect(|&pace| session.record(place, worker.system, metric, pace));
+            }
+        }
+        Ok(())
+    }
+
+    /// [`rounds`](Self::rounds) of `operation` on random pieces of the list, if it is wanted.
     pub(super) fn time(
         &self,
         session: &Session,
@@ -148,9 +180,23 @@ impl<'a> Patterns<'a> {
             "locate" => (self.locate_width, session.size(1 << 15)),
             _ => (self.count_width, session.size(1 << 18)),
         };
+        self.rounds(session, operation, workers, most, |count, rng| {
+            self.list.patterns(width, count, rng)
+        })
+    }
+
+    /// Checks `operation`, and returns each worker's nanoseconds for a query or an occurrence. In a
+    /// round all get the same new patterns, at `most` so many, and each does as many as fit in its turn.
+    fn rounds(
+        &self,
+        session: &Session,
+        operation: &str,
+        workers: &mut [Worker],
+        most: usize,
+        draw: impl Fn(usize, &mut Rng) -> Queries,
+    ) -> Result<Vec<Option<f64>>> {
         let rng = &mut seeded(1);
-        let trial = self.list.patterns(width, most / 4, rng);
-        let scanned = self.list.patterns(width, 200, rng);
+        let (trial, scanned) = (draw(most / 4, rng), draw(200, rng));
         let found = self.list.scan(&scanned);
         let mut sides = Vec::new();
         for worker in workers {
@@ -163,7 +209,7 @@ impl<'a> Patterns<'a> {
             sides.push((worker, quota, Vec::new()));
         }
         for _ in 0..session.rounds() {
-            let patterns = self.list.patterns(width, most, rng);
+            let patterns = draw(most, rng);
             for (worker, quota, paces) in &mut sides {
                 let Some(quota) = *quota else { continue };
                 paces.extend(worker.run(operation, &patterns, quota)?.map(|done| done.pace()));
@@ -186,7 +232,9 @@ fn check(
     let mut expected = Tally::default();
     for (pattern, found) in patterns.iter().zip(found) {
         let occurrences = if is_peer(worker.system) { found.positions } else { found.nodes };
-        if operation != "locate" {
+        if operation == "whole-locate" {
+            expected.add(1, occurrences.sum);
+        } else if operation != "locate" {
             expected.add(1, occurrences.count as u64);
         } else if expected.count + occurrences.count <= (4 * quota).max(2000) {
             expected.add(occurrences.count, occurrences.sum);

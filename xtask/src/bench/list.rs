@@ -9,7 +9,7 @@ use rand::RngExt;
 
 use super::session::Session;
 use super::worker::Queries;
-use crate::corpus::{self, DEBIAN};
+use crate::corpus::{self, BACTERIA, DEBIAN};
 use crate::synthetic::Family;
 
 /// Where a list comes from.
@@ -26,7 +26,7 @@ enum Origin {
 
 impl Source {
     /// The user's list if there is one, or else `corpora`, each missing one replaced by the
-    /// synthetic family most like it. `debian` has no stand-in, as `paths` is that of `xml-cldr`.
+    /// synthetic family most like it. `bacteria` and `debian` have no stand-in.
     pub(super) fn all(session: &Session, corpora: &[&str]) -> Vec<Self> {
         if let Some(path) = &session.args.keys {
             let name = path.file_stem().unwrap_or(path.as_os_str()).display().to_string();
@@ -43,8 +43,8 @@ impl Source {
             "words-en" => Family::WorstCase,
             "words-pl" => Family::Random,
             "xml-cldr" => Family::Paths,
-            DEBIAN if tiny => return None,
-            DEBIAN => {
+            BACTERIA | DEBIAN if tiny => return None,
+            BACTERIA | DEBIAN => {
                 eprintln!("skipping {name}: it is missing (`cargo xtask corpus`)");
                 return None;
             }
@@ -148,13 +148,23 @@ impl List {
         self.text.len() / self.keys().count() - 1
     }
 
+    /// Whether a piece of the text lies within a key. Indexes of DNA do not search for the codes of
+    /// uncertain letters, so on real genomes it must have none.
+    pub(super) fn is_pattern(&self, piece: &[u8]) -> bool {
+        if self.name == BACTERIA {
+            piece.iter().all(|letter| b"ACGT".contains(letter))
+        } else {
+            !piece.contains(&b'\n')
+        }
+    }
+
     /// `count` patterns of `width` bytes that start at uniformly random bytes and lie within a
     /// key. Some key must be that long.
     pub(super) fn patterns(&self, width: usize, count: usize, rng: &mut impl RngExt) -> Queries {
         let starts = iter::repeat_with(|| rng.random_range(0..self.text.len() - width));
         let windows = starts.map(|start| &self.text[start..start + width]);
         let mut bytes = Vec::with_capacity(count * width);
-        let patterns = windows.filter(|window| !window.contains(&b'\n')).take(count);
+        let patterns = windows.filter(|window| self.is_pattern(window)).take(count);
         patterns.for_each(|pattern| bytes.extend_from_slice(pattern));
         Queries { width, bytes }
     }

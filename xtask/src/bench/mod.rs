@@ -3,6 +3,7 @@
 //! This side makes the inputs and the queries, checks the answers and reports. The structures live
 //! in worker processes from `benches/`, which take turns.
 
+mod frequency;
 mod growth;
 mod index;
 mod list;
@@ -85,6 +86,8 @@ impl Args {
 enum Suite {
     /// The plain bitvector
     Bits,
+    /// The sorted set of integers
+    EliasFano,
     /// The compressed bitvector
     Rrr,
     /// The wavelet trees
@@ -111,6 +114,7 @@ impl Suite {
     fn name(self) -> &'static str {
         match self {
             Self::Bits => "bits",
+            Self::EliasFano => "elias-fano",
             Self::Rrr => "rrr",
             Self::Wavelet => "wavelet",
             Self::Bp => "bp",
@@ -136,6 +140,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     for group in suites.chunk_by(|&a, &b| (a, b) == (Suite::Index, Suite::Tradeoff)) {
         let outcome = match group[0] {
             Suite::Bits => structures::bits(session),
+            Suite::EliasFano => structures::elias_fano(session),
             Suite::Rrr => structures::rrr(session),
             Suite::Wavelet => structures::wavelet(session),
             Suite::Bp => structures::bp(session),

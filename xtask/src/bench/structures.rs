@@ -1,5 +1,5 @@
-//! The suites `bits`, `rrr`, `wavelet` and `bp`. All sides answer the same queries in each round,
-//! and must agree.
+//! The suites `bits`, `elias-fano`, `rrr`, `wavelet` and `bp`. All sides answer the same queries in
+//! each round, and must agree.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -20,6 +20,9 @@ use crate::synthetic::seeded;
 
 const CORPORA: [&str; 2] = ["words-pl", "xml-cldr"];
 
+/// The most items that a round of iterating visits.
+const ITEMS: usize = 1 << 22;
+
 /// An operation's name, and a way to draw its two arguments.
 type Operation<'a> = (&'static str, &'a dyn Fn(&mut Rng) -> [usize; 2]);
 
@@ -29,19 +32,35 @@ struct Case<'a> {
     input: &'a Path,
     /// How many elements it has, and what one is called.
     elements: (usize, &'static str),
+    /// Each iterator's operation, how many of its items may be visited, and what one is called.
+    iterators: &'a [(&'static str, usize, &'static str)],
 }
 
 pub(super) fn bits(session: &mut Session) -> Result<()> {
     for (log_len, percent) in [(20, 1), (20, 50), (30, 1), (30, 50)] {
-        let systems = ["locatrie", "qwt", "sux", "vers-vecs"];
+        let systems = ["locatrie", "birank", "bitm", "qwt", "sux", "sux-small", "vers-vecs"];
         bitvectors(session, Suite::Bits, &systems, 1 << log_len, percent)?;
+    }
+    Ok(())
+}
+
+pub(super) fn elias_fano(session: &mut Session) -> Result<()> {
+    for (log_len, percent) in [(24, 1), (30, 1), (28, 10)] {
+        let systems = ["locatrie", "sux", "vers-vecs"];
+        bitvectors(session, Suite::EliasFano, &systems, 1 << log_len, percent)?;
     }
     Ok(())
 }
 
 pub(super) fn rrr(session: &mut Session) -> Result<()> {
     for percent in [1, 5, 20, 50] {
-        bitvectors(session, Suite::Rrr, &["locatrie", "sdsl"], 1 << 28, percent)?;
+        bitvectors(
+            session,
+            Suite::Rrr,
+            &["locatrie", "sparse", "sdsl", "sdsl-127"],
+            1 << 28,
+            percent,
+        )?;
     }
     Ok(())
 }
@@ -63,13 +82,35 @@ fn bitvectors(
     let ones: usize = words.iter().map(|word| word.count_ones() as usize).sum();
     let input = write_bits(session, &words, len)?;
     let position = |rng: &mut Rng| [rng.random_range(0..len), 0];
-    Case { place: (suite, &name), input: &input, elements: (len, "a bit") }.run(
+    let rank = |rng: &mut Rng| [rng.random_range(0..ones), 0];
+    let iterators = &[("ones", ones, "a one"), ("iterate", len, "a bit")];
+    let case = Case { place: (suite, &name), input: &input, elements: (len, "a bit"), iterators };
+    if suite != Suite::EliasFano {
+        return case.run(
+            session,
+            systems,
+            &[
+                ("access", &position),
+                ("rank", &position),
+                ("select", &rank),
+                ("access-batch", &position),
+                ("rank-batch", &position),
+                ("select-batch", &rank),
+            ],
+        );
+    }
+    // Between the first and the last word with ones, every position has both neighbours.
+    let mut used = (0..words.len()).filter(|&index| words[index] != 0);
+    let (first, last) = used.next().zip(used.next_back()).context("there are too few ones")?;
+    let inside = |rng: &mut Rng| [rng.random_range(64 * first + 64..64 * last), 0];
+    Case { elements: (ones, "a one"), ..case }.run(
         session,
         systems,
         &[
-            ("access", &position),
-            ("rank", &position),
-            ("select", &|rng| [rng.random_range(0..ones), 0]),
+            ("select", &rank),
+            ("successor", &inside),
+            ("predecessor", &inside),
+            ("select-batch", &rank),
         ],
     )
 }
@@ -108,14 +149,20 @@ pub(super) fn wavelet(session: &mut Session) -> Result<()> {
             let symbol = symbol(rng);
             [symbol, rng.random_range(0..counts[symbol])]
         };
-        Case { place: (Suite::Wavelet, &name), input: &path, elements: (text.len(), "a symbol") }
-            .run(
+        let access = |rng: &mut Rng| [position(rng), 0];
+        let rank = |rng: &mut Rng| [symbol(rng), position(rng)];
+        let (elements, iterators) =
+            ((text.len(), "a symbol"), &[("iterate", text.len() / 64, "a symbol")]);
+        Case { place: (Suite::Wavelet, &name), input: &path, elements, iterators }.run(
             session,
-            &["locatrie", "matrix", "qwt", "sdsl"],
+            &["locatrie", "matrix", "qwt", "qwt-prefetch", "sdsl"],
             &[
-                ("access", &|rng| [position(rng), 0]),
-                ("rank", &|rng| [symbol(rng), position(rng)]),
+                ("access", &access),
+                ("rank", &rank),
                 ("select", &occurrence),
+                ("access-batch", &access),
+                ("rank-batch", &rank),
+                ("select-batch", &occurrence),
             ],
         )?;
     }
@@ -174,16 +221,17 @@ fn trees(session: &mut Session, name: &str, depths: &[u32]) -> Result<()> {
         let node = node(rng);
         [node, rng.random_range(1..=depths[node] as usize)]
     };
-    Case { place: (Suite::Bp, name), input: &input, elements: (nodes, "a node") }.run(
-        session,
-        &["locatrie", "sdsl", "vers-vecs"],
-        &[
-            ("find_close", &|rng| [opening(node(rng)), 0]),
-            ("parent", &|rng| [node(rng), 0]),
-            ("level_ancestor", &climb),
-            ("lca", &|rng| [node(rng), node(rng)]),
-        ],
-    )
+    Case { place: (Suite::Bp, name), input: &input, elements: (nodes, "a node"), iterators: &[] }
+        .run(
+            session,
+            &["locatrie", "sdsl", "vers-vecs"],
+            &[
+                ("find_close", &|rng| [opening(node(rng)), 0]),
+                ("parent", &|rng| [node(rng), 0]),
+                ("level_ancestor", &climb),
+                ("lca", &|rng| [node(rng), node(rng)]),
+            ],
+        )
 }
 
 impl Case<'_> {
@@ -207,6 +255,15 @@ impl Case<'_> {
                     .with_context(|| format!("{} on {name}", operation.0))?;
             }
         }
+        for &(operation, items, item) in self.iterators {
+            if session.args.wants_metric(operation) {
+                let bytes = (items.min(ITEMS) as u64).to_le_bytes();
+                let sides = workers.iter_mut().collect();
+                let metric = (operation, Unit::NanosecondsPer(item));
+                self.rounds(session, sides, metric, || Queries { width: 8, bytes: bytes.into() })
+                    .with_context(|| format!("{operation} on {name}"))?;
+            }
+        }
         Ok(())
     }
 
@@ -228,21 +285,31 @@ impl Case<'_> {
         for worker in workers {
             if let Some(quota) = session.quota(worker, operation, &trial)? {
                 count = count.min(quota);
-                sides.push((worker, Vec::new()));
+                sides.push(worker);
             }
         }
+        self.rounds(session, sides, (operation, Unit::Nanoseconds), || queries(count))
+    }
+
+    /// Gives all `sides` the same `queries` in each round, and records those that can answer.
+    fn rounds(
+        &self,
+        session: &mut Session,
+        mut sides: Vec<&mut Worker>,
+        metric: (&'static str, Unit),
+        mut queries: impl FnMut() -> Queries,
+    ) -> Result<()> {
+        let mut paces = vec![Vec::new(); sides.len()];
         for _ in 0..session.rounds() {
-            let (queries, mut agreed) = (queries(count), None);
-            for (worker, paces) in &mut sides {
-                let done =
-                    worker.run(operation, &queries, count)?.context("it is not supported")?;
+            let (queries, mut agreed) = (queries(), None);
+            for (worker, paces) in sides.iter_mut().zip(&mut paces) {
+                let Some(done) = worker.run(metric.0, &queries, usize::MAX)? else { continue };
                 let (first, checksum) = *agreed.get_or_insert((worker.system, done.checksum));
                 ensure!(done.checksum == checksum, "{} and {first} disagree", worker.system);
                 paces.push(done.pace());
             }
         }
-        for (worker, paces) in sides {
-            let metric = (operation, Unit::Nanoseconds);
+        for (worker, paces) in sides.iter().zip(paces).filter(|(_, paces)| !paces.is_empty()) {
             session.record(self.place, worker.system, metric, median(paces));
         }
         Ok(())

@@ -12,7 +12,14 @@ use super::worker::is_peer;
 /// The tables for the `records` of one suite.
 pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
     match suite {
-        Suite::Lookup | Suite::Records => narrow_tables(records, |_| ""),
+        Suite::Bits
+        | Suite::EliasFano
+        | Suite::Rrr
+        | Suite::Wavelet
+        | Suite::Bp
+        | Suite::Index
+        | Suite::Lookup
+        | Suite::Records => narrow_tables(records, |_| ""),
         Suite::Queries => narrow_tables(records, |_| "ms"),
         Suite::Search => narrow_tables(records, search::table_of),
         _ => wide_table(records),

@@ -1,9 +1,12 @@
 //! What we hold ourselves to, and whether a run's figures meet it.
 
-use super::Suite::{self, Bits, Bp, Growth, Index, Lookup, Queries, Records, Rrr, Search, Wavelet};
+use super::Suite::{
+    self, Bits, Bp, EliasFano, Growth, Index, Lookup, Queries, Records, Rrr, Search, Wavelet,
+};
 use super::growth::TENFOLD;
 use super::record::{Record, find, rounded};
-use Bound::{AtMost, Beats, BeatsMetric, Grows, ShareOfFile, Smaller};
+use super::worker::is_peer;
+use Bound::{AtMost, Beats, BeatsBest, BeatsMetric, Grows, ShareOfFile, Smaller};
 use Cases::{All, Except, Only};
 
 /// The cases in which a target holds.
@@ -18,6 +21,8 @@ enum Cases {
 enum Bound {
     /// The peer's figure is at least this many times ours.
     Beats(&'static str, f64),
+    /// Every peer's figure is at least this many times ours.
+    BeatsBest(f64),
     /// The peer's figure for another metric is at least this many times ours.
     BeatsMetric(&'static str, &'static str, f64),
     /// Our figure is below the peer's.
@@ -29,6 +34,11 @@ enum Bound {
     /// Our figure in a tenfold case is at most this many times that in its base case.
     Grows(f64),
 }
+
+const DNA: &[&str] = &["genomes", "bacteria"];
+
+/// The compressed bitvectors that are too large for the cache.
+const DENSE: &[&str] = &["2^28-20%", "2^28-50%"];
 
 const LARGE: &[&str] = &["words-pl", "xml-cldr"];
 
@@ -54,16 +64,40 @@ const SIZES: &[(&str, &str, f64)] = &[
 #[rustfmt::skip]
 const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Bits, "locatrie", &["rank", "select"], All, Beats("qwt", 1.0)),
+    (Bits, "locatrie", &["rank"], All, Beats("birank", 1.0 / 1.1)),
+    (Bits, "locatrie", &["rank-batch"], All, Beats("birank", 1.0)),
+    (Bits, "locatrie", &["select-batch"], Only(&["2^30-1%", "2^30-50%"]), BeatsMetric("locatrie", "select", 2.5)),
+    (Bits, "locatrie", &["ones", "iterate"], All, BeatsBest(0.5)),
+    (EliasFano, "locatrie", &["bytes", "select", "successor", "predecessor", "ones"], All, Beats("sux", 1.0)),
+    (Rrr, "locatrie", &["access-batch"], Only(DENSE), BeatsMetric("locatrie", "access", 2.5)),
+    (Rrr, "locatrie", &["rank-batch"], Only(DENSE), BeatsMetric("locatrie", "rank", 2.5)),
+    (Rrr, "locatrie", &["select-batch"], Only(DENSE), BeatsMetric("locatrie", "select", 2.5)),
+    (Rrr, "locatrie", &["ones", "iterate"], All, BeatsBest(0.5)),
+    (Rrr, "sparse", &["size"], Only(&["2^28-1%"]), AtMost(0.081 + 0.05)),
+    (Rrr, "sparse", &["size"], Only(&["2^28-5%"]), AtMost(0.286 + 0.05)),
+    (Rrr, "sparse", &["access", "rank", "select"], Except(DENSE), Beats("sdsl", 1.0)),
     (Rrr, "locatrie", &["bytes"], All, Beats("sdsl", 1.0)),
     (Rrr, "locatrie", &["access", "rank", "select"], All, Beats("sdsl", 2.0)),
     (Wavelet, "locatrie", &["bytes"], All, Beats("qwt", 1.0 / 1.1)),
     (Wavelet, "locatrie", &["access", "rank", "select"], All, Beats("qwt", 1.0)),
+    (Wavelet, "locatrie", &["access-batch"], All, BeatsMetric("locatrie", "access", 2.5)),
+    (Wavelet, "locatrie", &["rank-batch"], All, BeatsMetric("locatrie", "rank", 2.5)),
+    (Wavelet, "locatrie", &["select-batch"], All, BeatsMetric("locatrie", "select", 2.5)),
+    (Wavelet, "matrix", &["access-batch"], All, BeatsMetric("matrix", "access", 2.5)),
+    (Wavelet, "matrix", &["rank-batch"], All, BeatsMetric("matrix", "rank", 2.5)),
+    (Wavelet, "matrix", &["select-batch"], All, BeatsMetric("matrix", "select", 2.5)),
+    (Wavelet, "locatrie", &["rank"], All, Beats("qwt-prefetch", 1.0)),
+    (Wavelet, "locatrie", &["iterate"], All, BeatsBest(0.5)),
+    (Wavelet, "matrix", &["iterate"], All, BeatsBest(0.5)),
+    (Wavelet, "matrix", &["access", "rank"], All, Beats("sdsl", 1.0)),
     (Bp, "locatrie", &["bytes"], All, Smaller("sdsl")),
     (Bp, "locatrie", &["find_close", "parent"], All, Beats("sdsl", 1.0)),
     (Bp, "locatrie", &["level_ancestor"], All, Beats("sdsl", 1.5)),
     (Bp, "locatrie", &["lca"], All, Beats("sdsl", 3.0)),
     (Index, "intervals", &["locate"], Except(&["genomes"]), Beats("genedex", 15.0)),
     (Index, "intervals", &["locate"], Only(&["genomes"]), Beats("genedex", 8.0)),
+    (Index, "intervals", &["locate-rare"], Except(DNA), Beats("genedex", 1.0)),
+    (Index, "intervals", &["locate-rare"], Only(DNA), Beats("genedex", 0.5)),
     (Index, "intervals", &["count"], All, Beats("genedex", 1.0)),
     (Index, "intervals", &["count-batch"], All, Beats("genedex", 1.2)),
     (Index, "intervals", &["build"], Only(LARGE), Beats("genedex", 1.0)),
@@ -147,6 +181,13 @@ impl Bound {
             Beats(peer, factor) => {
                 let lead = lead(peer, ours.metric)?;
                 (format!("{peer} ÷ ours ≥ {}", rounded(factor)), times(lead), lead >= factor)
+            }
+            BeatsBest(factor) => {
+                let peers = records.iter().filter(|record| is_peer(record.system));
+                let leads =
+                    peers.filter_map(|peer| Some((peer.system, lead(peer.system, ours.metric)?)));
+                let (best, _) = leads.min_by(|one, other| one.1.total_cmp(&other.1))?;
+                return Beats(best, factor).judge(ours, records);
             }
             BeatsMetric(peer, metric, factor) => {
                 let lead = lead(peer, metric)?;

@@ -13,11 +13,25 @@ use crate::process::{Run, built_program, cargo};
 use crate::workspace_root;
 
 /// The peers that are Rust crates.
-const CRATES: [&str; 7] = ["genedex", "fm-index", "fst", "fst-map", "qwt", "sux", "vers-vecs"];
+const CRATES: &[&str] = &[
+    "birank",
+    "bitm",
+    "genedex-fast",
+    "genedex-small",
+    "qwt-prefetch",
+    "sux-small",
+    "genedex",
+    "fm-index",
+    "fst",
+    "fst-map",
+    "qwt",
+    "sux",
+    "vers-vecs",
+];
 
 /// The peers that are C++ libraries or whole programs.
-const OTHERS: [&str; 8] =
-    ["sdsl", "marisa", "marisa-fast", "plocate", "rg", "rg-z", "ugrep", "zstd"];
+const OTHERS: &[&str] =
+    &["sdsl", "sdsl-127", "marisa", "marisa-fast", "plocate", "rg", "rg-z", "ugrep", "zstd"];
 
 /// Whether `system` is someone else's.
 pub(super) fn is_peer(system: &str) -> bool {
@@ -38,7 +52,7 @@ impl Program {
     /// The worker that holds `system`.
     pub(super) fn holding(system: &str) -> Self {
         match system {
-            "sdsl" => Self::Sdsl,
+            "sdsl" | "sdsl-127" => Self::Sdsl,
             "marisa" | "marisa-fast" => Self::Marisa,
             _ if CRATES.contains(&system) => Self::Peers,
             _ => Self::Ours,

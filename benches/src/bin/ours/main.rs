@@ -10,7 +10,7 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use locatrie_benches::{Facts, Job};
 use locatrie_bits::{BitVector, Persist};
-use locatrie_rrr::Rrr;
+use locatrie_rrr::{Rrr, SparseRrr};
 use locatrie_wavelet::{HuffmanWavelet, WaveletMatrix};
 
 fn main() -> Result<()> {
@@ -22,6 +22,8 @@ fn main() -> Result<()> {
         ("lookup", _) => lookups::key_set(&job),
         ("bits", "locatrie") => structures::bitvector::<BitVector>(&job),
         ("rrr", "locatrie") => structures::bitvector::<Rrr>(&job),
+        ("rrr", "sparse") => structures::bitvector::<SparseRrr>(&job),
+        ("elias-fano", "locatrie") => structures::elias_fano(&job),
         ("wavelet", "locatrie") => structures::sequence::<HuffmanWavelet>(&job),
         ("wavelet", "matrix") => structures::sequence::<WaveletMatrix<u8>>(&job),
         ("bp", "locatrie") => structures::tree(&job),

@@ -4,16 +4,17 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use fm_index::{MatchWithLocate, RLFMIndexWithLocate, Search, SearchIndex, Text};
+use genedex::text_with_rank_support::TextWithRankSupport;
 use genedex::{Alphabet, FmIndex, FmIndexConfig, alphabet};
 use locatrie_benches::{Facts, Index, keys, serve, serve_index, skip};
 
-struct Genedex {
-    index: FmIndex<i32>,
+struct Genedex<R> {
+    index: FmIndex<i32, R>,
     /// Where each indexed text starts in the list.
     starts: Vec<usize>,
 }
 
-impl Index for Genedex {
+impl<R: TextWithRankSupport<i32>> Index for Genedex<R> {
     fn count(&self, pattern: &[u8]) -> usize {
         self.index.count(pattern)
     }
@@ -28,7 +29,7 @@ impl Index for Genedex {
     }
 }
 
-pub(crate) fn genedex(list: &[u8]) -> Result<()> {
+pub(crate) fn genedex<R: TextWithRankSupport<i32>>(list: &[u8]) -> Result<()> {
     let mut present = [false; 256];
     list.iter().for_each(|&byte| present[usize::from(byte)] = byte != b'\n');
     let symbols = Vec::from_iter((0..=u8::MAX).filter(|&byte| present[usize::from(byte)]));
@@ -38,14 +39,17 @@ pub(crate) fn genedex(list: &[u8]) -> Result<()> {
     }
     // The first search steps come from a table with at most 4⁸ entries, as in its default for DNA.
     // On large alphabets that is depth 2, where its default depth would take tens of gigabytes.
-    let depth = (1_usize << 16).ilog(symbols.len().max(4)) as usize;
-    let (texts, alphabet) = if symbols.iter().all(|symbol| b"ACGT".contains(symbol)) {
+    let only = |letters: &[u8]| symbols.iter().all(|symbol| letters.contains(symbol));
+    let (texts, alphabet) = if only(b"ACGT") {
         (keys(list).collect(), alphabet::ascii_dna())
+    } else if only(b"ACGTNRYKMSWBDHV") {
+        (keys(list).collect(), alphabet::ascii_dna_iupac_as_dna_with_n())
     } else {
         (vec![list], Alphabet::from_io_symbols(symbols.iter().chain(b"\n"), 1))
     };
+    let depth = (1_usize << 16).ilog(alphabet.num_searchable_dense_symbols().max(4)) as usize;
     let (index, facts) = Facts::of_build(|| {
-        let config = FmIndexConfig::<i32>::new().lookup_table_depth(depth);
+        let config = FmIndexConfig::<i32, R>::new().lookup_table_depth(depth);
         config.construct_index(&texts, alphabet.clone())
     });
     let mut file = ByteCounter(0);
