@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use crate::{Persist, SortedTrie, Symbol, Xbwt};
+use crate::{Error, Persist, SortedTrie, Symbol, Xbwt};
 
 /// The nodes that a pattern reaches, found but not yet located. It belongs to the index that made
 /// it: another one gives wrong answers for it, or panics.
@@ -136,6 +136,12 @@ pub trait Locate: Persist + Clone + Debug + Send + Sync + sealed::Sealed {
     fn locate_batch(&self, patterns: &[impl AsRef<[Self::Symbol]> + Sync]) -> Vec<Vec<usize>> {
         in_parts(patterns, 8, |part| part.iter().map(|p| self.locate(p.as_ref())).collect())
     }
+}
+
+/// The sorted trie of a transform that may be forged, after one inversion.
+pub(crate) fn inverted<X: Xbwt>(xbwt: &X) -> Result<SortedTrie<X::Symbol>, Error> {
+    let trie = xbwt.verify_parts().and_then(|()| xbwt.to_trie());
+    trie.map(SortedTrie::new).map_err(|error| error.within("xbwt"))
 }
 
 /// Joins the results of `work` on each part of `items`, running the parts in parallel.

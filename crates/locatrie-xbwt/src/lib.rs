@@ -6,6 +6,7 @@ mod gap;
 mod links;
 mod parallel;
 mod plain;
+mod ranked;
 mod run;
 mod sort;
 mod sorted;
@@ -20,7 +21,13 @@ pub use locatrie_bits::Cpu;
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use locatrie_wavelet::{Alphabet, Symbol};
 pub use plain::PlainXbwt;
+#[doc(hidden)]
+pub use ranked::Ranked;
 pub use run::RunXbwt;
+#[doc(hidden)]
+pub use run::bytes::{Batch, ByteRuns, LabelSet, Part};
 pub use sorted::SortedTrie;
 pub use trie::{MAX_NODES, Trie, TrieBuilder, TrieError};
+#[doc(hidden)]
+pub use xbwt::for_each_leaf;
 pub use xbwt::{Cursor, Xbwt};

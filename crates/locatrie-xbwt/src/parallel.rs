@@ -1,4 +1,4 @@
-//! The two uses of threads in this crate, which run in sequence without the `rayon` feature.
+//! The uses of threads in this crate, which run in sequence without the `rayon` feature.
 
 use std::ops::Range;
 
@@ -13,6 +13,34 @@ pub(crate) fn map<T: Send>(
         return indices.into_par_iter().map(work).collect();
     }
     indices.map(work).collect()
+}
+
+/// `work` of each item, in order.
+pub(crate) fn map_each<T: Send, R: Send>(
+    items: Vec<T>,
+    work: impl Fn(T) -> R + Send + Sync,
+) -> Vec<R> {
+    #[cfg(feature = "rayon")]
+    if items.len() > 1 {
+        use rayon::prelude::*;
+        return items.into_par_iter().with_max_len(1).map(work).collect();
+    }
+    items.into_iter().map(work).collect()
+}
+
+/// `work` of each index below `count`, in any order. If `large`, threads take the indices in turn.
+#[cfg_attr(not(feature = "rayon"), expect(unused_variables))]
+pub(crate) fn map_in_turn<R: Send>(
+    large: bool,
+    count: usize,
+    work: impl Fn(usize) -> R + Send + Sync,
+) -> Vec<R> {
+    #[cfg(feature = "rayon")]
+    if large {
+        use rayon::prelude::*;
+        return (0..count).par_bridge().map(work).collect();
+    }
+    (0..count).map(work).collect()
 }
 
 /// Both results, from two threads if `large`.

@@ -157,6 +157,17 @@ impl<S: Symbol> Xbwt for PlainXbwt<S> {
         )
     }
 
+    fn verify_parts(&self) -> Result<(), Error> {
+        self.labels.verify_as("labels")?;
+        self.degrees.verify_as("degrees")?;
+        let closed = [0, self.degrees.len() - 1].map(|end| self.degrees.get(end));
+        Error::check(closed == [Some(true); 2], "an edge leaves no node")
+            .map_err(|error| error.within("degrees"))?;
+        Error::check(self.firsts == first_nodes(&self.labels), "they do not match the labels")
+            .map_err(|error| error.within("firsts"))?;
+        Ok(())
+    }
+
     fn degree(&self, colex: usize) -> Option<usize> {
         Cpu::dispatch(
             #[inline(always)]
@@ -199,13 +210,7 @@ impl<S: Symbol> Persist for PlainXbwt<S> {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.labels.verify_as("labels")?;
-        self.degrees.verify_as("degrees")?;
-        let closed = [0, self.degrees.len() - 1].map(|end| self.degrees.get(end));
-        Error::check(closed == [Some(true); 2], "an edge leaves no node")
-            .map_err(|error| error.within("degrees"))?;
-        Error::check(self.firsts == first_nodes(&self.labels), "they do not match the labels")
-            .map_err(|error| error.within("firsts"))?;
+        self.verify_parts()?;
         self.to_trie().map(drop)
     }
 }

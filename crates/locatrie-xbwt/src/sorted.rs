@@ -31,10 +31,29 @@ pub struct SortedTrie<S> {
     set_symbols: Vec<S>,
 }
 
-#[derive(Clone)]
-enum Order {
+/// The node ids in co-lex order.
+#[derive(Clone, Debug)]
+pub(crate) enum Order {
     Narrow(Vec<u32>),
     Wide(Vec<u64>),
+}
+
+impl Order {
+    /// The value of each node, in this order.
+    pub(crate) fn gather(&self, by_id: &[usize]) -> Vec<usize> {
+        const TASK_NODES: usize = 1 << 16;
+        let mut values = locatrie_store::zeroed_vec(by_id.len());
+        let tasks = Vec::from_iter(values.chunks_mut(TASK_NODES).zip((0..).step_by(TASK_NODES)));
+        crate::parallel::map_each(tasks, |(values, first)| match self {
+            Self::Narrow(ids) => gather(&ids[first..], by_id, values),
+            Self::Wide(ids) => gather(&ids[first..], by_id, values),
+        });
+        values
+    }
+}
+
+fn gather<I: Id>(ids: &[I], by_id: &[usize], out: &mut [usize]) {
+    out.iter_mut().zip(ids).for_each(|(value, id)| *value = by_id[id.as_()]);
 }
 
 impl<S: Symbol> SortedTrie<S> {

@@ -133,31 +133,50 @@ pub trait Xbwt: Persist + Clone + Debug + Send + Sync + sealed::Sealed {
     /// # Errors
     /// If the edges do not form one tree, which only a forged file can cause.
     fn to_trie(&self) -> Result<Trie<Self::Symbol>, Error> {
-        let broken = || Error::damaged("its edges do not form one tree");
         let mut builder = TrieBuilder::new();
-        // For each node on the path that has children left: its rank, depth and those children.
-        let mut pending = vec![(0, 0, 0..self.degree(0).ok_or_else(broken)?)];
+        for_each_leaf(self, |shared, tail| builder.push_tail(shared, tail).ok())?;
+        Ok(builder.finish())
+    }
+
+    /// What must be checked before [`to_trie`](Self::to_trie) may run on a forged file.
+    #[doc(hidden)]
+    fn verify_parts(&self) -> Result<(), Error> {
+        self.verify()
+    }
+}
+
+/// Shows `visit` the path to each leaf, in order: how many symbols it shares with the last, and the
+/// rest.
+///
+/// # Errors
+/// If the edges do not form one tree, or `visit` declines a path.
+#[doc(hidden)]
+pub fn for_each_leaf<X: Xbwt>(
+    xbwt: &X,
+    mut visit: impl FnMut(usize, &[X::Symbol]) -> Option<()>,
+) -> Result<(), Error> {
+    let mut search = || {
+        // For each node on the path that has children left: its rank, its depth, those children
+        // and the label of the last one.
+        let mut pending = vec![(0, 0, 0..xbwt.degree(0)?, None)];
         let (mut tail, mut visited) = (Vec::new(), 1);
-        while let Some((mut colex, shared, mut ranks)) = pending.pop() {
+        while let Some((mut colex, shared, mut ranks, mut last)) = pending.pop() {
             tail.clear();
             while let Some(rank) = ranks.next() {
-                if !ranks.is_empty() {
-                    pending.push((colex, shared + tail.len(), ranks));
-                }
-                let (label, child) = self.child_by_rank(colex, rank).ok_or_else(broken)?;
+                let (label, child) = xbwt.child_by_rank(colex, rank)?;
                 visited += 1;
-                let degree = self.degree(child).filter(|_| visited <= self.node_count());
-                (colex, ranks) = (child, 0..degree.ok_or_else(broken)?);
+                (last.take() < Some(label) && visited <= xbwt.node_count()).then_some(())?;
+                if !ranks.is_empty() {
+                    pending.push((colex, shared + tail.len(), ranks, Some(label)));
+                }
+                (colex, ranks) = (child, 0..xbwt.degree(child)?);
                 tail.push(label);
             }
-            builder.push_tail(shared, &tail).map_err(|_| broken())?;
-            // A label that a node has twice looks like a repeated key, and adds nothing.
-            if builder.node_count() != visited {
-                return Err(broken());
-            }
+            visit(shared, &tail)?;
         }
-        (visited == self.node_count()).then(|| builder.finish()).ok_or_else(broken)
-    }
+        (visited == xbwt.node_count()).then_some(())
+    };
+    search().ok_or_else(|| Error::damaged("its edges do not form one tree"))
 }
 
 /// The nodes that `pattern` leads to from those in `range`.

@@ -25,6 +25,19 @@ pub(crate) fn map<'a, T: Sync, R: Send>(
     items.iter().map(work).collect()
 }
 
+/// `work` of each item, which it owns, in order.
+pub(crate) fn map_each<T: Send, R: Send>(
+    items: Vec<T>,
+    work: impl Fn(T) -> R + Send + Sync,
+) -> Vec<R> {
+    #[cfg(feature = "rayon")]
+    if items.len() > 1 {
+        use rayon::prelude::*;
+        return items.into_par_iter().with_max_len(1).map(work).collect();
+    }
+    items.into_iter().map(work).collect()
+}
+
 /// Both results.
 pub(crate) fn join<A: Send, B: Send>(
     large: bool,

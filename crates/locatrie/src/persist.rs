@@ -1,12 +1,11 @@
-//! A set's file, and the check that its parts are of the same keys.
+//! A set's file.
 
-use locatrie_dict::Dictionary;
-use locatrie_locate::{Intervals, Locate, SortedTrie, Xbwt};
+use locatrie_locate::{Intervals, Locate, Xbwt};
 use locatrie_store::{Error, Persist, Reader, Writer};
 
 use crate::index::{Index, any_kind};
-use crate::store::{Shape, Stored};
-use crate::{KeySet, Kind};
+use crate::store::Stored;
+use crate::{BuildOptions, KeySet, Kind};
 
 /// The numbers of the layouts are those of the kinds, and this one for `intervals` with a dictionary.
 const INTERVALS_WITH_DICTIONARY: usize = 4;
@@ -55,42 +54,9 @@ impl Persist for KeySet {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.verify_checksums()?;
-        let sorted = match &self.stored {
-            Stored::Shape(shape) => self.verify_with_shape(shape)?,
-            Stored::Dictionary(dictionary) => self.verify_with_dictionary(dictionary)?,
-        };
-        let counted =
-            (sorted.run_count(), sorted.block_count()) == (self.run_count, self.block_count);
-        Error::check(counted, "its numbers of runs and blocks are wrong")
+        let checked = BuildOptions::new().verify(self);
+        checked.unwrap_or_else(|error| Err(Error::damaged(error.to_string())))
     }
 }
 
 locatrie_store::impl_serde!(KeySet);
-
-impl KeySet {
-    /// The index has the trie, and the shape must be that trie's.
-    fn verify_with_shape(&self, shape: &Shape) -> Result<SortedTrie<u8>, Error> {
-        let trie = any_kind!(&self.index, index => {
-            index.verify_as("index").and_then(|()| index.xbwt().to_trie())
-        })?;
-        shape.verify_against(&trie).map_err(|error| error.within("shape"))?;
-        Ok(trie.into())
-    }
-
-    /// The dictionary has the trie, and the index must be the one that is built from it.
-    fn verify_with_dictionary(&self, dictionary: &Dictionary) -> Result<SortedTrie<u8>, Error> {
-        dictionary.verify_as(if self.kind() == Kind::Compact { "index.keys" } else { "keys" })?;
-        let sorted = SortedTrie::new(self.to_trie());
-        let sample = self.sample().and_then(std::num::NonZeroUsize::new);
-        let is_same =
-            match (&self.index, Index::new(&sorted, self.kind(), sample, Some(dictionary))) {
-                (Index::Compact(ours), Index::Compact(right)) => ours.xbwt() == right.xbwt(),
-                (Index::Intervals(ours), Index::Intervals(right)) => *ours == right,
-                _ => false,
-            };
-        Error::check(is_same, "it does not match the keys")
-            .map_err(|error| error.within("index"))?;
-        Ok(sorted)
-    }
-}

@@ -22,6 +22,8 @@ const DEFAULT_MAX_TOKENS: usize = 1 << 15;
 /// The blocks that one task codes, and the tasks whose codes are held at once.
 const TASK_BLOCKS: usize = 64;
 const WAVE_TASKS: usize = 32;
+/// What a block takes in the file beside its codes, at the most.
+const DIRECTORY_BYTES: usize = 24;
 /// The working memory for a block's row and place, and for a token's states and share of a sample.
 const BYTES_PER_BLOCK: usize = 130;
 const BYTES_PER_TOKEN: usize = 800;
@@ -132,7 +134,7 @@ impl DictionaryBuilder {
     /// The dictionary of `stream`, with these settings.
     ///
     /// # Errors
-    /// If its codes take more than `room` bytes: how many they take.
+    /// If its codes take more than `room` bytes: its size, or a little more.
     #[doc(hidden)]
     pub fn code(&self, stream: &Stream, room: usize) -> Result<Dictionary, usize> {
         let (key_count, node_count) = (stream.key_count(), stream.node_count());
@@ -159,7 +161,9 @@ impl DictionaryBuilder {
             }
         }
         if code_count * width / 8 > room {
-            return Err(code_count * width / 8);
+            return Err(code_count * width / 8
+                + DIRECTORY_BYTES * rows.len()
+                + 2 * TOKEN_LEN * tokens.len());
         }
         drop((all, parser));
         let leaders = blocks.into_leaders();

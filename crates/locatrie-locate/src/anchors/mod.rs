@@ -230,10 +230,18 @@ impl<S: Symbol, B: RankSelect> Persist for Anchors<S, B> {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.xbwt.verify_as("xbwt")?;
+        self.verified_trie().map(drop)
+    }
+}
+
+impl<S: Symbol, B: RankSelect> Anchors<S, B> {
+    /// [`Persist::verify`], which has the trie in the end.
+    #[doc(hidden)]
+    pub fn verified_trie(&self) -> Result<SortedTrie<S>, Error> {
+        let sorted = crate::locate::inverted(&self.xbwt)?;
         self.tree.verify_as("tree")?;
         self.marks.verify_as("marks")?;
-        let (tree, heads, marks) = locating_parts::<S, B>(&SortedTrie::new(self.xbwt.to_trie()?));
+        let (tree, heads, marks) = locating_parts::<S, B>(&sorted);
         let matching = [
             ("tree", tree == self.tree),
             ("heads", heads == self.heads),
@@ -241,7 +249,7 @@ impl<S: Symbol, B: RankSelect> Persist for Anchors<S, B> {
         ];
         match matching.into_iter().find(|(_, matches)| !matches) {
             Some((part, _)) => Err(Error::damaged("it does not match the XBWT").within(part)),
-            None => Ok(()),
+            None => Ok(sorted),
         }
     }
 }

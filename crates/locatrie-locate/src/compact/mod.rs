@@ -5,10 +5,11 @@ mod marks;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use locatrie_dict::{Dictionary, DictionaryBuilder};
-use locatrie_store::{Reader, Writer};
-use locatrie_xbwt::{Above, GapXbwt};
+use locatrie_store::{PairSorter, Reader, Scratch, Writer};
+use locatrie_xbwt::{Above, Batch, ByteRuns, GapXbwt};
 
 use crate::locate::sealed::Sealed;
 use crate::{DAMAGED, Error, Hits, Locate, Persist, SortedTrie, TrieBuilder, Xbwt};
@@ -16,6 +17,10 @@ use crate::{DAMAGED, Error, Hits, Locate, Persist, SortedTrie, TrieBuilder, Xbwt
 const DEFAULT_SAMPLE: usize = 32;
 /// The walks that advance together.
 const WALKS: usize = 1024;
+
+fn sample_for(chosen: Option<NonZeroUsize>, block_len: usize) -> usize {
+    chosen.map_or(DEFAULT_SAMPLE, usize::from).min(block_len)
+}
 
 /// The smallest index where keys repeat little, as real paths and words do. It holds the keys too,
 /// as a [`Dictionary`].
@@ -60,10 +65,56 @@ impl Compact {
         sample: Option<NonZeroUsize>,
     ) -> Self {
         assert_eq!(dictionary.node_count(), sorted.node_count(), "the dictionary has other keys");
-        let sample = sample.map_or(DEFAULT_SAMPLE, usize::from).min(dictionary.block_len());
-        let marks = marks::choose(sorted.trie(), dictionary.block_len(), sample);
+        let sample = sample_for(sample, dictionary.block_len());
+        let marks = marks::choose(marks::depths(sorted.trie()), dictionary.block_len(), sample);
         let marked = sorted.nodes().enumerate().filter(|&(_, node)| marks.get(node) == Some(true));
-        Self { xbwt: GapXbwt::with_marks(sorted, marked), dictionary, sample }
+        Self { xbwt: GapXbwt::with_marks(&sorted.into(), marked), dictionary, sample }
+    }
+
+    /// The marked XBWT of the trie with these runs, for a dictionary with blocks of `block_len`. The
+    /// keys come twice: as their [lengths](locatrie_dict::Stream::lengths), and as `waves`.
+    #[doc(hidden)]
+    pub fn mark_runs(
+        runs: &ByteRuns,
+        lengths: impl Iterator<Item = (usize, usize)>,
+        waves: impl Iterator<Item = Vec<Batch>>,
+        (block_len, sample): (usize, Option<NonZeroUsize>),
+        scratch: &Scratch,
+    ) -> GapXbwt {
+        let depths = lengths.flat_map(|(shared, added)| shared + 1..shared + added + 1);
+        let marks =
+            marks::choose([0].into_iter().chain(depths), block_len, sample_for(sample, block_len));
+        let mut marked = PairSorter::new(runs.node_count(), scratch);
+        marked.push(0, 0);
+        let marked = Mutex::new(marked);
+        runs.walk_all(waves, |_, ids, ranks| {
+            let own = ranks[1..].iter().zip(ids).filter(|&(_, node)| marks.get(node) == Some(true));
+            let own = Vec::from_iter(own);
+            let mut marked = marked.lock().unwrap_or_else(PoisonError::into_inner);
+            own.into_iter().for_each(|(&colex, node)| marked.push(colex, node));
+        });
+        drop(marks);
+        let marked = marked.into_inner().unwrap_or_else(PoisonError::into_inner);
+        GapXbwt::with_marks(runs, marked.into_sorted())
+    }
+
+    /// The index with the XBWT of [`mark_runs`](Self::mark_runs).
+    #[doc(hidden)]
+    pub fn from_parts(dictionary: Dictionary, xbwt: GapXbwt, sample: Option<NonZeroUsize>) -> Self {
+        Self { sample: sample_for(sample, dictionary.block_len()), dictionary, xbwt }
+    }
+
+    /// About how many nodes are marked, on long keys.
+    #[doc(hidden)]
+    pub fn likely_marks(nodes: usize, sample: Option<NonZeroUsize>) -> usize {
+        nodes / sample_for(sample, 2 * DEFAULT_SAMPLE)
+    }
+
+    /// The bytes of so many marks that every path has one in each t nodes. No index has fewer.
+    #[doc(hidden)]
+    pub fn least_mark_bytes(nodes: usize, keys: usize, sample: Option<NonZeroUsize>) -> usize {
+        let sample = sample_for(sample, usize::MAX);
+        nodes.saturating_sub(keys.saturating_mul(sample - 1)) / sample * nodes.ilog2() as usize / 8
     }
 
     /// The keys.

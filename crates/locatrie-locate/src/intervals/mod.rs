@@ -2,6 +2,7 @@
 
 mod phi;
 mod starts;
+mod walked;
 
 use std::num::NonZeroUsize;
 
@@ -10,12 +11,16 @@ use locatrie_store::{Reader, Writer};
 use locatrie_xbwt::RunXbwt;
 
 use self::phi::{Chain, Phi};
-use crate::locate::sealed::Sealed;
+use crate::locate::{inverted, sealed::Sealed};
 use crate::{Error, Hits, Locate, Persist, SortedTrie, Symbol, Xbwt};
 
 /// The most chains that advance together.
 const LANES: usize = 32;
 const MAX_SAMPLE: usize = 1 << 16;
+
+fn sample_for(chosen: Option<NonZeroUsize>, nodes: usize, runs: usize) -> usize {
+    chosen.map_or((nodes / runs.max(1)).max(64), usize::from).min(MAX_SAMPLE)
+}
 
 /// The default index: O(r) words, and one predecessor search for each occurrence.
 ///
@@ -52,8 +57,8 @@ impl<S: Symbol> Intervals<S> {
     #[doc(hidden)]
     pub fn build(sorted: &SortedTrie<S>, sample: Option<NonZeroUsize>, has_labels: bool) -> Self {
         let xbwt = RunXbwt::build(sorted, has_labels);
-        let default = (sorted.node_count() / xbwt.run_count().max(1)).max(64);
-        Self::over(xbwt, sorted, sample.map_or(default, usize::from))
+        let sample = sample_for(sample, sorted.node_count(), xbwt.run_count());
+        Self::over(xbwt, sorted, sample)
     }
 
     /// [`Persist::read`] of what [`build`](Self::build) made.
@@ -69,7 +74,7 @@ impl<S: Symbol> Intervals<S> {
     }
 
     fn over(xbwt: RunXbwt<S>, sorted: &SortedTrie<S>, sample: usize) -> Self {
-        let (nodes, sample) = (sorted.node_count(), sample.min(MAX_SAMPLE));
+        let nodes = sorted.node_count();
         let samples = (0..nodes).step_by(sample).map(|colex| sorted.node(colex));
         let phi = Phi::new(sorted);
         Self {
@@ -174,8 +179,7 @@ impl<S: Symbol> Persist for Intervals<S> {
 
     fn verify(&self) -> Result<(), Error> {
         self.verify_checksums()?;
-        self.xbwt.verify_as("xbwt")?;
-        let expected = Self::over(self.xbwt.clone(), &self.xbwt.to_trie()?.into(), self.sample);
+        let expected = Self::over(self.xbwt.clone(), &inverted(&self.xbwt)?, self.sample);
         let matches = |name, same| {
             Error::check(same, "it does not match the XBWT").map_err(|e| e.within(name))
         };

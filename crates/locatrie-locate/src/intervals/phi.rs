@@ -9,7 +9,7 @@ use std::ops::Range;
 use locatrie_bits::{
     Access, BitBuffer, BitVector, Cpu, PackedInts, PackedIntsBuilder, Rank, Select, Table, prefetch,
 };
-use locatrie_store::{Error, Reader, View, Writer};
+use locatrie_store::{Error, Reader, Scratch, Spool, View, Writer};
 
 use super::starts::{Layout, Search, Starts};
 use crate::{SortedTrie, Symbol};
@@ -81,20 +81,35 @@ fn successors<S: Symbol>(sorted: &SortedTrie<S>, marks: &BitVector) -> PackedInt
 
 impl Phi {
     pub(super) fn new<S: Symbol>(sorted: &SortedTrie<S>) -> Self {
-        let (suspects, width) = (suspects(sorted), PackedInts::width_for(sorted.node_count() - 1));
+        let suspects = suspects(sorted);
         let successors = successors(sorted, &suspects);
-        let (mut starts, mut previous) = (BitBuffer::zeros(sorted.node_count()), None);
-        let marks = &mut starts;
         // The closure owns the successors, so they are freed before the shifts are copied.
-        let shifts = suspects.ones().enumerate().filter_map(move |(rank, node)| {
-            let shift = successors.at(rank).wrapping_sub(node) % (1 << width);
+        let pairs =
+            suspects.ones().enumerate().map(move |(rank, node)| (node, successors.at(rank)));
+        Self::from_successors(sorted.node_count(), pairs, &Scratch::default())
+    }
+
+    /// `pairs` are increasing nodes with their successors, among them the first of each interval.
+    pub(super) fn from_successors(
+        nodes: usize,
+        pairs: impl Iterator<Item = (usize, usize)>,
+        scratch: &Scratch,
+    ) -> Self {
+        let (width, mut lens) = (PackedInts::width_for(nodes - 1), Spool::new(scratch));
+        let (mut start, mut previous) = (0, None);
+        let shifts = pairs.filter_map(|(node, successor)| {
+            let shift = successor.wrapping_sub(node) % (1 << width);
             (previous.replace(shift) != Some(shift)).then(|| {
-                marks.set(node, true);
+                lens.push_number(node - std::mem::replace(&mut start, node));
                 shift
             })
         });
         let shifts = PackedInts::with_width(width, shifts);
-        Self { starts: Starts::new(&starts.build()), shifts: shifts.into() }
+        let starts = lens.numbers().scan(0, |start, len| {
+            *start += len;
+            Some(*start)
+        });
+        Self { starts: Starts::new(nodes, shifts.len(), starts), shifts: shifts.into() }
     }
 
     pub(super) fn interval_count(&self) -> usize {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use bytemuck::cast_slice_mut;
-use locatrie_bits::{Access, BitVector, Cpu, Rank, Select, prefetch};
+use locatrie_bits::{Cpu, prefetch};
 use locatrie_store::{Error, Paged, Reader, View, Words, Writer};
 
 /// From this mean length on, buckets are smaller than a bit for each node.
@@ -125,43 +125,46 @@ pub(super) enum Starts {
 }
 
 impl Starts {
-    /// `starts` marks each interval's first node.
-    pub(super) fn new(starts: &BitVector) -> Self {
-        let count = starts.count_ones();
-        if starts.len() / count < SPARSE_FROM || u32::try_from(count).is_err() {
-            Self::dense(starts)
+    /// `starts` are the first nodes of `count` intervals.
+    pub(super) fn new(nodes: usize, count: usize, starts: impl Iterator<Item = usize>) -> Self {
+        if nodes / count < SPARSE_FROM || u32::try_from(count).is_err() {
+            Self::dense(nodes, starts)
         } else {
-            Self::sparse(starts)
+            Self::sparse(nodes, count, starts)
         }
     }
 
-    fn dense(starts: &BitVector) -> Self {
-        let words = starts.len().div_ceil(64);
-        let totals: Words =
-            (0..starts.len()).step_by(1 << 16).map(|node| starts.rank1(node) as u64).collect();
+    fn dense(nodes: usize, starts: impl Iterator<Item = usize>) -> Self {
+        let (words, mut totals) = (nodes.div_ceil(64), Vec::new());
         let records = Words::filled_by((words * RECORD_BYTES).div_ceil(8), |records| {
-            let records = cast_slice_mut(records).as_chunks_mut::<RECORD_BYTES>().0;
-            for (index, record) in records[..words].iter_mut().enumerate() {
-                let count = starts.rank1(64 * index) as u64 - totals[index >> 10];
-                record[..8].copy_from_slice(&starts.words()[index].to_le_bytes());
-                record[8..].copy_from_slice(&(count as u16).to_le_bytes());
+            let records =
+                &mut cast_slice_mut::<_, u8>(records).as_chunks_mut::<RECORD_BYTES>().0[..words];
+            starts.for_each(|node| records[node / 64][node % 64 / 8] |= 1 << (node % 8));
+            let mut total = 0;
+            for records in records.chunks_mut(1 << 10) {
+                totals.push(total);
+                let mut count = 0;
+                for [bits @ .., low, high] in records {
+                    [*low, *high] = (count as u16).to_le_bytes();
+                    count += u64::from_le_bytes(*bits).count_ones();
+                }
+                total += u64::from(count);
             }
         });
-        Self::Dense { records: records.into(), totals }
+        Self::Dense { records: records.into(), totals: totals.into() }
     }
 
-    fn sparse(starts: &BitVector) -> Self {
-        let (nodes, count) = (starts.len(), starts.count_ones());
-        let shift = (8 * nodes / count).ilog2().min(16) as usize;
+    fn sparse(nodes: usize, count: usize, starts: impl Iterator<Item = usize>) -> Self {
+        let (shift, mut offsets) = ((8 * nodes / count).ilog2().min(16) as usize, Words::default());
         let buckets = Words::filled_by((nodes.div_ceil(1 << shift) + 1).div_ceil(2), |buckets| {
-            for (bucket, before) in cast_slice_mut::<_, u32>(buckets).iter_mut().enumerate() {
-                *before = starts.rank1(nodes.min(bucket << shift)) as u32;
-            }
-        });
-        let offsets = Words::filled_by((count + WINDOW).div_ceil(4), |offsets| {
-            for (offset, node) in cast_slice_mut::<_, u16>(offsets).iter_mut().zip(starts.ones()) {
-                *offset = (node % (1 << shift)) as u16;
-            }
+            let before = cast_slice_mut::<_, u32>(buckets);
+            offsets = Words::filled_by((count + WINDOW).div_ceil(4), |offsets| {
+                for (offset, node) in cast_slice_mut::<_, u16>(offsets).iter_mut().zip(starts) {
+                    *offset = (node % (1 << shift)) as u16;
+                    before[(node >> shift) + 1] += 1;
+                }
+            });
+            (1..before.len()).for_each(|bucket| before[bucket] += before[bucket - 1]);
         });
         Self::Sparse { shift, buckets: buckets.into(), offsets: offsets.into() }
     }

@@ -72,6 +72,16 @@ impl<S: Symbol> Sampled<S> {
     pub fn sample(&self) -> usize {
         self.sample
     }
+
+    /// [`Persist::verify`], which has the trie in the end.
+    #[doc(hidden)]
+    pub fn verified_trie(&self) -> Result<SortedTrie<S>, Error> {
+        let sorted = crate::locate::inverted(&self.xbwt)?;
+        let is_same = self.samples == Samples::new(&sorted, self.sample);
+        Error::check(is_same, "they are not those of the trie")
+            .map_err(|error| error.within("samples"))?;
+        Ok(sorted)
+    }
 }
 
 impl<S> Sealed for Sampled<S> {}
@@ -139,10 +149,7 @@ impl<S: Symbol> Persist for Sampled<S> {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.xbwt.verify_as("xbwt")?;
-        let expected = Samples::new(&SortedTrie::new(self.xbwt.to_trie()?), self.sample);
-        Error::check(self.samples == expected, "they are not those of the trie")
-            .map_err(|error| error.within("samples"))
+        self.verified_trie().map(drop)
     }
 }
 

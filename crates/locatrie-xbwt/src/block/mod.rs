@@ -288,6 +288,21 @@ impl<S: Symbol, B: RankSelect> Xbwt for BlockXbwt<S, B> {
         )
     }
 
+    fn verify_parts(&self) -> Result<(), Error> {
+        self.starts.verify_as("starts")?;
+        self.changes.verify_as("changes")?;
+        let (first_runs, targets) = index_runs(&self.starts, &self.changes)
+            .filter(|_| self.starts.get(0) == Some(true))
+            .ok_or_else(|| Error::damaged("they do not fit the blocks").within("changes"))?;
+        let matching =
+            [("first-runs", first_runs == self.first_runs), ("targets", targets == self.targets)];
+        for (part, matches) in matching {
+            Error::check(matches, "they do not match the blocks")
+                .map_err(|error| error.within(part))?;
+        }
+        Ok(())
+    }
+
     fn degree(&self, colex: usize) -> Option<usize> {
         Cpu::dispatch(
             #[inline(always)]
@@ -336,17 +351,7 @@ impl<S: Symbol, B: RankSelect> Persist for BlockXbwt<S, B> {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.starts.verify_as("starts")?;
-        self.changes.verify_as("changes")?;
-        let (first_runs, targets) = index_runs(&self.starts, &self.changes)
-            .filter(|_| self.starts.get(0) == Some(true))
-            .ok_or_else(|| Error::damaged("they do not fit the blocks").within("changes"))?;
-        let matching =
-            [("first-runs", first_runs == self.first_runs), ("targets", targets == self.targets)];
-        for (part, matches) in matching {
-            Error::check(matches, "they do not match the blocks")
-                .map_err(|error| error.within(part))?;
-        }
+        self.verify_parts()?;
         self.to_trie().map(drop)
     }
 }

@@ -1,93 +1,28 @@
-//! From the blocks of a sorted trie to groups of chunks.
+//! From the runs of each label to groups of chunks, and back.
 
 use locatrie_bits::{BitBuffer, PackedInts, Table};
 use locatrie_store::Words;
 
 use super::chunk::{self, Run, Widths};
 use super::{GROUP, GapXbwt, MAX_CHUNK_SHIFT, edge};
-use crate::{Alphabet, SortedTrie};
+use crate::{Alphabet, ByteRuns};
 
 /// A chunk has on average up to this many runs: fewer are quicker to read, and more share a header.
 const RUNS_PER_CHUNK: usize = 24;
-
-/// The runs of one label, as numbers of seven bits a byte: a gap, and then a length.
-#[derive(Clone, Default)]
-struct Spool {
-    bytes: Vec<u8>,
-    /// Where the last spooled run ends.
-    end: usize,
-    /// The run that may still grow.
-    open: std::ops::Range<usize>,
-}
-
-impl Spool {
-    fn flush(&mut self) {
-        if !self.open.is_empty() {
-            for mut number in [self.open.start - self.end, self.open.len()] {
-                while number >= 0x80 {
-                    self.bytes.push(number as u8 | 0x80);
-                    number >>= 7;
-                }
-                self.bytes.push(number as u8);
-            }
-            self.end = self.open.end;
-        }
-    }
-
-    /// Each run's first parent and length.
-    fn into_runs(mut self) -> impl Iterator<Item = (usize, usize)> {
-        self.flush();
-        let (mut bytes, mut end) = (self.bytes.into_iter(), 0);
-        let mut number = move || {
-            let (mut number, mut shift) = (0, 0);
-            loop {
-                let part = bytes.next()?;
-                (number, shift) = (number | usize::from(part & 0x7f) << shift, shift + 7);
-                if part < 0x80 {
-                    return Some(number);
-                }
-            }
-        };
-        std::iter::from_fn(move || {
-            let (start, len) = (end + number()?, number()?);
-            end = start + len;
-            Some((start, len))
-        })
-    }
-}
-
-/// The number of runs, and all of them in the order of their children, after the root's.
-fn runs(sorted: &SortedTrie<u8>) -> (usize, impl Iterator<Item = Run>) {
-    let (mut spools, mut count) = (vec![Spool::default(); 256], 0);
-    for (nodes, labels) in sorted.blocks() {
-        for &label in labels {
-            let spool = &mut spools[usize::from(label)];
-            if spool.open.end != nodes.start || spool.open.is_empty() {
-                spool.flush();
-                (spool.open.start, count) = (nodes.start, count + 1);
-            }
-            spool.open.end = nodes.end;
-        }
-    }
-    let width = PackedInts::width_for(sorted.node_count());
-    let runs = spools.into_iter().zip(0..=u8::MAX).flat_map(move |(spool, label)| {
-        spool.into_runs().map(move |(parent, len)| Run { edge: edge(label, parent, width), len })
-    });
-    (count, std::iter::once(Run { edge: 0, len: 1 }).chain(runs))
-}
 
 impl GapXbwt {
     /// The transform with a number below the number of nodes on some of them. `marks` are co-lex
     /// ranks in increasing order, each with its number.
     #[doc(hidden)]
-    pub fn with_marks(
-        sorted: &SortedTrie<u8>,
-        marks: impl Iterator<Item = (usize, usize)>,
-    ) -> Self {
-        let (node_count, (run_count, runs)) = (sorted.node_count(), runs(sorted));
-        let shift = (RUNS_PER_CHUNK * node_count / run_count.max(1)).ilog2() as usize;
-        let alphabet = sorted.trie().alphabet().clone();
-        Self::encode(alphabet, node_count, shift.min(MAX_CHUNK_SHIFT), runs, marks)
+    pub fn with_marks(runs: &ByteRuns, marks: impl Iterator<Item = (usize, usize)>) -> Self {
+        let (node_count, width) = (runs.node_count(), PackedInts::width_for(runs.node_count()));
+        let shift = (RUNS_PER_CHUNK * node_count / runs.run_count().max(1)).ilog2() as usize;
+        let edges = runs.edges().map(|(label, parents)| Run {
+            edge: edge(label, parents.start, width),
+            len: parents.len(),
+        });
+        let edges = std::iter::once(Run { edge: 0, len: 1 }).chain(edges);
+        Self::encode(runs.alphabet(), node_count, shift.min(MAX_CHUNK_SHIFT), edges, marks)
     }
 
     /// `runs` have `node_count` nodes in all.
@@ -119,6 +54,18 @@ impl GapXbwt {
         data.push_bits(0, 64);
         let (groups, data) = (Table::new(&groups), Words::from(data.words()).into());
         Self { alphabet, node_count, widths, groups, data }
+    }
+}
+
+impl From<&GapXbwt> for ByteRuns {
+    fn from(xbwt: &GapXbwt) -> Self {
+        let edges = xbwt.runs().filter_map(|Run { edge, len }| {
+            // The root's edge may begin a run with those of the label 0.
+            let skipped = usize::from(edge == 0);
+            let (label, parent) = xbwt.split(edge + skipped);
+            (len > skipped).then(|| (label, parent..parent + len - skipped))
+        });
+        Self::from_edges(xbwt.node_count, edges)
     }
 }
 

@@ -13,10 +13,14 @@
 //! | 48..56, 56..64 | the high parts of each, in unary |
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use locatrie_bits::{BitBuffer, Cpu};
+use locatrie_bits::Cpu;
 
 const LOW_BITS: usize = 8 * 41;
+pub(super) const MAX_RUNS: usize = 61;
+/// The word and the bit at which the first child starts.
+const FIRST_CHILD: (usize, usize) = (5, 24);
 
 /// A chunk and the word after it, so that a read from any of its bytes needs no check.
 pub(super) type Bytes = [u8; 72];
@@ -44,37 +48,86 @@ impl Run {
     }
 }
 
-/// Appends the chunk of the first of `runs`, of which there is at least one, and returns how many
-/// it holds.
-pub(super) fn encode(runs: impl Iterator<Item = Run>, out: &mut BitBuffer) -> usize {
-    let (mut starts, mut edges) = ([0; 64], [0; 64]);
-    let (mut count, mut widths, mut first) = (0, [0; 2], None);
-    for run in runs.take(61) {
-        let first = first.get_or_insert(run);
-        starts[count] = run.start - first.start;
-        edges[count + 1] = edges[count] + run.len;
-        let widen = |width, values: &[usize]| {
-            let fits = |width: &usize| (values[values.len() - 1] >> width) + values.len() < 64;
-            (width..64).find(fits).unwrap_or(64)
-        };
-        let wider = [widen(widths[0], &starts[..=count]), widen(widths[1], &edges[..count + 2])];
-        if wider[0] * (count + 1) + wider[1] * (count + 2) > LOW_BITS {
-            break;
+/// A chunk that is being filled.
+pub(super) struct Draft {
+    start: usize,
+    count: usize,
+    starts: [usize; 64],
+    edges: [usize; 64],
+    widths: [usize; 2],
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        Self { start: 0, count: 0, starts: [0; 64], edges: [0; 64], widths: [0; 2] }
+    }
+}
+
+impl Draft {
+    /// Adds a run if it fits, as the first always does.
+    #[inline(always)]
+    pub(super) fn admit(&mut self, run: &Range<usize>) -> bool {
+        let count = self.count;
+        if count >= MAX_RUNS {
+            return false;
         }
-        (count, widths) = (count + 1, wider);
+        self.start = select_unpredictable(count == 0, run.start, self.start);
+        let (start, edges) = (run.start - self.start, self.edges[count] + (run.end - run.start));
+        let widths = [least_width(start, count + 1), least_width(edges, count + 2)];
+        if widths[0] * (count + 1) + widths[1] * (count + 2) > LOW_BITS {
+            return false;
+        }
+        (self.starts[count], self.edges[count + 1]) = (start, edges);
+        (self.count, self.widths) = (count + 1, widths);
+        true
     }
-    let sequences = [(widths[0], &starts[..count]), (widths[1], &edges[..=count])];
-    let lows_end = out.len() + LOW_BITS;
-    for (width, values) in sequences {
-        values.iter().for_each(|&value| out.push_bits(value as u64, width));
+
+    pub(super) fn start(&self) -> usize {
+        self.start
     }
-    out.push_run(false, lows_end - out.len());
-    widths.into_iter().for_each(|width| out.push_bits(width as u64, 8));
-    out.push_bits(first.map_or(0, |run| run.first_child as u64), 40);
-    for (width, values) in sequences {
-        out.push_bits(values.iter().enumerate().map(|(i, v)| 1 << ((v >> width) + i)).sum(), 64);
+
+    pub(super) fn edge_count(&self) -> usize {
+        self.edges[self.count]
     }
-    count
+
+    pub(super) fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    #[inline(always)]
+    pub(super) fn encode(&self, first_child: usize) -> [u64; 8] {
+        let (mut words, mut bit, mut lows) = ([0; 8], 0, 0u64);
+        let sequences = [&self.starts[..self.count], &self.edges[..=self.count]];
+        for (which, (values, width)) in sequences.into_iter().zip(self.widths).enumerate() {
+            let mut highs = 0;
+            for (index, &value) in values.iter().enumerate() {
+                let (low, used) = ((value & !(usize::MAX << width)) as u64, bit % 64);
+                highs |= 1 << ((value >> width) + index);
+                lows |= low << used;
+                words[bit / 64 % 8] = lows;
+                lows = select_unpredictable(used + width >= 64, low >> 1 >> (63 - used), lows);
+                bit += width;
+            }
+            words[6 + which] = highs;
+        }
+        words[bit / 64] = lows;
+        words[5] |= (self.widths[0] << 8 | self.widths[1] << 16) as u64;
+        moved(words, first_child)
+    }
+}
+
+/// The width of low parts at which `len` increasing values up to `last` have their high parts in a word.
+#[inline(always)]
+fn least_width(last: usize, len: usize) -> usize {
+    let room = 64 - len;
+    let width = (room.leading_zeros() as usize).saturating_sub(last.leading_zeros() as usize);
+    width + usize::from(last >> width >= room)
+}
+
+/// An encoded chunk whose children come `offset` later, modulo the range of `usize`.
+pub(super) fn moved(mut words: [u64; 8], offset: usize) -> [u64; 8] {
+    words[FIRST_CHILD.0] = words[FIRST_CHILD.0].wrapping_add((offset as u64) << FIRST_CHILD.1);
+    words
 }
 
 /// For each width, the lowest and the highest bit of every field of that width in a word.
@@ -194,6 +247,21 @@ impl<'a> Chunk<'a> {
             len: through - before,
             first_child: self.first_child + before,
         }
+    }
+
+    /// Writes the first node and the end of each run to `out`, and returns their number.
+    #[inline(always)]
+    pub(super) fn decode(self, out: &mut [[usize; 2]; MAX_RUNS]) -> usize {
+        let count = (self.starts.highs.count_ones() as usize).min(MAX_RUNS);
+        let (mut starts, mut edges, mut before) = (self.starts.highs, self.edges.highs & !1, 0);
+        for (index, run) in out[..count].iter_mut().enumerate() {
+            let start = self.start + self.starts.value(index, starts.trailing_zeros() as usize);
+            let through = self.edges.value(index + 1, edges.trailing_zeros() as usize);
+            *run = [start, start + through - before];
+            (starts, edges, before) =
+                (starts & (starts - 1), edges & edges.wrapping_sub(1), through);
+        }
+        count
     }
 
     /// The parent of node `child`, whose edge is in this chunk.

@@ -7,11 +7,11 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use locatrie_bits::{Access, BitVector, Cpu, EliasFano, PackedInts, Rank, RankSelect};
+use locatrie_bits::{Access, BitVector, Cpu, EliasFano, PackedInts, Rank};
 use locatrie_store::{Error, Persist, Reader, Writer};
 
 use crate::Symbol;
-use crate::blocks::{Blocks, LabelSets, ranges};
+use crate::blocks::{LabelSets, ranges};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct BlockLabels {
@@ -25,28 +25,31 @@ pub(super) struct BlockLabels {
 }
 
 impl BlockLabels {
-    pub(super) fn new<S: Symbol>(blocks: &Blocks<S>) -> Self {
-        let mut uses = vec![0; blocks.sets.len()];
-        blocks.set_of_block.iter().for_each(|set| uses[set] += 1);
+    /// `found` has the sets in the order of their first use.
+    pub(super) fn new<S: Symbol>(
+        starts: EliasFano,
+        set_of_block: impl Iterator<Item = usize> + Clone,
+        found: &LabelSets<S>,
+    ) -> Self {
+        let mut uses = vec![0; found.len()];
+        set_of_block.clone().for_each(|set| uses[set] += 1);
         let mut by_use: Vec<usize> = (0..uses.len()).collect();
         by_use.sort_by_key(|&set| Reverse(uses[set]));
         let full_width = PackedInts::width_for(uses.len() - 1);
         let bits = |width: &usize| {
             let long: usize = by_use.iter().skip(1 << width).map(|&set| uses[set]).sum();
-            blocks.set_of_block.len() * width + long * (full_width - width)
+            starts.count_ones() * width + long * (full_width - width)
         };
         let width = (1..=full_width).min_by_key(bits).unwrap_or(1);
 
         let (mut numbers, mut sets) = (uses, LabelSets::new());
-        by_use
-            .iter()
-            .for_each(|&set| numbers[set] = sets.push(blocks.sets.get(set).iter().copied()));
-        let numbers = || blocks.set_of_block.iter().map(|set| numbers[set]);
+        by_use.iter().for_each(|&set| numbers[set] = sets.push(found.get(set).iter().copied()));
+        let numbers = || set_of_block.clone().map(|set| numbers[set]);
         let high_parts = || numbers().map(|number| number >> width);
         let code_width =
             PackedInts::width_for(sets.codes.iter().max().map_or(0, |code| code.index()));
         Self {
-            starts: EliasFano::from_words(blocks.starts.words(), blocks.starts.len()),
+            starts,
             short: PackedInts::with_width(width, numbers().map(|number| number % (1 << width))),
             is_long: high_parts().map(|high| high > 0).collect(),
             long: PackedInts::with_width(

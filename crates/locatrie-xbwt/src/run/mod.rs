@@ -1,14 +1,16 @@
 //! The run-length XBWT, stored symbol by symbol for speed.
 
+pub(crate) mod bytes;
 mod chunk;
 mod grams;
 mod labels;
+mod list;
 mod runs;
 mod search;
 
 use std::ops::Range;
 
-use locatrie_bits::Cpu;
+use locatrie_bits::{Access, Cpu, EliasFano, RankSelect};
 use locatrie_store::{Error, Persist, Reader, Writer};
 
 use self::grams::Grams;
@@ -68,7 +70,12 @@ impl<S: Symbol> RunXbwt<S> {
         let (runs, labels) = parallel::join(
             has_labels && sorted.block_count() > 1 << 14,
             || Runs::new(sorted.node_count(), alphabet.len(), codes),
-            || has_labels.then(|| BlockLabels::new(blocks)),
+            || {
+                has_labels.then(|| {
+                    let starts = EliasFano::from_words(blocks.starts.words(), blocks.starts.len());
+                    BlockLabels::new(starts, blocks.set_of_block.iter(), &blocks.sets)
+                })
+            },
         );
         Self { alphabet, grams: Grams::new(&runs), runs, labels }
     }
@@ -133,6 +140,21 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
         })
     }
 
+    fn verify_parts(&self) -> Result<(), Error> {
+        self.verify_checksums()?;
+        self.alphabet.verify_as("alphabet")?;
+        let sigma = self.alphabet.len();
+        let sets =
+            self.block_labels().verify::<S>(sigma).map_err(|error| error.within("labels"))?;
+        let blocks = self.block_labels().blocks().map(|(range, set)| (range, sets.get(set)));
+        let matching = self.runs == Runs::new(self.node_count(), sigma, blocks);
+        Error::check(matching, "they do not match the labels")
+            .map_err(|error| error.within("runs"))?;
+        Error::check(self.grams == Grams::new(&self.runs), "they do not match the runs")
+            .map_err(|error| error.within("grams"))?;
+        Ok(())
+    }
+
     fn degree(&self, colex: usize) -> Option<usize> {
         Cpu::dispatch(
             #[inline(always)]
@@ -184,17 +206,7 @@ impl<S: Symbol> Persist for RunXbwt<S> {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.verify_checksums()?;
-        self.alphabet.verify_as("alphabet")?;
-        let sigma = self.alphabet.len();
-        let sets =
-            self.block_labels().verify::<S>(sigma).map_err(|error| error.within("labels"))?;
-        let blocks = self.block_labels().blocks().map(|(range, set)| (range, sets.get(set)));
-        let matching = self.runs == Runs::new(self.node_count(), sigma, blocks);
-        Error::check(matching, "they do not match the labels")
-            .map_err(|error| error.within("runs"))?;
-        Error::check(self.grams == Grams::new(&self.runs), "they do not match the runs")
-            .map_err(|error| error.within("grams"))?;
+        self.verify_parts()?;
         self.to_trie().map(drop)
     }
 }

@@ -8,10 +8,11 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
-use locatrie_bits::{BitBuffer, Cpu, PackedInts, PackedIntsBuilder, prefetch};
+use locatrie_bits::{Cpu, PackedInts, PackedIntsBuilder, prefetch};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use super::chunk::{self, Chunk, Run};
+use super::list::{List, ListBuilder};
 use crate::Symbol;
 
 /// The widest bucket of the first symbol. It ties the number of nodes to the size of the file, so
@@ -58,11 +59,11 @@ fn for_each_run<'a, S: Symbol>(
     edges
 }
 
-/// An array of `narrow` of each value, and then at least `spare` zeros.
-fn narrowed<T: Pod>(values: &[usize], spare: usize, narrow: impl Fn(usize) -> T) -> Paged {
-    Words::filled_by(((values.len() + spare) * size_of::<T>()).div_ceil(8), |words| {
+/// An array of `len` values: those given, and then zeros.
+fn array<T: Pod>(len: usize, values: impl Iterator<Item = T>) -> Paged {
+    Words::filled_by((len * size_of::<T>()).div_ceil(8), |words| {
         let slots = bytemuck::cast_slice_mut::<_, T>(words).iter_mut();
-        slots.zip(values).for_each(|(slot, &value)| *slot = narrow(value));
+        slots.zip(values).for_each(|(slot, value)| *slot = value);
     })
     .into()
 }
@@ -85,48 +86,81 @@ impl Runs {
             ends[code + 1] += 1;
         });
 
-        let (mut symbols, mut buckets) = (Vec::new(), Vec::new());
-        let (mut starts, mut chunks) = (Vec::new(), BitBuffer::new());
-        let mut first_child = 1;
-        for code in 0..sigma {
-            let (first_chunk, first, end) = (starts.len(), ends[code], ends[code + 1]);
+        let list = |code: usize| {
+            let (mut list, end) = (ListBuilder::default(), ends[code + 1]);
             let before = |run: usize| if run < end { runs.at(2 * run + 1) } else { edges[code] };
-            let empty = usize::from(first == end || runs.at(2 * first) > 0);
-            let run = |index: usize| match index.checked_sub(empty).map(|index| first + index) {
-                None => Run { start: 0, len: 0, first_child },
-                Some(run) => Run {
-                    start: runs.at(2 * run),
-                    len: before(run + 1) - before(run),
-                    first_child: first_child + before(run),
-                },
-            };
-            let mut waiting = 0..empty + end - first;
-            while !waiting.is_empty() {
-                starts.push(run(waiting.start).start);
-                waiting.start += chunk::encode(waiting.clone().map(run), &mut chunks);
+            for run in ends[code]..end {
+                list.push(runs.at(2 * run)..runs.at(2 * run) + before(run + 1) - before(run));
             }
-            let own = &starts[first_chunk..];
-            let shift = (2 * node_count / own.len()).ilog2() as usize;
+            list.finish()
+        };
+        let lists = Vec::from_iter((0..sigma).map(list));
+        drop(runs);
+        Self::from_lists(node_count, lists)
+    }
+
+    /// The runs with one list for each code. Each list is freed as soon as it is copied.
+    pub(super) fn from_lists(node_count: usize, lists: Vec<List>) -> Self {
+        let chunk_count: usize = lists.iter().map(|list| list.chunks.len()).sum();
+        assert!(u32::try_from(chunk_count).is_ok(), "the runs would take over 256 GiB");
+        let (mut symbols, mut buckets) = (Vec::new(), Vec::new());
+        let (mut first_child, mut first_chunk) = (1, 0);
+        for (code, List { starts, edge_count, .. }) in lists.iter().enumerate() {
+            let shift = (2 * node_count / starts.len()).ilog2() as usize;
             let shift = shift.min(if code == 0 { FIRST_SHIFT_LIMIT } else { SHIFT_LIMIT });
             symbols.extend([first_child, first_chunk, 64 * buckets.len() + shift]);
-            let first_from = |bucket: usize| own.partition_point(|&start| start >> shift < bucket);
-            buckets
-                .extend((0..=node_count >> shift).map(|bucket| first_chunk + first_from(bucket)));
-            first_child += edges[code];
+            let first_bucket = buckets.len();
+            for (chunk, start) in (first_chunk..).zip(starts) {
+                buckets.resize(first_bucket + (start >> shift) + 1, chunk as u32);
+            }
+            (first_child, first_chunk) = (first_child + edge_count, first_chunk + starts.len());
+            buckets.resize(first_bucket + (node_count >> shift) + 1, first_chunk as u32);
         }
-        symbols.extend([first_child, starts.len(), 64 * buckets.len()]);
-        buckets.push(starts.len());
-        chunks.push_bits(0, 64);
-        assert!(u32::try_from(starts.len()).is_ok(), "the runs would take over 256 GiB");
+        symbols.extend([first_child, chunk_count, 64 * buckets.len()]);
+        buckets.push(chunk_count as u32);
+        let starts = || lists.iter().flat_map(|list| &list.starts);
         Self {
             node_count,
-            run_count,
+            run_count: lists.iter().map(|list| list.run_count).sum(),
+            buckets: array(buckets.len(), buckets.into_iter()),
+            starts: array(chunk_count + WINDOW, starts().map(|&start| start as u32)),
+            high_starts: array(chunk_count, starts().map(|&start| (start >> 32) as u8)),
+            chunks: Words::filled_by(8 * chunk_count + 1, |words| {
+                let chunks =
+                    lists.into_iter().zip(symbols.iter().step_by(3)).flat_map(|(list, &first)| {
+                        list.chunks.into_iter().map(move |words| chunk::moved(words, first))
+                    });
+                words
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .zip(chunks)
+                    .for_each(|(slot, words)| *slot = words);
+            })
+            .into(),
             symbols: symbols.into_iter().map(|word| word as u64).collect(),
-            buckets: narrowed(&buckets, 0, |chunk| chunk as u32),
-            starts: narrowed(&starts, WINDOW, |start| start as u32),
-            high_starts: narrowed(&starts, 0, |start| (start >> 32) as u8),
-            chunks: Words::from(chunks.words()).into(),
         }
+    }
+
+    /// A copy of one code's chunks, without the count of its runs.
+    pub(super) fn list(&self, code: usize) -> List {
+        let (indices, nodes) = (self.chunks_of(code), self.nodes_with(code));
+        let words = self.chunks.view::<u64>().slice(8 * indices.start..8 * indices.end);
+        let relative = |&words| chunk::moved(words, nodes.start.wrapping_neg());
+        List {
+            chunks: words.as_chunks().0.iter().map(relative).collect(),
+            starts: indices.map(|index| self.start_of(index)).collect(),
+            edge_count: nodes.len(),
+            run_count: 0,
+        }
+    }
+
+    pub(super) fn chunks_of(&self, code: usize) -> Range<usize> {
+        self.symbols()[code][1]..self.symbols()[code + 1][1]
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        8 * (self.buckets.len() + self.starts.len() + self.high_starts.len() + self.chunks.len())
     }
 
     #[inline(always)]
@@ -149,12 +183,23 @@ impl Runs {
         self.symbols().partition_point(|symbol| symbol[0] <= colex) - 1
     }
 
+    #[inline(always)]
+    fn bucket_of(&self, code: usize, colex: usize) -> usize {
+        let table = self.symbols[3 * code + 2] as usize;
+        table / 64 + (colex >> (table % 64))
+    }
+
+    /// Starts loading what [`chunk_of`](Self::chunk_of) reads first.
+    #[inline(always)]
+    pub(super) fn prefetch_bucket(&self, code: usize, colex: usize) {
+        prefetch(self.buckets.view::<u32>().origin(), self.bucket_of(code, colex));
+    }
+
     /// The first half of a step: the chunk with the last run of `code` that starts at or before
     /// `colex`.
     #[inline(always)]
     pub(super) fn chunk_of(&self, cpu: Cpu, code: usize, colex: usize) -> usize {
-        let table = self.symbols[3 * code + 2] as usize;
-        let bucket = table / 64 + (colex >> (table % 64));
+        let bucket = self.bucket_of(code, colex);
         let starts = self.starts.view::<u32>();
         let [mut first, end] = self.buckets.view::<u32>().array(bucket).map(|chunk| chunk as usize);
         let mut len = end - first;
@@ -176,9 +221,13 @@ impl Runs {
     /// The chunk with this index, in which the second half of a step searches.
     #[inline(always)]
     pub(super) fn chunk(&self, index: usize) -> Chunk<'_> {
-        let low = self.starts.view::<u32>().at(index) as usize;
-        let start = usize::from(self.high_starts.view::<u8>().at(index)) << 32 | low;
-        Chunk::new(self.chunks.view().array(64 * index), start)
+        Chunk::new(self.chunks.view().array(64 * index), self.start_of(index))
+    }
+
+    #[inline(always)]
+    fn start_of(&self, chunk: usize) -> usize {
+        let low = self.starts.view::<u32>().at(chunk) as usize;
+        usize::from(self.high_starts.view::<u8>().at(chunk)) << 32 | low
     }
 
     /// Both halves: the last run of `code` that starts at or before node `colex`.

@@ -26,7 +26,6 @@ pub(super) enum Role {
 pub(super) struct Merged {
     pub(super) all: Stream,
     /// A set with some of them, and the others.
-    #[expect(dead_code)]
     pub(super) base: Option<(KeySet, Stream)>,
 }
 

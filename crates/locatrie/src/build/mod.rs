@@ -1,23 +1,42 @@
-//! Building a set: options, the streaming builder, and the memory that a build needs.
+//! Building a set: the options, and which way a build takes.
+//!
+//! Either builder ends with the distinct keys as one sorted, front-coded stream. A small set is then
+//! built [directly](direct). A large one is [sorted in parts that are merged](merged), which takes
+//! all threads and bounds the [memory]. Both ways give the same bytes.
 
-mod assemble;
+mod algebra;
 mod beside;
+mod choice;
+mod direct;
 mod error;
+mod memory;
 mod merge;
+mod merged;
+mod parts;
 mod sort;
+mod sorted;
+mod survey;
 mod unsorted;
+mod verify;
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use locatrie_dict::DictionaryBuilder;
-use locatrie_xbwt::{MAX_NODES, SortedTrie, TrieBuilder, TrieError};
+use locatrie_dict::{Dictionary, DictionaryBuilder, Stream};
+use locatrie_store::Scratch;
+use locatrie_xbwt::MAX_NODES;
 
-use self::assemble::Parts;
 pub use self::error::BuildError;
+use self::merge::Merged;
+use self::merged::Job;
+pub use self::sorted::KeySetBuilder;
 pub use self::unsorted::UnsortedBuilder;
-use crate::{KeySet, Kind, parallel};
+use crate::{KeySet, Kind};
+
+/// Below this many nodes a direct build is the quicker.
+const DIRECT_BELOW: usize = 1 << 19;
 
 /// A part of a build, reported as it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,6 +50,8 @@ pub enum Stage {
     SortingNodes,
     /// Compressing the trie and its index.
     Indexing,
+    /// Making the dictionary, where that is not done beside the sorting of the nodes.
+    CompressingKeys,
 }
 
 impl fmt::Display for Stage {
@@ -39,6 +60,7 @@ impl fmt::Display for Stage {
             Self::SortingKeys => "sorting the keys",
             Self::BuildingTrie => "building the trie",
             Self::SortingNodes => "sorting the nodes",
+            Self::CompressingKeys => "compressing the keys",
             Self::Indexing => "indexing",
         })
     }
@@ -61,8 +83,11 @@ pub struct BuildOptions {
     dictionary: Option<Option<DictionaryBuilder>>,
     sample: Option<usize>,
     memory_limit: Option<usize>,
-    temp_dir: Option<std::path::PathBuf>,
+    temp_dir: Option<PathBuf>,
+    /// Overrules the size of the parts.
+    part_nodes: Option<usize>,
     progress: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
+    progress_share: Option<Arc<dyn Fn(f64) + Send + Sync>>,
 }
 
 impl BuildOptions {
@@ -92,12 +117,11 @@ impl BuildOptions {
         Self { dictionary: Some(settings), ..self }
     }
 
-    fn dictionary_builder(&self) -> Option<DictionaryBuilder> {
-        match (self.kind, &self.dictionary) {
-            (Kind::Anchors | Kind::Sampled, _) => None,
-            (Kind::Intervals, Some(None)) if !self.is_auto => None,
-            (_, settings) => Some(settings.clone().flatten().unwrap_or_default()),
-        }
+    /// For tests: a build in parts of about so many nodes, whatever the size of the set.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn part_nodes(self, nodes: usize) -> Self {
+        Self { part_nodes: Some(nodes), ..self }
     }
 
     /// Keeps the id of about one node in `sample`: fewer make a smaller set that locates more
@@ -108,44 +132,22 @@ impl BuildOptions {
         Self { sample: Some(sample), ..self }
     }
 
-    /// Refuses a build that could take more than `bytes`, before that memory is taken. The nodes are
-    /// checked as they come, and the runs once the nodes are sorted, so keys that repeat each other
-    /// pass with less than [`memory_needed`](Self::memory_needed).
+    /// Keeps the build within `bytes`, or refuses it before that memory is taken.
+    ///
+    /// The kinds `compact` and `intervals` are sorted in parts that fit, and what waits goes to a
+    /// temporary file. About three times the size of the finished set is then enough, from 48 MiB
+    /// on, with 24 bytes more for each byte of the longest key. The other kinds need up to
+    /// [`memory_needed`](Self::memory_needed). The limit never changes the set.
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }
 
-    /// The folder for the temporary file of a build that does not fit in its memory limit.
+    /// The folder for the temporary file of a build with a [memory limit](Self::memory_limit). The
+    /// default is [`std::env::temp_dir`]. The file has no name, so it never outlives the process.
     #[must_use]
-    pub fn temp_dir(self, folder: impl Into<std::path::PathBuf>) -> Self {
+    pub fn temp_dir(self, folder: impl Into<PathBuf>) -> Self {
         Self { temp_dir: Some(folder.into()), ..self }
-    }
-
-    /// Starts a build from keys in any order, and from whole sets.
-    pub fn unsorted_builder(&self) -> UnsortedBuilder {
-        UnsortedBuilder::with(self)
-    }
-
-    fn limit(&self) -> usize {
-        self.memory_limit.unwrap_or(usize::MAX)
-    }
-
-    fn scratch(&self) -> locatrie_store::Scratch {
-        let folder = self.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
-        locatrie_store::Scratch::new(self.limit() / 4, folder)
-    }
-
-    fn finish(
-        &self,
-        keys: merge::Merged,
-        _: &locatrie_store::Scratch,
-    ) -> Result<KeySet, BuildError> {
-        let (mut reader, mut builder) = (keys.all.reader(), self.builder());
-        while reader.advance().is_some() {
-            builder.push(reader.key())?;
-        }
-        builder.finish()
     }
 
     /// Calls `report` at the start of each [`Stage`].
@@ -154,33 +156,18 @@ impl BuildOptions {
         Self { progress: Some(Arc::new(report)), ..self }
     }
 
-    /// An estimate from above of a build's peak memory in bytes, beside the keys themselves. It
-    /// allows for a run at every node, so a limit of this much is enough for any such keys.
-    pub fn memory_needed(&self, nodes: usize, keys: usize) -> usize {
-        self.memory_with_runs(nodes, keys, nodes)
+    /// Calls `report` now and then, from any thread, with about how much of the time is done that
+    /// it takes to index the sorted keys: from 0 to 1.
+    #[must_use]
+    pub fn progress_share(self, report: impl Fn(f64) + Send + Sync + 'static) -> Self {
+        Self { progress_share: Some(Arc::new(report)), ..self }
     }
 
-    /// Keys of random bytes come closest to these figures.
-    fn memory_with_runs(&self, nodes: usize, keys: usize, runs: usize) -> usize {
-        let per_node = 18 + self.sample.map_or(0, |sample| 4 / sample.max(1));
-        let per_run = match self.kind {
-            Kind::Intervals => 14,
-            Kind::Anchors => 21,
-            Kind::Sampled | Kind::Compact => 7,
-        };
-        // From here on the sort uses ids of twice the width.
-        let widths = if nodes < 1 << 31 { 1 } else { 2 };
-        let terms = [(nodes, widths * per_node), (runs, widths * per_run), (keys, 4)];
-        terms
-            .into_iter()
-            .fold(0, |sum, (count, bytes)| count.saturating_mul(bytes).saturating_add(sum))
-    }
-
-    /// Builds a set from keys in any order; repeats count once. Unsorted keys are sorted on all
-    /// threads, and the rest takes linear time.
+    /// Builds a set from keys in any order; repeats count once. It holds all of them at once, which
+    /// an [`unsorted_builder`](Self::unsorted_builder) does not.
     ///
     /// # Errors
-    /// If the options are invalid, or the set would pass a limit.
+    /// If the options are invalid, the set would pass a limit, or the temporary file fails.
     pub fn build(
         &self,
         keys: impl IntoIterator<Item: AsRef<[u8]> + Send>,
@@ -195,49 +182,88 @@ impl BuildOptions {
             #[cfg(not(feature = "rayon"))]
             keys.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
         }
-        let bytes: usize = keys.iter().map(|key| key.as_ref().len()).sum();
-        if self.check_size(bytes + 1, keys.len(), None).is_err() {
-            // Counting the nodes first lets the error give the whole need.
-            let (mut nodes, mut distinct, mut previous) = (1, 0, None);
-            for key in keys.iter().map(AsRef::as_ref) {
-                let added = new_nodes(previous.unwrap_or(&[]), key);
-                distinct += usize::from(added > 0 || previous.is_none());
-                (nodes, previous) = (nodes + added, Some(key));
-            }
-            self.check_size(nodes, distinct, None)?;
+        self.report(Stage::BuildingTrie);
+        let scratch = self.scratch();
+        let mut stream = Stream::new(&scratch);
+        for key in keys {
+            stream.push(key.as_ref());
+            BuildError::check(&scratch)?;
         }
-        let mut builder = self.builder();
-        keys.into_iter().try_for_each(|key| builder.push(key))?;
-        builder.finish()
+        self.finish(stream.into(), None, &scratch)
     }
 
     /// Starts a build from keys that come in byte order, and need not be held.
     pub fn builder(&self) -> KeySetBuilder {
         self.report(Stage::BuildingTrie);
-        KeySetBuilder {
-            options: self.clone(),
-            trie: TrieBuilder::new(),
-            dictionary: self.dictionary_builder(),
-        }
+        KeySetBuilder::with(self)
     }
 
+    /// Starts a build from keys in any order and from whole sets, which need not be held.
+    pub fn unsorted_builder(&self) -> UnsortedBuilder {
+        UnsortedBuilder::with(self)
+    }
+}
+
+impl BuildOptions {
     fn report(&self, stage: Stage) {
         self.progress.iter().for_each(|report| report(stage));
     }
 
-    /// Before the nodes are sorted, `runs` is unknown. Then only a build that cannot fit with none
-    /// is refused, and the error allows for the most.
+    fn report_share(&self, share: f64) {
+        self.progress_share.iter().for_each(|report| report(share));
+    }
+
+    fn sample_distance(&self) -> Option<NonZeroUsize> {
+        self.sample.and_then(NonZeroUsize::new)
+    }
+
+    fn dictionary_settings(&self) -> DictionaryBuilder {
+        self.dictionary.clone().flatten().unwrap_or_default()
+    }
+
+    /// The bytes of a part, if a test has chosen them.
+    fn forced_part(&self) -> Option<usize> {
+        self.part_nodes.map(|nodes| nodes * memory::PART_NODE_BYTES)
+    }
+
     #[inline]
-    fn check_size(&self, nodes: usize, keys: usize, runs: Option<usize>) -> Result<(), BuildError> {
-        match self.memory_limit {
-            Some(limit) if self.memory_with_runs(nodes, keys, runs.unwrap_or(0)) > limit => {
-                let needed = self.memory_with_runs(nodes, keys, runs.unwrap_or(nodes));
-                Err(BuildError::MemoryLimit { needed, limit })
-            }
-            _ if self.sample == Some(0) => Err(BuildError::ZeroSample),
+    fn check_valid(&self, nodes: usize) -> Result<(), BuildError> {
+        match self.sample {
+            Some(0) => Err(BuildError::ZeroSample),
             _ if nodes > MAX_NODES => Err(BuildError::TooManyNodes),
             _ => Ok(()),
         }
+    }
+
+    /// Indexes the keys. `dictionary` is theirs, if that exists already.
+    fn finish(
+        &self,
+        mut merged: Merged,
+        dictionary: Option<Dictionary>,
+        scratch: &Scratch,
+    ) -> Result<KeySet, BuildError> {
+        merged.all.close();
+        let (nodes, keys) = (merged.all.node_count(), merged.all.key_count());
+        self.check_valid(nodes)?;
+        let direct_need = self.memory_needed(nodes, keys);
+        let is_small = nodes < DIRECT_BELOW && self.part_nodes.is_none();
+        let has_room = memory::least_part(&merged.all, 0) <= self.room();
+        BuildError::catch(scratch, || {
+            if !self.can_merge() || is_small && (direct_need <= self.limit() || !has_room) {
+                return direct::build(self, merged.all, dictionary);
+            }
+            let job = Job::new(self, &merged.all, dictionary.clone(), scratch);
+            match job.run(merged.base) {
+                // A single long key can fit in a direct build when it does not fit in a part.
+                Err(BuildError::MemoryLimit { .. }) if direct_need <= self.limit() => {
+                    direct::build(self, merged.all, dictionary)
+                }
+                Err(BuildError::MemoryLimit { needed, limit }) => {
+                    Err(BuildError::MemoryLimit { needed: needed.min(direct_need), limit })
+                }
+                outcome => outcome,
+            }
+        })
     }
 }
 
@@ -248,95 +274,7 @@ impl fmt::Debug for BuildOptions {
             .field("is_auto", &self.is_auto)
             .field("sample", &self.sample)
             .field("memory_limit", &self.memory_limit)
+            .field("temp_dir", &self.temp_dir)
             .finish_non_exhaustive()
-    }
-}
-
-/// The nodes that `key` adds to a trie whose last key is `previous`.
-fn new_nodes(previous: &[u8], key: &[u8]) -> usize {
-    key.len() - previous.iter().zip(key).take_while(|(a, b)| a == b).count()
-}
-
-/// Builds a [`KeySet`] from keys in byte order, holding only their trie and the last of them.
-///
-/// ```
-/// let mut builder = locatrie::KeySetBuilder::new();
-/// for number in 0..1000 {
-///     builder.push(format!("user/{number:04}"))?;
-/// }
-/// assert!(builder.push("admin").is_err());
-/// assert_eq!(builder.finish()?.len(), 1000);
-/// # Ok::<(), locatrie::BuildError>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct KeySetBuilder {
-    options: BuildOptions,
-    trie: TrieBuilder<u8>,
-    dictionary: Option<DictionaryBuilder>,
-}
-
-impl KeySetBuilder {
-    /// A builder with the default options. [`BuildOptions::builder`] makes one with others.
-    pub fn new() -> Self {
-        BuildOptions::new().builder()
-    }
-
-    /// Adds a key, unless it equals the last.
-    ///
-    /// # Errors
-    /// If it sorts before the last, or takes the set past a limit, or if the options are invalid.
-    /// The builder is then unchanged.
-    pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
-        let (key, nodes, keys) = (key.as_ref(), self.trie.node_count(), self.trie.key_count());
-        let previous = self.trie.last_key();
-        // The exact number of new nodes matters only close to a limit.
-        if self.options.check_size(nodes + key.len(), keys + 1, None).is_err()
-            && previous < Some(key)
-        {
-            self.options.check_size(
-                nodes + new_nodes(previous.unwrap_or(&[]), key),
-                keys + 1,
-                None,
-            )?;
-        }
-        self.trie.push(key).map_err(|error| match (error, self.trie.last_key()) {
-            (TrieError::Unsorted { .. }, Some(previous)) => {
-                BuildError::Unsorted { key: key.to_vec(), previous: previous.to_vec() }
-            }
-            _ => BuildError::TooManyNodes,
-        })?;
-        if let Some(dictionary) = &mut self.dictionary {
-            let pushed = dictionary.push(key);
-            debug_assert!(pushed.is_ok(), "the trie has found it in order");
-        }
-        Ok(())
-    }
-
-    /// Sorts the nodes and builds the index, in linear time.
-    ///
-    /// # Errors
-    /// If the options are invalid, or the runs take the build past its memory limit.
-    pub fn finish(self) -> Result<KeySet, BuildError> {
-        let Self { options, trie, dictionary } = self;
-        let sample = options.sample.map(|t| NonZeroUsize::new(t).ok_or(BuildError::ZeroSample));
-        let (sample, trie) = (sample.transpose()?, trie.finish());
-        options.report(Stage::SortingNodes);
-        let (sorted, dictionary) = parallel::join(
-            assemble::is_large(trie.node_count()),
-            || SortedTrie::new(trie),
-            || dictionary.map(DictionaryBuilder::finish),
-        );
-        let run_count = sorted.run_count();
-        options.check_size(sorted.node_count(), sorted.trie().key_count(), Some(run_count))?;
-        options.report(Stage::Indexing);
-        let must_use_dictionary = options.dictionary.is_some();
-        let parts = Parts { sorted: &sorted, run_count, sample, dictionary, must_use_dictionary };
-        Ok(if options.is_auto { parts.auto() } else { parts.set(options.kind) })
-    }
-}
-
-impl Default for KeySetBuilder {
-    fn default() -> Self {
-        Self::new()
     }
 }

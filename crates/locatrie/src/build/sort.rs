@@ -39,7 +39,7 @@ impl Buffer {
 
     /// Moves the distinct keys to `out`, in order. Returns the length of the repeats, with one byte
     /// more for each.
-    pub(super) fn drain_into(&mut self, out: &mut Stream) -> usize {
+    pub(super) fn sort_into(mut self, out: &mut Stream) -> usize {
         self.bytes.extend([0; WORD]);
         self.sort();
         let mut repeated = 0;
@@ -50,8 +50,6 @@ impl Buffer {
                 repeated += len as usize + 1;
             }
         }
-        self.bytes.clear();
-        self.entries.clear();
         repeated
     }
 

@@ -4,7 +4,6 @@
 //! sorted. The others fill one buffer for each thread, and each full buffer becomes a stream.
 
 use std::cmp::Ordering;
-use std::sync::{Mutex, PoisonError};
 
 use locatrie_dict::Stream;
 use locatrie_store::Scratch;
@@ -51,17 +50,22 @@ impl UnsortedBuilder {
 
     pub(super) fn with(options: &BuildOptions) -> Self {
         let scratch = options.scratch();
-        let [added, removed] = [3, 8].map(|share| Sorter::new(options.limit() / share, &scratch));
+        let [added, removed] = [3, 8].map(|share| {
+            let memory = options.forced_part().unwrap_or(options.limit() / share);
+            Sorter::new(memory, &scratch)
+        });
         Self { options: options.clone(), added, removed, sets: Vec::new() }
     }
 
     /// Adds a key.
     ///
     /// # Errors
-    /// If the temporary file fails. Every later call then fails too.
+    /// If the temporary file fails, or the keys so far are already far too many for the memory limit.
+    /// Every later call then fails too.
     #[inline]
     pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
-        self.added.push(key.as_ref())
+        self.added.push(key.as_ref())?;
+        self.options.check_hopeful(self.added.largest_stream())
     }
 
     /// Keeps a key out of the set.
@@ -102,7 +106,7 @@ impl UnsortedBuilder {
     /// If the options are invalid, the set would pass a limit, or the temporary file fails.
     pub fn finish(self) -> Result<KeySet, BuildError> {
         let (options, scratch) = (self.options.clone(), self.added.scratch.clone());
-        BuildError::catch(&scratch, || options.finish(self.into_keys()?, &scratch))
+        options.finish(BuildError::catch(&scratch, || self.into_keys())?, None, &scratch)
     }
 
     /// [`finish`](Self::finish) with other options, such as a lower limit.
@@ -188,6 +192,13 @@ impl Sorter {
         }
     }
 
+    /// The one that has been merged the most, unless more keys came in order.
+    #[inline]
+    fn largest_stream(&self) -> &Stream {
+        let merged = self.streams.first().map(|(_, stream)| stream);
+        merged.filter(|it| it.key_count() > self.in_order.key_count()).unwrap_or(&self.in_order)
+    }
+
     fn is_in_order(&self) -> bool {
         self.waiting == 0 && self.streams.is_empty()
     }
@@ -224,12 +235,10 @@ impl Sorter {
     }
 
     fn sort_buffers(&mut self) -> Result<(), BuildError> {
-        let buffers = Vec::from_iter(self.full.drain(..).map(Mutex::new));
-        let sorted = parallel::map(true, &buffers, |buffer| {
-            let (mut stream, buffer) = (Stream::new(&self.scratch), buffer.lock());
-            (buffer.unwrap_or_else(PoisonError::into_inner).drain_into(&mut stream), stream)
+        let sorted = parallel::map_each(std::mem::take(&mut self.full), |buffer| {
+            let mut stream = Stream::new(&self.scratch);
+            (buffer.sort_into(&mut stream), stream)
         });
-        drop(buffers);
         self.settled += std::mem::take(&mut self.waiting);
         sorted.into_iter().try_for_each(|(repeated, stream)| {
             self.repeated += repeated;

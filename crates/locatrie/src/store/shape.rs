@@ -8,9 +8,10 @@
 
 use std::ops::Range;
 
-use locatrie_bits::{Access, BitBuffer, BitVector, Cpu, EliasFano, Rank, Select};
+use locatrie_bits::{Access, BitBuffer, BitVector, Cpu, EliasFano, Rank, RankSelect, Select};
 use locatrie_bp::Parentheses;
-use locatrie_store::{Error, Persist, Reader, Writer};
+use locatrie_dict::Stream;
+use locatrie_store::{Error, PairSorter, Persist, Reader, Scratch, Writer};
 use locatrie_xbwt::Trie;
 
 use crate::DAMAGED;
@@ -41,16 +42,88 @@ impl Stop {
     }
 }
 
+fn balanced(bits: &BitBuffer) -> Parentheses {
+    Parentheses::from_words(bits.words(), bits.len()).expect("a trie is a tree")
+}
+
+/// The stops of the trie of `keys` in pre-order, each with its depth and whether it ends a key.
+fn stops_of(keys: &Stream, scratch: &Scratch) -> impl Iterator<Item = (usize, usize, bool)> {
+    let mut stops = PairSorter::new(keys.node_count(), scratch);
+    // The last key as stretches of consecutive nodes: the depth and the node at which each starts.
+    let (mut path, mut next) = (vec![(0, 0)], 1);
+    stops.push(0, 0);
+    for (shared, added) in keys.lengths() {
+        while path.pop_if(|stretch| stretch.0 > shared).is_some() {}
+        let (depth, node) = path[path.len() - 1];
+        stops.push(node + shared - depth, 2 * shared);
+        path.push((shared + 1, next));
+        next += added;
+        stops.push(next - 1, 2 * (shared + added) + 1);
+    }
+    let mut stops = stops.into_sorted().peekable();
+    std::iter::from_fn(move || {
+        let (node, mut value) = stops.next()?;
+        while let Some((_, again)) = stops.next_if(|&(other, _)| other == node) {
+            value |= again;
+        }
+        Some((node, value / 2, value % 2 == 1))
+    })
+}
+
+/// The parentheses and the key ends of a tree whose nodes come in pre-order.
+#[derive(Default)]
+struct Outline {
+    parentheses: BitBuffer,
+    key_ends: BitBuffer,
+    /// The depth in the trie of each open node.
+    open: Vec<usize>,
+}
+
+impl Outline {
+    /// Adds a node at `depth` in the trie, on a path of `edges` from its parent.
+    fn push(&mut self, depth: usize, edges: usize, ends_key: bool) {
+        while self.open.pop_if(|open| *open + edges > depth).is_some() {
+            self.parentheses.push(false);
+        }
+        self.open.push(depth);
+        self.parentheses.push(true);
+        self.key_ends.push(ends_key);
+    }
+
+    fn finish(mut self, stops: Option<EliasFano>) -> Shape {
+        self.parentheses.push_run(false, self.open.len());
+        Shape { stops, parentheses: balanced(&self.parentheses), key_ends: self.key_ends.build() }
+    }
+}
+
 impl Shape {
+    /// [`new`](Self::new) of the trie of `keys`, without holding that trie.
+    pub(crate) fn of_stream(keys: &Stream, scratch: &Scratch) -> Self {
+        let (mut outline, mut last) = (Outline::default(), 0);
+        let nodes = stops_of(keys, scratch).map(|(node, depth, ends_key)| {
+            outline.push(depth, node - std::mem::replace(&mut last, node), ends_key);
+            node
+        });
+        let stops = EliasFano::from_ones(keys.node_count(), nodes);
+        if keys.node_count() > DENSE_UP_TO * stops.count_ones() {
+            return outline.finish(Some(stops));
+        }
+        let (mut outline, mut next) = (Outline::default(), 0);
+        for (node, depth, ends_key) in stops_of(keys, scratch) {
+            let edges = node - std::mem::replace(&mut next, node + 1);
+            (0..=edges)
+                .rev()
+                .for_each(|above| outline.push(depth - above, 1, ends_key && above == 0));
+        }
+        outline.finish(None)
+    }
+
     pub(crate) fn new(trie: &Trie<u8>, key_ends: &BitBuffer) -> Self {
         let nodes = trie.node_count();
         let is_stop =
             |node| node == 0 || key_ends.get(node) == Some(true) || trie.degree(node) != 1;
         let stops: BitBuffer = (0..nodes).map(is_stop).collect();
         let stop_count: usize = stops.words().iter().map(|word| word.count_ones() as usize).sum();
-        let balanced = |bits: &BitBuffer| {
-            Parentheses::from_words(bits.words(), bits.len()).expect("a trie is a tree")
-        };
         if nodes <= DENSE_UP_TO * stop_count {
             return Self {
                 stops: None,
@@ -166,17 +239,16 @@ impl Shape {
         depth - overshoot
     }
 
-    /// For each node, whether it ends a key.
-    pub(crate) fn key_end_nodes(&self) -> BitBuffer {
-        let mut ends = BitBuffer::zeros(self.node_count());
-        self.key_ends.ones().for_each(|index| ends.set(self.node(Cpu::current(), index), true));
-        ends
+    /// The nodes at which keys end, in order.
+    pub(crate) fn key_end_nodes(&self) -> impl Iterator<Item = usize> {
+        self.key_ends.ones().map(|index| self.node(Cpu::current(), index))
     }
 
     /// Checks that this is the shape of `trie`, with a key at each leaf.
     pub(crate) fn verify_against(&self, trie: &Trie<u8>) -> Result<(), Error> {
         self.verify()?;
-        let ends = self.key_end_nodes();
+        let mut ends = BitBuffer::zeros(self.node_count());
+        self.key_end_nodes().for_each(|node| ends.set(node, true));
         // The trie's own keys are its leaves, or the empty key if it has no edge.
         let covered = |(leaves, ends): (&u64, &u64)| leaves & !ends == 0;
         let leaves_end_keys = trie.key_ends().words().iter().zip(ends.words()).all(covered);

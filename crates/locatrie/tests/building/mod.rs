@@ -1,11 +1,49 @@
 //! Every way to build a set gives the bytes of a direct build of its keys.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
 
-use locatrie::{BuildOptions, KeySet, Persist};
+use locatrie::{BuildError, BuildOptions, KeySet, Kind, Persist};
 use locatrie_testkit::rand::seq::SliceRandom;
-use locatrie_testkit::tries::Keys;
-use locatrie_testkit::{check, seeded};
+use locatrie_testkit::tries::{Keys, hard_shapes, paths};
+use locatrie_testkit::{check, on_every_cpu, seeded};
+
+use crate::common::every_layout;
+
+fn bytes(
+    options: &BuildOptions,
+    keys: impl IntoIterator<Item = impl AsRef<[u8]> + Send>,
+) -> Vec<u8> {
+    options.build(keys).unwrap().to_bytes()
+}
+
+#[test]
+fn tiny_parts_give_the_bytes_of_a_direct_build() {
+    fn property(Keys(keys): Keys, part: u8, sample: u8) {
+        for mut options in every_layout(2 << (part % 5)) {
+            if !sample.is_multiple_of(4) {
+                options = options.sample(usize::from(sample % 9) + 1);
+            }
+            let in_parts = options.clone().part_nodes(usize::from(part % 60));
+            assert!(bytes(&in_parts, &keys) == bytes(&options, &keys), "{options:?}");
+        }
+    }
+    check(120, 30, property as fn(Keys, u8, u8));
+}
+
+#[test]
+fn hard_shapes_in_parts_give_the_bytes_of_a_direct_build_on_every_cpu() {
+    let repeats =
+        Keys(Vec::from_iter((0..40).map(|i| [&[i][..], &b"gattaca".repeat(300)].concat())));
+    for (name, keys) in hard_shapes(20_000).into_iter().chain([("repeats", repeats)]) {
+        for options in [BuildOptions::new(), BuildOptions::new().kind(Kind::Compact)] {
+            let expected = bytes(&options, &keys.0);
+            on_every_cpu(|| {
+                assert!(bytes(&options.clone().part_nodes(9000), &keys.0) == expected, "{name}")
+            });
+        }
+    }
+}
 
 #[test]
 fn keys_and_sets_in_any_order_give_the_bytes_of_their_sorted_keys() {
@@ -13,14 +51,58 @@ fn keys_and_sets_in_any_order_give_the_bytes_of_their_sorted_keys() {
         let mut expected = BTreeSet::from_iter(added.iter().chain(&set).cloned());
         added.extend_from_within(..added.len() / 2);
         added.shuffle(&mut seeded(seed));
-        let mut builder = BuildOptions::new().unsorted_builder();
+        let layouts = every_layout(4);
+        let [input, output] = [7, 50].map(|step| &layouts[(seed / step) as usize % layouts.len()]);
+        let mut builder = output.clone().part_nodes(seed as usize % 31).unsorted_builder();
         added.iter().for_each(|key| builder.push(key).unwrap());
-        builder.push_set(&KeySet::from_iter(&set));
+        builder.push_set(&input.build(&set).unwrap());
         for key in removed.iter().chain(&added).rev().step_by(3).take(seed as usize % 4) {
             builder.remove(key).unwrap();
             expected.remove(key);
         }
-        assert!(builder.finish().unwrap().to_bytes() == KeySet::from_iter(expected).to_bytes());
+        assert!(builder.finish().unwrap().to_bytes() == bytes(output, expected));
     }
-    check(200, 30, property as fn(Keys, Keys, Keys, u64));
+    check(300, 30, property as fn(Keys, Keys, Keys, u64));
+}
+
+#[test]
+fn union_intersection_and_difference_are_those_of_ordered_sets() {
+    fn property(Keys(ours): Keys, Keys(mut theirs): Keys, kinds: u8) {
+        theirs.extend(ours.iter().step_by(3).cloned());
+        let options = [kinds % 4, kinds / 4 % 4]
+            .map(|kind| BuildOptions::new().kind(Kind::ALL[usize::from(kind)]));
+        let (a, b) = (options[0].build(&ours).unwrap(), options[1].build(&theirs).unwrap());
+        let (ours, theirs) = (BTreeSet::from_iter(ours), BTreeSet::from_iter(theirs));
+        assert!(a.union(&b).to_bytes() == bytes(&options[0], ours.union(&theirs)));
+        assert!(a.intersection(&b).to_bytes() == bytes(&options[0], ours.intersection(&theirs)));
+        assert!(a.difference(&b).to_bytes() == bytes(&options[0], ours.difference(&theirs)));
+    }
+    check(80, 25, property as fn(Keys, Keys, u8));
+}
+
+#[test]
+fn a_refusal_names_a_limit_that_is_enough_and_no_limit_changes_the_set() {
+    let mut keys = paths(100_000).0;
+    let expected = bytes(&BuildOptions::new().auto_kind(), &keys);
+    keys.shuffle(&mut seeded(1));
+    let shares = Arc::new(Mutex::new(Vec::new()));
+    let build = |limit: usize, folder: &str| {
+        let (shares, folder) = (shares.clone(), std::env::temp_dir().join(folder));
+        let options = BuildOptions::new().auto_kind().memory_limit(limit).temp_dir(folder);
+        let mut builder = options
+            .progress_share(move |share| shares.lock().unwrap().push(share))
+            .unsorted_builder();
+        keys.iter().try_for_each(|key| builder.push(key))?;
+        builder.finish()
+    };
+    let Err(BuildError::MemoryLimit { needed, .. }) = build(7 << 20, "") else { panic!("it fits") };
+    shares.lock().unwrap().clear();
+    let set: KeySet = build(needed, "").unwrap();
+    assert!(
+        set.to_bytes() == expected
+            && needed < BuildOptions::new().memory_needed(set.node_count(), set.len()) / 2
+    );
+    let reported = shares.lock().unwrap().clone();
+    assert!(reported.len() > 3 && reported.is_sorted() && reported[reported.len() - 1] <= 1.0);
+    assert!(matches!(build(2 << 20, "no such folder"), Err(BuildError::TempFile { .. })));
 }

@@ -1,0 +1,172 @@
+//! The runs of a trie of bytes while it is being built: what parts are merged into.
+//!
+//! They are the chunks of a [`RunXbwt`] with a list for each of the 256 bytes, so that tries over
+//! different alphabets fit together. Nothing else of the trie is kept. Whatever needs its nodes
+//! [walks](walk) the keys through the runs, so memory follows the runs and not the nodes.
+
+mod batch;
+mod merge;
+mod sweep;
+mod walk;
+
+use std::ops::Range;
+
+use locatrie_store::Error;
+
+pub use self::batch::Batch;
+pub use self::merge::Part;
+pub use self::sweep::LabelSet;
+use super::list::{ListBuilder, SymbolRuns};
+use super::runs::Runs;
+use super::{Grams, RunXbwt};
+use crate::xbwt::for_each_leaf;
+use crate::{Alphabet, SortedTrie, Xbwt, parallel};
+
+const BYTES: usize = 256;
+
+/// A run-length XBWT that can grow by merging.
+#[derive(Clone, Debug)]
+pub struct ByteRuns(Runs);
+
+/// Collects edges, in the order of their parents for each label.
+struct Lists(Vec<ListBuilder>);
+
+impl Lists {
+    fn new() -> Self {
+        Self((0..BYTES).map(|_| ListBuilder::default()).collect())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, label: u8, parents: Range<usize>) {
+        self.0[usize::from(label)].push(parents);
+    }
+
+    fn finish(self, node_count: usize) -> ByteRuns {
+        ByteRuns(Runs::from_lists(
+            node_count,
+            self.0.into_iter().map(ListBuilder::finish).collect(),
+        ))
+    }
+}
+
+impl ByteRuns {
+    /// The trie with these edges, which come in the order of their parents for each label.
+    pub(crate) fn from_edges(
+        node_count: usize,
+        edges: impl Iterator<Item = (u8, Range<usize>)>,
+    ) -> Self {
+        let mut lists = Lists::new();
+        edges.for_each(|(label, parents)| lists.push(label, parents));
+        lists.finish(node_count)
+    }
+
+    /// The number of nodes, n.
+    pub fn node_count(&self) -> usize {
+        self.0.node_count
+    }
+
+    /// The number of runs, r.
+    pub fn run_count(&self) -> usize {
+        self.0.run_count
+    }
+
+    /// The bytes that it holds.
+    pub fn memory(&self) -> usize {
+        self.0.memory()
+    }
+
+    fn labels(&self) -> impl Iterator<Item = u8> {
+        (0..=u8::MAX).filter(|&label| !self.0.nodes_with(label.into()).is_empty())
+    }
+
+    pub(crate) fn alphabet(&self) -> Alphabet<u8> {
+        self.labels().collect()
+    }
+
+    /// The label and the parents of every run, in the order of their children.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (u8, Range<usize>)> {
+        self.labels().flat_map(|label| self.runs_of(label).map(move |parents| (label, parents)))
+    }
+
+    fn runs_of(&self, label: u8) -> SymbolRuns<'_> {
+        SymbolRuns::new(&self.0, label.into())
+    }
+
+    /// What [`RunXbwt::build`] makes of the same trie.
+    pub fn into_xbwt(self, has_labels: bool) -> RunXbwt<u8> {
+        let (alphabet, labels) = (self.alphabet(), has_labels.then(|| self.block_labels()));
+        let lists = Vec::from_iter(self.labels().map(|label| self.0.list(label.into())));
+        let node_count = self.node_count();
+        let run_count = self.run_count();
+        drop(self);
+        let mut runs = Runs::from_lists(node_count, lists);
+        runs.run_count = run_count;
+        RunXbwt { alphabet, grams: Grams::new(&runs), runs, labels }
+    }
+}
+
+/// The trie that has only a root.
+impl Default for ByteRuns {
+    fn default() -> Self {
+        Lists::new().finish(1)
+    }
+}
+
+impl From<&SortedTrie<u8>> for ByteRuns {
+    fn from(sorted: &SortedTrie<u8>) -> Self {
+        let edges = sorted
+            .blocks()
+            .flat_map(|(nodes, labels)| labels.iter().map(move |&label| (label, nodes.clone())));
+        Self::from_edges(sorted.node_count(), edges)
+    }
+}
+
+impl From<&RunXbwt<u8>> for ByteRuns {
+    fn from(xbwt: &RunXbwt<u8>) -> Self {
+        let list = |byte: usize| match xbwt.alphabet.code(byte as u8) {
+            Some(code) => xbwt.runs.list(code),
+            None => ListBuilder::default().finish(),
+        };
+        let mut runs = Runs::from_lists(xbwt.node_count(), (0..BYTES).map(list).collect());
+        runs.run_count = xbwt.run_count();
+        Self(runs)
+    }
+}
+
+impl RunXbwt<u8> {
+    /// The transform of the union of two tries, which may overlap in any way. It equals the one that
+    /// is built from the keys of both.
+    ///
+    /// No node is sorted again. Each node of the smaller trie takes one search step in either
+    /// transform, on all threads and interleaved, and then the runs of both are read once. Beside
+    /// the runs it needs about 25 bytes for each of those nodes.
+    ///
+    /// ```
+    /// use locatrie_xbwt::{RunXbwt, SortedTrie, Trie, Xbwt};
+    ///
+    /// let of = |keys: &[&str]| Trie::<u8>::from_sorted(keys).map(|trie| RunXbwt::new(&trie.into()));
+    /// let merged = of(&["banana", "cabana"])?.merge(&of(&["banana", "bandana"])?)?;
+    /// assert_eq!(merged, of(&["banana", "bandana", "cabana"])?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the edges of the smaller do not form one tree, which only a forged file can cause.
+    pub fn merge(&self, other: &Self) -> Result<Self, Error> {
+        let is_larger = self.node_count() >= other.node_count();
+        let (larger, smaller) = if is_larger { (self, other) } else { (other, self) };
+        let (mut batches, mut path) = (Vec::<Batch>::new(), Vec::new());
+        for_each_leaf(smaller, |shared, tail| {
+            if batches.last().is_none_or(Batch::is_full) {
+                batches.push(Batch::new(&path, shared));
+            }
+            batches.last_mut()?.push(shared, tail);
+            path.truncate(shared);
+            path.extend_from_slice(tail);
+            Some(())
+        })?;
+        let (larger, smaller) =
+            parallel::join(batches.len() > 1, || larger.into(), || smaller.into());
+        Ok(ByteRuns::merge(larger, Part::of_runs(batches, smaller)).into_xbwt(true))
+    }
+}

@@ -1,0 +1,193 @@
+//! The build in parts, of `compact` and `intervals`: the runs by merging, the dictionary, and then
+//! one walk of the keys through the runs for the marks or for φ.
+
+use locatrie_dict::{Dictionary, Stream};
+use locatrie_locate::{Compact, Intervals, Locate};
+use locatrie_store::Scratch;
+use locatrie_xbwt::{Batch, ByteRuns};
+
+use super::choice::{better, bytes, saves_enough};
+use super::memory::least_part;
+use super::survey::{Forecast, Survey};
+use super::{BuildError, BuildOptions, Stage, parts};
+use crate::index::Index;
+use crate::store::{Shape, Stored};
+use crate::{DAMAGED, KeySet, Kind, parallel};
+
+/// About how much of a build's time has passed when the runs are done, and when the walk starts.
+const RUNS_DONE: f64 = 0.6;
+const WALK_STARTS: f64 = 0.75;
+const WALK_ENDS: f64 = 0.92;
+
+/// One build in parts.
+pub(super) struct Job<'a> {
+    options: &'a BuildOptions,
+    keys: &'a Stream,
+    scratch: &'a Scratch,
+    dictionary: Option<Dictionary>,
+    survey: Survey,
+}
+
+/// The runs of a set's index.
+fn runs_of(set: &KeySet) -> ByteRuns {
+    match &set.index {
+        Index::Intervals(index) => index.xbwt().into(),
+        Index::Compact(index) => index.xbwt().into(),
+        _ => unreachable!("no other kind is a base"),
+    }
+}
+
+impl<'a> Job<'a> {
+    /// `dictionary` is that of `keys`, if it exists already.
+    pub(super) fn new(
+        options: &'a BuildOptions,
+        keys: &'a Stream,
+        dictionary: Option<Dictionary>,
+        scratch: &'a Scratch,
+    ) -> Self {
+        Self { options, keys, scratch, dictionary, survey: Survey::default() }
+    }
+
+    /// `base` is a set with some of the keys, and the others.
+    pub(super) fn run(mut self, base: Option<(KeySet, Stream)>) -> Result<KeySet, BuildError> {
+        let runs = self.runs(base)?;
+        self.survey = Survey::of(&runs);
+        if self.options.needs_dictionary(self.keys, runs.run_count()) || self.tries_compact() {
+            self.dictionary()?;
+        }
+        self.check(self.forecast())?;
+        self.options.report(Stage::Indexing);
+        if self.options.kind == Kind::Compact {
+            self.compact(&runs)
+        } else if self.tries_compact() {
+            let compact = self.compact(&runs)?;
+            match saves_enough(bytes(&compact), self.forecast().least_intervals()) {
+                true => Ok(compact),
+                false => Ok(better(compact, self.intervals(runs)?)),
+            }
+        } else {
+            let intervals = self.intervals(runs)?;
+            match self.options.is_auto
+                && saves_enough(self.forecast().least_compact(), bytes(&intervals))
+            {
+                true => Ok(better(self.compact(&runs_of(&intervals))?, intervals)),
+                false => Ok(intervals),
+            }
+        }
+    }
+
+    fn tries_compact(&self) -> bool {
+        self.options.is_auto && self.forecast().compact_may_win()
+    }
+
+    fn forecast(&self) -> Forecast<'a> {
+        let Self { options, keys, survey, .. } = *self;
+        Forecast { options, keys, survey, dictionary: self.dictionary.as_ref().map(bytes) }
+    }
+
+    fn check(&self, forecast: Forecast) -> Result<(), BuildError> {
+        let walking = forecast.indexing_memory() + least_part(self.keys, 0) / 2;
+        match walking <= self.options.room() {
+            true => BuildError::check(self.scratch),
+            false => Err(self.options.refusal(forecast.peak_memory())),
+        }
+    }
+
+    /// The runs of all keys and, where memory is plenty, the dictionary beside them.
+    fn runs(&mut self, base: Option<(KeySet, Stream)>) -> Result<ByteRuns, BuildError> {
+        let (options, keys) = (self.options, self.keys);
+        options.report(Stage::SortingNodes);
+        let coding = options.coding_memory(keys, most_dictionary_bytes(keys));
+        let codes_too = self.dictionary.is_none()
+            && options.needs_dictionary(keys, 0)
+            && coding <= options.room() / 5;
+        let room = options.room() - if codes_too { coding } else { 0 };
+        let report =
+            |share| options.report_share(share * if codes_too { WALK_STARTS } else { RUNS_DONE });
+        // Its runs take less than its file, and twice that while they are copied.
+        let base = base.filter(|(base, _)| bytes(base) <= room / 3 * 2);
+        let add_keys = || match base {
+            Some((base, others)) => {
+                let runs = runs_of(&base);
+                drop(base);
+                parts::add_keys(options, runs, &others, room, report)
+            }
+            None => parts::add_keys(options, ByteRuns::default(), keys, room, report),
+        };
+        let code =
+            || codes_too.then(|| options.dictionary_settings().code(keys, usize::MAX).ok())?;
+        let (runs, dictionary) = parallel::join(codes_too, add_keys, code);
+        self.dictionary = self.dictionary.take().or(dictionary);
+        let runs = runs.map_err(|survey| self.refusal(survey))?;
+        assert!(runs.node_count() == keys.node_count(), "{DAMAGED}");
+        Ok(runs)
+    }
+
+    /// The refusal of a build whose runs will be about as `survey` says.
+    fn refusal(&self, survey: Survey) -> BuildError {
+        let (options, keys) = (self.options, self.keys);
+        let mut forecast = Forecast { survey, ..self.forecast() };
+        if forecast.dictionary.is_none()
+            && (options.is_auto || options.needs_dictionary(keys, survey.runs))
+        {
+            // Without any room it only counts the codes.
+            let count = || options.dictionary_settings().code(keys, 0).err();
+            let counted = (options.coding_memory(keys, 0) <= options.room()).then(count).flatten();
+            forecast.dictionary = Some(counted.unwrap_or(most_dictionary_bytes(keys)));
+        }
+        options.refusal(forecast.peak_memory().max(options.room() + 1))
+    }
+
+    fn dictionary(&mut self) -> Result<Dictionary, BuildError> {
+        if let Some(dictionary) = &self.dictionary {
+            return Ok(dictionary.clone());
+        }
+        self.options.report(Stage::CompressingKeys);
+        let held = self.survey.run_bytes + self.options.coding_memory(self.keys, 0);
+        let room =
+            self.options.room().checked_sub(held).ok_or_else(|| self.refusal(self.survey))?;
+        let coded = self.options.dictionary_settings().code(self.keys, room / 9 * 8);
+        let too_large =
+            |bytes| Forecast { dictionary: Some(bytes), ..self.forecast() }.peak_memory();
+        let dictionary = coded.map_err(|bytes| self.options.refusal(too_large(bytes)))?;
+        Ok(self.dictionary.insert(dictionary).clone())
+    }
+
+    fn waves(&self) -> impl Iterator<Item = Vec<Batch>> {
+        let free = self.options.room().saturating_sub(self.forecast().indexing_memory());
+        let report =
+            |share| self.options.report_share(WALK_STARTS + share * (WALK_ENDS - WALK_STARTS));
+        // Once the temporary file has failed, its pages would pile up in memory.
+        parts::waves(self.options, self.keys, free, report)
+            .take_while(|_| self.scratch.check().is_ok())
+    }
+
+    fn set(&self, index: Index, stored: Stored) -> Result<KeySet, BuildError> {
+        BuildError::check(self.scratch)?;
+        Ok(KeySet { index, stored, run_count: self.survey.runs, block_count: self.survey.blocks })
+    }
+
+    fn compact(&mut self, runs: &ByteRuns) -> Result<KeySet, BuildError> {
+        let (dictionary, sample) = (self.dictionary()?, self.options.sample_distance());
+        let settings = (dictionary.block_len(), sample);
+        let xbwt =
+            Compact::mark_runs(runs, self.keys.lengths(), self.waves(), settings, self.scratch);
+        let index = Index::Compact(Compact::from_parts(dictionary.clone(), xbwt, sample));
+        self.set(index, Stored::Dictionary(dictionary))
+    }
+
+    fn intervals(&mut self, runs: ByteRuns) -> Result<KeySet, BuildError> {
+        let (has_shape, sample) = (self.forecast().has_shape(), self.options.sample_distance());
+        let index = Intervals::from_runs(runs, self.waves(), sample, has_shape, self.scratch);
+        let stored = match has_shape {
+            true => Stored::Shape(Shape::of_stream(self.keys, self.scratch)),
+            false => Stored::Dictionary(self.dictionary()?),
+        };
+        self.set(Index::Intervals(index), stored)
+    }
+}
+
+/// Random bytes come closest to this.
+fn most_dictionary_bytes(keys: &Stream) -> usize {
+    (keys.node_count() + keys.key_count()) / 8 * 11
+}

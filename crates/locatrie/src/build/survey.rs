@@ -1,0 +1,169 @@
+//! What a pass over the runs tells about the indexes that could be made of them: their sizes, and
+//! the memory that making them takes.
+
+use locatrie_dict::{DictionaryBuilder, Stream};
+use locatrie_locate::{Compact, Intervals};
+use locatrie_store::PairSorter;
+use locatrie_xbwt::ByteRuns;
+
+use super::BuildOptions;
+use super::choice::saves_enough;
+use super::memory::least_part;
+use crate::Kind;
+
+/// Counts over the XBWT.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Survey {
+    pub(super) runs: usize,
+    pub(super) run_bytes: usize,
+    pub(super) blocks: usize,
+    /// The neighbours in co-lex order that both have children, but not the same first label. All but
+    /// one for each label start an interval of φ.
+    forks: usize,
+}
+
+impl Survey {
+    pub(super) fn of(runs: &ByteRuns) -> Self {
+        let (mut blocks, mut forks, mut previous) = (0, 0, None);
+        runs.for_each_block(|_, labels| {
+            let first = labels.first();
+            forks += usize::from(first.is_some() & previous.is_some() & (first != previous));
+            (blocks, previous) = (blocks + 1, first);
+        });
+        Self { runs: runs.run_count(), run_bytes: runs.memory(), blocks, forks }
+    }
+
+    /// That of random bytes.
+    pub(super) fn at_worst(nodes: usize) -> Self {
+        Self { runs: nodes, run_bytes: nodes / 2 * 5, blocks: nodes, forks: nodes }
+    }
+
+    pub(super) fn plus(self, other: Self, times: f64) -> Self {
+        let sum = |ours: usize, theirs: usize| ours + (theirs as f64 * times) as usize;
+        Self {
+            runs: sum(self.runs, other.runs),
+            run_bytes: sum(self.run_bytes, other.run_bytes),
+            blocks: sum(self.blocks, other.blocks),
+            forks: sum(self.forks, other.forks),
+        }
+    }
+}
+
+/// The sizes of the two kinds for some keys, in bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Forecast<'a> {
+    pub(super) options: &'a BuildOptions,
+    pub(super) keys: &'a Stream,
+    pub(super) survey: Survey,
+    /// The size of the dictionary, where there is one so far.
+    pub(super) dictionary: Option<usize>,
+}
+
+/// An array is copied in pieces when it is finished, so it briefly takes this much.
+fn while_growing(bytes: usize) -> usize {
+    bytes + bytes / 8
+}
+
+impl Forecast<'_> {
+    pub(super) fn has_shape(self) -> bool {
+        self.options.prefers_shape(self.keys, self.survey.runs)
+    }
+
+    fn locating_bytes(self, intervals: usize) -> usize {
+        let (nodes, sample) = (self.keys.node_count(), self.options.sample_distance());
+        Intervals::locating_bytes(nodes, self.survey.runs, intervals.min(nodes), sample)
+    }
+
+    /// No `intervals` set is smaller.
+    pub(super) fn least_intervals(self) -> usize {
+        const LABELS: usize = 256;
+        // The runs leave out the labels that do not occur, and halve or double their buckets.
+        let runs =
+            self.survey.run_bytes.saturating_sub(128 * LABELS + self.keys.node_count() / 8192);
+        let keys = self.dictionary.filter(|_| !self.has_shape()).unwrap_or(0);
+        keys + runs + self.locating_bytes(self.survey.forks.saturating_sub(LABELS))
+    }
+
+    /// No `compact` set is smaller.
+    pub(super) fn least_compact(self) -> usize {
+        let (nodes, sample) = (self.keys.node_count(), self.options.sample_distance());
+        let keys = self.dictionary.unwrap_or(DictionaryBuilder::least_bytes(nodes));
+        keys + self.survey.runs / 4
+            + Compact::least_mark_bytes(nodes, self.keys.key_count(), sample)
+    }
+
+    /// The nodes that may start an interval of φ, or a few more.
+    fn sources(self) -> usize {
+        self.survey.blocks + self.keys.key_count()
+    }
+
+    /// φ, the samples, and the shape with the labels if there are those.
+    fn likely_locating(self) -> usize {
+        let Survey { blocks, forks, .. } = self.survey;
+        let intervals = self.sources().min(forks + 3 * blocks.saturating_sub(forks));
+        let shape = 4 * blocks + 6 * self.keys.key_count();
+        self.locating_bytes(intervals) + usize::from(self.has_shape()) * shape
+    }
+
+    fn marks(self) -> usize {
+        Compact::likely_marks(self.keys.node_count(), self.options.sample_distance())
+    }
+
+    /// The XBWT of `compact`, with its marks.
+    fn likely_marked(self) -> usize {
+        self.survey.run_bytes / 5 * 4
+            + self.marks() * (self.keys.node_count().ilog2() as usize + 9) / 8
+    }
+
+    /// Whether `compact` has a chance to be the automatic choice.
+    pub(super) fn compact_may_win(self) -> bool {
+        let keys = self.dictionary.filter(|_| !self.has_shape()).unwrap_or(0);
+        saves_enough(self.least_compact(), keys + self.survey.run_bytes + self.likely_locating())
+    }
+
+    /// The memory beside the dictionary and the batches of the walk.
+    fn compact_memory(self) -> usize {
+        let marking = self.keys.node_count() / 8;
+        self.survey.run_bytes
+            + PairSorter::memory(self.marks())
+            + marking.max(while_growing(self.likely_marked()))
+    }
+
+    fn intervals_memory(self) -> usize {
+        let Survey { run_bytes, blocks, .. } = self.survey;
+        let changes = (self.keys.node_count() / 8).min(13 * self.survey.runs.max(blocks));
+        let labels = usize::from(self.has_shape()) * 12 * blocks;
+        let stages = [changes, run_bytes.max(labels), while_growing(self.likely_locating())];
+        run_bytes + 2 * PairSorter::memory(self.sources()) + stages.into_iter().max().unwrap_or(0)
+    }
+
+    /// The memory that is held while the keys are walked through the finished runs, and after.
+    pub(super) fn indexing_memory(self) -> usize {
+        let dictionary = self.dictionary.unwrap_or(0);
+        let is_clear = saves_enough(dictionary + self.likely_marked(), self.least_intervals());
+        dictionary
+            + match self.options.kind {
+                Kind::Compact => self.compact_memory(),
+                _ if !self.options.is_auto || !self.compact_may_win() => self.intervals_memory(),
+                _ if is_clear => self.compact_memory(),
+                _ => self.compact_memory().max(self.likely_marked() + self.intervals_memory()),
+            }
+    }
+
+    /// The memory of the largest stage.
+    pub(super) fn peak_memory(self) -> usize {
+        let Survey { runs, run_bytes, .. } = self.survey;
+        let coding =
+            self.dictionary.map_or(0, |bytes| self.options.coding_memory(self.keys, bytes));
+        let merging = 2 * run_bytes + least_part(self.keys, runs);
+        // A walk needs a rank for each node of a key, but no room to sort them.
+        merging.max(run_bytes + coding).max(self.indexing_memory() + least_part(self.keys, 0) / 2)
+    }
+}
+
+impl BuildOptions {
+    /// The memory that making a dictionary of so many bytes takes.
+    pub(super) fn coding_memory(&self, keys: &Stream, bytes: usize) -> usize {
+        self.dictionary_settings().working_memory(keys) + while_growing(bytes)
+    }
+}
