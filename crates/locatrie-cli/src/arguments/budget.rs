@@ -3,9 +3,14 @@
 use std::fmt::Display;
 
 use anyhow::anyhow;
+use locatrie::{BuildError, BuildOptions};
 
 use crate::arguments::size::Size;
 use crate::system;
+
+/// What the process takes by itself: its code, its stacks, the reader's buffers and the allocator's
+/// leftovers. A small budget sets only an eighth aside, so that small lists still fit in it.
+const PROCESS_BYTES: usize = 8 << 20;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {
@@ -32,6 +37,35 @@ impl Budget {
     pub(crate) fn available() -> Self {
         let bytes = system::memory::available().map_or(usize::MAX, |bytes| bytes - bytes / 10);
         Self { bytes, is_given: false }
+    }
+
+    /// `options` with what this budget leaves to the library.
+    pub(crate) fn applied_to(self, options: BuildOptions) -> BuildOptions {
+        system::return_large_blocks();
+        options.memory_limit(self.bytes - PROCESS_BYTES.min(self.bytes / 8))
+    }
+
+    /// The error for `work` that the library has given up under such options.
+    pub(crate) fn explain(
+        self,
+        work: &str,
+        error: BuildError,
+        need: fn(usize) -> Need,
+        way_out: &str,
+    ) -> anyhow::Error {
+        match error {
+            BuildError::MemoryLimit { needed, .. } => {
+                let whole = needed.saturating_add(PROCESS_BYTES.min(needed.div_ceil(7)));
+                self.exceeded(work, need(whole), way_out)
+            }
+            BuildError::TempFile { folder, message, .. } => anyhow!(
+                "{work} cannot use a temporary file in {}: {}; choose another directory with \
+                 --temp-dir or TMPDIR, or allow more memory",
+                folder.display(),
+                system::report::cause(&std::io::Error::other(message))
+            ),
+            other => anyhow!("{work} failed: {other}"),
+        }
     }
 
     /// The error for `work` that does not fit. `way_out` is what helps beside more memory.

@@ -7,6 +7,8 @@ mod draw;
 mod dump;
 mod get;
 mod locate;
+mod making;
+mod merge;
 mod search;
 mod stats;
 mod verify;
@@ -38,6 +40,7 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Build(build::Build),
+    Merge(merge::Merge),
     Search(search::Search),
     Count(count::Count),
     Locate(locate::Locate),
@@ -68,6 +71,7 @@ impl Command {
             Self::Count(command) => return command.run(settings).map(Outcome::of_search),
             Self::Locate(command) => return command.run(settings).map(Outcome::of_search),
             Self::Build(command) => command.run(settings),
+            Self::Merge(command) => command.run(settings),
             Self::Get(command) => command.run(settings),
             Self::Dump(command) => command.run(settings),
             Self::Stats(command) => command.run(settings),

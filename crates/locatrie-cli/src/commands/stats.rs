@@ -6,9 +6,11 @@ use locatrie_xbwt::SortedTrie;
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Settings;
+use crate::arguments::budget::Need;
 use crate::arguments::size::{Size, grouped};
 use crate::printing::output;
 use crate::reading::source::Source;
+use crate::system::{self, file};
 
 /// How many levels of parts the readable report shows.
 const PART_LEVELS: usize = 2;
@@ -33,6 +35,11 @@ pub(crate) struct Stats {
 impl Stats {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
         let set = self.source.open(settings)?;
+        let (budget, need) = (settings.budget(), Measures::memory(&set));
+        if self.measures && need > budget.bytes {
+            let work = format!("measuring {}", file::name_of(&self.source.path));
+            return Err(budget.exceeded(work, Need::About(need), "drop --measures"));
+        }
         let measures = self.measures.then(|| Measures::of(&set));
         output::print(if self.json { as_json(&set, measures) } else { as_text(&set, measures) })
     }
@@ -47,7 +54,15 @@ struct Measures {
 }
 
 impl Measures {
+    /// An estimate from above. The measures are of the whole trie, so all of it is sorted at once.
+    fn memory(set: &KeySet) -> usize {
+        let per_node = if set.node_count() < 1 << 31 { 18 } else { 36 };
+        let trie = set.node_count().saturating_mul(per_node);
+        trie.saturating_add(12 * set.len() + set.size_report().bytes())
+    }
+
     fn of(set: &KeySet) -> Self {
+        system::return_large_blocks();
         let sorted = SortedTrie::new(set.to_trie());
         let automaton = WheelerDfa::new(&sorted);
         Self {

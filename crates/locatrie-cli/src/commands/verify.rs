@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use locatrie::Persist;
+use locatrie::BuildOptions;
 
 use crate::arguments::Settings;
+use crate::arguments::budget::Need;
 use crate::arguments::size::counted;
 use crate::printing::output;
 use crate::reading::source;
@@ -15,7 +16,7 @@ use crate::system::file::InputFile;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Every command checks the checksums of what it reads. This one reads all, and also finds a
-file that was written wrongly or forged, in about the time of a build.
+file that was written wrongly or forged, in about the time and the memory of a build.
 
 Examples:
   locatrie verify words.ltr")]
@@ -30,7 +31,12 @@ impl Verify {
         let file = InputFile::open(&self.index)?;
         let name = file.name.clone();
         let set = source::load(&self.index, file, settings)?;
-        set.verify().map_err(|error| source::explain(&name, error))?;
+        let (budget, work) = (settings.budget(), format!("verifying {name}"));
+        let verdict = budget.applied_to(BuildOptions::new()).verify(&set);
+        let way_out = "rely on the checksums, which every command checks";
+        verdict
+            .map_err(|error| budget.explain(&work, error, Need::About, way_out))?
+            .map_err(|error| source::explain(&name, error))?;
         let skipped = if settings.no_verify { ", checksums not read" } else { "" };
         output::print(format!("{name}: ok, {}{skipped}\n", counted(set.len(), "key")))
     }

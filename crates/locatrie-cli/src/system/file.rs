@@ -82,6 +82,14 @@ pub(crate) fn name_of(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// The name of the only path, or else how many `things` there are.
+pub(crate) fn name_of_all(paths: &[impl AsRef<Path>], things: &str) -> String {
+    match paths {
+        [only] => name_of(only.as_ref()),
+        all => format!("the {} {things}", all.len()),
+    }
+}
+
 /// Looks an input up without opening it, which a named pipe would notice.
 pub(crate) fn metadata(path: &Path) -> anyhow::Result<Metadata> {
     let name = name_of(path);

@@ -7,6 +7,18 @@ pub(crate) mod memory;
 pub(crate) mod report;
 pub(crate) mod signals;
 
+/// Makes the allocator give every large block back to the system when it is freed. By default glibc
+/// keeps those of up to 32 MiB, and what one stage of a build has freed would count in the next.
+#[cfg_attr(all(target_os = "linux", target_env = "gnu"), allow(unsafe_code))]
+pub(crate) fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` takes the allocator's lock, and these settings only affect later calls.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+    }
+}
+
 /// Prints `line` and ends the process with the status of an error. It neither allocates nor locks,
 /// so a signal handler or the allocator may call it.
 #[cfg(unix)]

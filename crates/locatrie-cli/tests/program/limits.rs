@@ -78,47 +78,102 @@ fn only_the_part_of_a_window_that_is_used_counts() {
 #[cfg(target_os = "linux")]
 fn a_limit_on_the_address_space_is_the_default_budget() {
     let folder = Folder::new();
-    let script = |rest| format!(r#"yes 2>&- | (ulimit -v 150000; "$0" build - -o out {rest})"#);
+    let endless = "cat /dev/zero 2>&- | tr '\\0' a 2>&-";
+    let script = |rest| format!(r#"{endless} | (ulimit -v 150000; "$0" build - -o out {rest})"#);
     folder.shell(&script("")).fails(&["standard input", "needs", "is available"]);
-    folder.shell(&script("--memory-limit 1G")).fails(&["refused more memory"]);
+    folder.shell(&script("--memory-limit 100G")).fails(&["refused more memory"]);
     assert!(folder.names().is_empty());
 }
 
 #[test]
 fn a_need_is_never_shown_as_equal_to_the_limit() {
-    let ended = Folder::new().shell(r#"yes 2>&- | "$0" dump - --memory-limit 100.1M"#);
-    ended.fails(&["needs more memory, but the limit is 101 MiB"]);
+    let ended = Folder::new().shell(r#"yes 2>&- | "$0" dump - --memory-limit 10.01M"#);
+    ended.fails(&["needs more memory, but the limit is 10.1 MiB"]);
 }
 
 #[test]
+fn repeats_in_a_plain_file_and_a_few_in_a_pipe_count_for_nothing() {
+    let folder = Folder::with_index("a\nb\n");
+    folder.write("many.txt", "b\na\n\n".repeat(400_000));
+    folder.run("build many.txt -o - --memory-limit 1M").prints(folder.read("keys.ltr"));
+    let keys = lines(scattered(1000));
+    let expected = folder.feed("build - -o -", &keys).output(0);
+    folder.feed("build - -o - --memory-limit 1M", keys.repeat(100)).prints(expected);
+}
+
+#[test]
+fn a_temporary_file_that_fails_is_named_and_leaves_nothing() {
+    let folder = Folder::new();
+    folder.write("keys.txt", lines(scattered(100_000)));
+    std::fs::create_dir(folder.path("spill")).unwrap();
+    let build = "build keys.txt -o out --memory-limit 2M --temp-dir";
+    folder.run(&format!("{build} missing")).fails(&["missing", "--temp-dir"]);
+    let full = folder.shell(&format!(r#"ulimit -f 100; "$0" {build} spill"#));
+    full.fails(&["temporary file in spill", "too large", "--temp-dir"]);
+    assert_eq!(folder.path("spill").read_dir().unwrap().count(), 0);
+    assert_eq!(folder.names(), ["keys.txt", "spill"]);
+}
+
+#[test]
+fn verify_and_measures_succeed_with_the_memory_that_they_asked_for() {
+    let folder = Folder::with_index(lines(scattered(20_000)));
+    for command in ["verify keys.ltr", "stats keys.ltr --measures"] {
+        let run = |limit: &str| folder.run(&format!("{command} --memory-limit {limit}"));
+        let message = run("2M").fails(&["keys.ltr", "needs about", "--memory-limit"]);
+        run(&need_in(&message)).prints(folder.run(command).output(0));
+    }
+}
+
 #[cfg(target_os = "linux")]
-fn the_peak_of_a_build_of_random_keys_is_within_the_estimate() {
+mod peaks {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     use std::io::Read;
 
     use locatrie::{BuildOptions, KeySet, Kind, Persist};
 
-    const PROCESS: usize = 12 << 20;
-    let hasher = BuildHasherDefault::<DefaultHasher>::default();
-    let key = |number: u32| hasher.hash_one(number).to_le_bytes().map(|byte| byte.max(1));
-    let mut keys: Vec<_> = (0..400_000).map(key).collect();
-    keys.sort_unstable();
-    let folder = Folder::new();
-    folder.write("keys", keys.join(&0));
-    for &kind in Kind::ALL.iter() {
-        let sample = if kind == Kind::Anchors { "" } else { "--sample 1" };
-        let words = format!("build -0 keys -o - --kind {kind} {sample}");
-        let mut child = folder.command(&words).spawn().unwrap();
+    use crate::support::{Folder, finish};
+
+    /// A folder with 200,000 keys of random bytes in no order, as `keys`.
+    fn random_keys() -> Folder {
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        let key = |number: u32| hasher.hash_one(number).to_le_bytes().map(|byte| byte.max(1));
+        let folder = Folder::new();
+        folder.write("keys", Vec::from_iter((0..200_000).map(key)).join(&0));
+        folder
+    }
+
+    /// The index that a build of those keys writes, and its most resident bytes.
+    fn build(folder: &Folder, options: &str) -> (Vec<u8>, usize) {
+        let mut child = folder.command(&format!("build -0 keys -o - {options}")).spawn().unwrap();
         // After its first byte the build is over, and the full pipe keeps the process alive.
         let mut index = vec![0];
         child.stdout.as_mut().unwrap().read_exact(&mut index).unwrap();
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         let kib = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap();
-        let peak = kib.parse::<usize>().unwrap() << 10;
-        index.extend(crate::support::finish(child, b"").output(0));
-        let set = KeySet::from_bytes(&index).unwrap();
-        let options = BuildOptions::new().kind(kind).sample(1);
-        let estimate = options.memory_needed(set.node_count(), set.len());
-        assert!(peak <= estimate + PROCESS, "{kind} took {peak}, not {estimate}");
+        index.extend(finish(child, b"").output(0));
+        (index, kib.parse::<usize>().unwrap() << 10)
+    }
+
+    #[test]
+    fn the_peak_of_a_build_of_random_keys_is_within_the_estimate() {
+        const PROCESS: usize = 12 << 20;
+        let folder = random_keys();
+        for &kind in Kind::ALL {
+            let sample = if kind == Kind::Anchors { "" } else { "--sample 1" };
+            let (index, peak) = build(&folder, &format!("--kind {kind} {sample}"));
+            let set = KeySet::from_bytes(&index).unwrap();
+            let options = BuildOptions::new().kind(kind).sample(1);
+            let estimate = options.memory_needed(set.node_count(), set.len());
+            assert!(peak <= estimate + PROCESS, "{kind} took {peak}, not {estimate}");
+        }
+    }
+
+    #[test]
+    fn a_limit_bounds_the_peak_and_changes_no_byte() {
+        let folder = random_keys();
+        let (expected, _) = build(&folder, "--threads 1");
+        let (index, peak) = build(&folder, "--memory-limit 32M");
+        assert!(peak <= 32 << 20, "it took {peak}");
+        assert!(index == expected);
     }
 }

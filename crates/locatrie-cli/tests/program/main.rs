@@ -5,6 +5,7 @@ mod arguments;
 mod indexes;
 mod limits;
 mod lists;
+mod merging;
 mod patterns;
 mod queries;
 mod saving;

@@ -20,7 +20,7 @@ pub(crate) struct ListReader<'a> {
     /// LF, into which every line end is turned, or NUL.
     terminator: u8,
     max_record: usize,
-    window: Option<usize>,
+    is_compressed: bool,
     looks_binary: bool,
     /// `buffer[..delivered]` is the last block, and `buffer[delivered..filled]` begins a record.
     buffer: Vec<u8>,
@@ -62,7 +62,7 @@ impl<'a> ListReader<'a> {
             ),
             terminator,
             max_record: rules.max_record,
-            window: compression.map(|compression| compression.window(rules.max_window)),
+            is_compressed: compression.is_some(),
             looks_binary,
             buffer: Vec::new(),
             delivered: 0,
@@ -120,7 +120,7 @@ impl<'a> ListReader<'a> {
     }
 
     pub(crate) fn is_compressed(&self) -> bool {
-        self.window.is_some()
+        self.is_compressed
     }
 
     /// Whether the list begins like no text in any encoding.
@@ -128,9 +128,14 @@ impl<'a> ListReader<'a> {
         self.looks_binary
     }
 
-    /// A bound on the bytes that the reader holds now.
-    pub(crate) fn memory(&self) -> usize {
-        self.buffer.capacity() + self.window.unwrap_or(0).min(self.bytes_read)
+    /// The length of the text so far, unpacked and converted.
+    pub(crate) fn bytes_read(&self) -> usize {
+        self.bytes_read
+    }
+
+    /// How many of those bytes are in no block yet.
+    pub(crate) fn waiting(&self) -> usize {
+        self.filled - self.delivered
     }
 
     /// What the user should know about the part read so far.

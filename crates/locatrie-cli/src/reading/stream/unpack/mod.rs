@@ -32,11 +32,6 @@ impl Compression {
         }
     }
 
-    /// The most history that the decoder keeps when it is allowed `max_window` bytes.
-    pub(super) fn window(self, max_window: usize) -> usize {
-        if self == Self::Gzip { 32 << 10 } else { max_window }
-    }
-
     pub(super) fn unpack(self, packed: Stream<'_>, max_window: usize) -> Stream<'_> {
         let member = Some(Member::None(Packed::new(packed)));
         Box::new(Members { compression: self, max_window, member, len: 0, lacks_end_block: false })

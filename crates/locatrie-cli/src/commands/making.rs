@@ -1,0 +1,114 @@
+//! What `build` and `merge` share: their options, and saving the index.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::bail;
+use clap::ValueHint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use locatrie::{BuildOptions, Kind, Persist};
+
+use crate::arguments::size::{Size, counted};
+use crate::arguments::{self, Settings};
+use crate::printing::destination::{Content, Destination};
+use crate::reading::indexing::Indexing;
+use crate::reading::stream::{Encoding, Separator};
+use crate::system::{file, report};
+
+#[derive(clap::Args)]
+pub(super) struct Making {
+    /// The index to write, by convention NAME.ltr; - is standard output
+    #[arg(short, long, value_name = "INDEX", value_hint = ValueHint::FilePath)]
+    output: PathBuf,
+    /// How the index locates matches [default: auto, or intervals with --sample]
+    #[arg(long, value_parser = kinds())]
+    kind: Option<Choice>,
+    /// Store one node id in every T: less is quicker and larger (not for anchors)
+    #[arg(long, value_name = "T", value_parser = arguments::positive, allow_negative_numbers = true)]
+    sample: Option<usize>,
+    /// Keys end in NUL, not in a line end, and no byte is changed
+    #[arg(short = '0', long, conflicts_with = "encoding")]
+    null: bool,
+    /// Convert lists from this encoding, such as windows-1252 or shift_jis
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// Drop the spaces and tabs at the ends of each key
+    #[arg(long, conflicts_with = "null")]
+    trim: bool,
+    /// Where to keep what does not fit in memory [default: $TMPDIR, or /tmp]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    temp_dir: Option<PathBuf>,
+    /// Replace INDEX even if it is an input or is no index
+    #[arg(short, long)]
+    force: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Choice {
+    Auto,
+    Kind(Kind),
+}
+
+fn kinds() -> impl TypedValueParser<Value = Choice> {
+    let names = ["auto"].into_iter().chain(Kind::ALL.iter().map(|kind| kind.name()));
+    PossibleValuesParser::new(names).map(|name| name.parse().map_or(Choice::Auto, Choice::Kind))
+}
+
+impl Making {
+    /// Refuses all that can be refused before a key is read.
+    pub(super) fn check(&self, inputs: &[PathBuf]) -> anyhow::Result<Target<'_>> {
+        let start = Instant::now();
+        if self.sample.is_some() && self.kind == Some(Choice::Kind(Kind::Anchors)) {
+            bail!("the kind anchors has no sampling rate; drop --sample or choose another kind");
+        }
+        if inputs.iter().filter(|path| file::is_dash(path)).count() > 1 {
+            bail!("standard input can be read only once; name - once");
+        }
+        if let Some(folder) = self.temp_dir.as_ref().filter(|folder| !folder.is_dir()) {
+            bail!("{} is no directory; name one that exists after --temp-dir", folder.display());
+        }
+        inputs.iter().try_for_each(|path| file::metadata(path).map(drop))?;
+        let destination = Destination::check(&self.output, Content::Index, inputs, self.force)?;
+        Ok(Target { destination, start })
+    }
+
+    /// The build that reads `lists`.
+    pub(super) fn indexing<'a>(&self, lists: &'a [PathBuf], settings: &Settings) -> Indexing<'a> {
+        let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
+        Indexing::new(lists, self.options(), separator, self.encoding, settings.budget())
+            .trim(self.trim)
+    }
+
+    fn options(&self) -> BuildOptions {
+        let default =
+            if self.sample.is_some() { Choice::Kind(Kind::Intervals) } else { Choice::Auto };
+        let options = match self.kind.unwrap_or(default) {
+            Choice::Auto => BuildOptions::new().auto_kind(),
+            Choice::Kind(kind) => BuildOptions::new().kind(kind),
+        };
+        let options = self.sample.into_iter().fold(options, BuildOptions::sample);
+        self.temp_dir.iter().fold(options, BuildOptions::temp_dir)
+    }
+}
+
+/// Where the index will go, and when its making began.
+pub(super) struct Target<'a> {
+    destination: Destination<'a>,
+    start: Instant,
+}
+
+impl Target<'_> {
+    /// Saves an index of so many keys, and sums up on a terminal.
+    pub(super) fn save(self, index: &impl Persist, keys: usize) -> anyhow::Result<()> {
+        self.destination.save(|out| index.write_to(out))?;
+        if keys == 0 {
+            report::warning("the input has no keys, so the index is empty");
+        } else if io::stderr().is_terminal() {
+            let (keys, size) = (counted(keys, "key"), Size(index.size_report().bytes()));
+            let seconds = self.start.elapsed().as_secs_f64();
+            let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s");
+        }
+        Ok(())
+    }
+}
