@@ -5,6 +5,7 @@
 
 mod bench;
 mod check_corpora;
+mod check_scale;
 mod contents;
 mod corpus;
 mod fuzz;
@@ -12,6 +13,7 @@ mod lists;
 mod package;
 mod process;
 mod synthetic;
+mod usage;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -31,6 +33,8 @@ enum Task {
     Bench(bench::Args),
     /// Compare the program's answers on the downloaded corpora with a plain scan
     CheckCorpora(check_corpora::Args),
+    /// Build an index of over 2³¹ nodes, and compare its answers with a plain scan
+    CheckScale(check_scale::Args),
     /// Run the tests that need gigabytes of memory, one at a time
     Large {
         /// Run only the tests with this in their name
@@ -47,6 +51,7 @@ fn main() -> ExitCode {
         Task::Corpus(args) => corpus::run(args),
         Task::Bench(args) => bench::run(args),
         Task::CheckCorpora(args) => check_corpora::run(args),
+        Task::CheckScale(args) => check_scale::run(args),
         Task::Large { filter } => run_large_tests(filter),
         Task::Fuzz(args) => fuzz::run(args),
         Task::Package => package::run(),

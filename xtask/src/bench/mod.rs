@@ -3,6 +3,7 @@
 //! This side makes the inputs and the queries, checks the answers and reports. The structures live
 //! in worker processes from `benches/`, which take turns.
 
+mod build;
 mod frequency;
 mod growth;
 mod index;
@@ -30,7 +31,7 @@ use self::session::Session;
 /// What to measure.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// The suites to run [default: all; with --quick, not tradeoff and growth; with --keys, index]
+    /// The suites to run [default: all; with --quick, not tradeoff, growth and build; with --keys, index]
     #[arg(long, value_delimiter = ',')]
     suite: Vec<Suite>,
     /// Run on this list of keys, one a line, instead of the corpora
@@ -65,7 +66,9 @@ impl Args {
         match self {
             Self { suite: named, .. } if !named.is_empty() => named.contains(&suite),
             Self { keys: Some(_), .. } => suite == Suite::Index,
-            Self { quick, .. } => !quick || !matches!(suite, Suite::Tradeoff | Suite::Growth),
+            Self { quick, .. } => {
+                !quick || !matches!(suite, Suite::Tradeoff | Suite::Growth | Suite::Build)
+            }
         }
     }
 
@@ -108,6 +111,8 @@ enum Suite {
     Records,
     /// Ten times the nodes
     Growth,
+    /// Time and peak memory of building and merging
+    Build,
 }
 
 impl Suite {
@@ -125,6 +130,7 @@ impl Suite {
             Self::Queries => "queries",
             Self::Records => "records",
             Self::Growth => "growth",
+            Self::Build => "build",
         }
     }
 }
@@ -150,6 +156,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Queries => search::queries::run(session),
             Suite::Records => records::run(session),
             Suite::Growth => growth::run(session),
+            Suite::Build => build::run(session),
         };
         for &suite in group {
             report(session, suite, outcome.is_ok())?;

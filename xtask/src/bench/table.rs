@@ -22,6 +22,7 @@ pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
         | Suite::Records => narrow_tables(records, |_| ""),
         Suite::Queries => narrow_tables(records, |_| "ms"),
         Suite::Search => narrow_tables(records, search::table_of),
+        Suite::Build => narrow_tables(records, |_| ""),
         _ => wide_table(records),
     }
 }

@@ -3,6 +3,7 @@
 use super::Suite::{
     self, Bits, Bp, EliasFano, Growth, Index, Lookup, Queries, Records, Rrr, Search, Wavelet,
 };
+use super::build::DEBIAN_LIMIT;
 use super::growth::TENFOLD;
 use super::record::{Record, find, rounded};
 use super::worker::is_peer;
@@ -118,8 +119,13 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Records, "locatrie", &["bytes"], Only(&["bacteria"]), AtMost(42e6)),
     (Records, "locatrie", &["20-mer"], All, Beats("seqkit", 20.0)),
     (Records, "locatrie", &["31-mers"], All, Beats("genedex", 1.0 / 1.5)),
-    (Growth, "intervals", &["build"], All, Grows(15.0)),
+    (Growth, "intervals", &["build"], All, Grows(13.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
+    (Suite::Build, "locatrie", &["build"], Only(&["debian"]), Beats("plocate", 1.0 / 1.5)),
+    (Suite::Build, "locatrie", &["limited"], Only(&["debian"]), BeatsMetric("locatrie", "build", 1.0 / 2.0)),
+    (Suite::Build, "locatrie", &["shuffled"], Only(&["debian"]), BeatsMetric("locatrie", "build", 1.0 / 3.0)),
+    (Suite::Build, "locatrie", &["merge"], Only(&["debian"]), BeatsMetric("locatrie", "build", 3.0)),
+    (Suite::Build, "locatrie", &["limited-peak", "shuffled-peak"], Only(&["debian"]), AtMost(DEBIAN_LIMIT as f64)),
     (Queries, "locatrie", &["regex-rare"], All, Beats("rg", 10.0)),
     (Queries, "locatrie", &["regex-capitals", "regex-hex", "file-ends", "file-pieces"], All, Beats("rg", 3.0)),
     (Queries, "locatrie", &["glob-rare", "glob-common", "ignore-case", "several"], All, Beats("plocate", 1.0)),

@@ -3,7 +3,7 @@
 mod cache;
 mod near;
 mod patterns;
-mod programs;
+pub(super) mod programs;
 pub(super) mod queries;
 pub(super) mod stopwatch;
 

@@ -14,7 +14,7 @@ use crate::bench::worker::Program;
 use crate::process::Run;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Tool {
+pub(in crate::bench) enum Tool {
     Locatrie,
     Plocate,
     /// ripgrep on the plain list.
@@ -27,7 +27,7 @@ pub(super) enum Tool {
 
 impl Tool {
     /// Its name as a system.
-    pub(super) fn name(self) -> &'static str {
+    pub(in crate::bench) fn name(self) -> &'static str {
         match self {
             Self::Locatrie => "locatrie",
             Self::Plocate => "plocate",
@@ -39,7 +39,10 @@ impl Tool {
     }
 
     /// The program that is timed and the one that makes its file, if they are installed.
-    fn programs(self, session: &mut Session) -> Result<Option<(PathBuf, PathBuf)>> {
+    pub(in crate::bench) fn programs(
+        self,
+        session: &mut Session,
+    ) -> Result<Option<(PathBuf, PathBuf)>> {
         let (program, builder) = match self {
             Self::Locatrie => {
                 let ours = session.program(Program::Locatrie)?.context("locatrie was not built")?;
@@ -66,7 +69,12 @@ impl Tool {
     }
 
     /// The command that makes `file` from `list`, unless it searches the list itself.
-    fn build(self, builder: &Path, list: &Path, file: &Path) -> Option<Command> {
+    pub(in crate::bench) fn build(
+        self,
+        builder: &Path,
+        list: &Path,
+        file: &Path,
+    ) -> Option<Command> {
         let mut command = Command::new(builder);
         match self {
             Self::Locatrie => command.arg("build").arg(list).arg("-o").arg(file),
