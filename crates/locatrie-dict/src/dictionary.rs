@@ -165,12 +165,6 @@ impl Dictionary {
     pub fn token_count(&self) -> usize {
         self.codes.len()
     }
-
-    /// The number of different tokens.
-    #[doc(hidden)]
-    pub fn table_len(&self) -> usize {
-        self.tokens.len()
-    }
 }
 
 impl Persist for Dictionary {

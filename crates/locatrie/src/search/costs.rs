@@ -16,10 +16,8 @@ const TOKEN: usize = 1;
 const BLOCK: usize = 60;
 /// Coming to a block from afar: its cache misses and its checksum.
 const SEEK: usize = 600;
-/// Looking back from a key whose first new byte may end a match.
-const SUSPECT: usize = 150;
-/// Working out what a token does to a match, when it is first met.
-const NEW_TOKEN: usize = 40;
+/// Looking at a token with a byte that may end a match.
+const SUSPECT: usize = 80;
 /// Taking the keys of a match in a block that is being read.
 const MATCH: usize = 50;
 /// A step of a walk to a mark, and one of φ.
@@ -29,6 +27,8 @@ const PHI: usize = 60;
 const SUBTREE: usize = 300;
 /// So few hits are turned into keys one by one, which needs no setting up.
 pub(super) const FEW: usize = 8;
+/// With at most one hit for so many blocks, going to each node is less work than sifting its block.
+const SPARSE: usize = 4;
 /// From this cost on, threads earn their start.
 const LARGE: usize = 500_000;
 
@@ -64,18 +64,16 @@ impl Costs<'_> {
             _ => return (Route::Nodes, self.of_nodes(hits)),
         };
         let blocks = dictionary.block_count();
-        let suspects = last_bytes() / self.nodes_per_key();
+        let suspects =
+            last_bytes() / self.set.node_count().div_ceil(dictionary.token_count().max(1));
         let whole_scan = of_blocks(dictionary, blocks, false) + SUSPECT * suspects;
         // A scan stops at the limit, and the hits are taken to lie evenly.
         let scan = whole_scan / (hits / limit.max(1)).max(1);
         // Hits cluster, and on real lists about two share a block.
-        let chosen = (hits / 2).min(blocks);
-        let by_index = self.of_locating(hits) + of_blocks(dictionary, chosen, true);
-        // Both routes of the index come to the same blocks, and differ in what they do there.
-        let met = (chosen * tokens_per_block(dictionary)).min(dictionary.table_len());
+        let by_index = self.of_locating(hits) + of_blocks(dictionary, (hits / 2).min(blocks), true);
         let route = if scan < by_index {
             Route::Scan
-        } else if hits * (SUBTREE - MATCH) < met * NEW_TOKEN {
+        } else if hits * SPARSE < blocks {
             Route::Nodes
         } else {
             Route::Blocks
@@ -137,11 +135,8 @@ impl Costs<'_> {
 
 /// Of sifting so many blocks.
 pub(super) fn of_blocks(dictionary: &Dictionary, blocks: usize, are_apart: bool) -> usize {
-    blocks * (tokens_per_block(dictionary) * TOKEN + if are_apart { SEEK } else { BLOCK })
-}
-
-fn tokens_per_block(dictionary: &Dictionary) -> usize {
-    dictionary.token_count().div_ceil(dictionary.block_count())
+    let tokens = dictionary.token_count().div_ceil(dictionary.block_count());
+    blocks * (tokens * TOKEN + if are_apart { SEEK } else { BLOCK })
 }
 
 /// Whether work of this cost should be shared among threads.
