@@ -110,6 +110,22 @@ impl SequenceSet {
         self.map.value_ids(id).map(|value| self.owners.at(value, 0))
     }
 
+    /// What [`Persist::verify`] checks after the checksums and the keys.
+    #[doc(hidden)]
+    pub fn verify_beside_keys(&self) -> Result<(), Error> {
+        let check = |part, holds, reason| Error::check(holds, reason).map_err(|it| it.within(part));
+        self.map.verify_beside_keys()?;
+        let alphabet = locatrie::Raw(&self.map).alphabet();
+        check("keys", !alphabet.iter().any(u8::is_ascii_lowercase), "a letter is no capital")?;
+        check("case", case::are_in_order(&self.case), "its changes are out of order")?;
+        let right = Self::derive(self.map.clone(), self.case.clone())
+            .ok_or_else(|| Error::damaged("they are not one for each record").within("values"))?;
+        let wrong = "it does not match the sequences";
+        check("tails", (&self.tails, self.is_protein) == (&right.tails, right.is_protein), wrong)?;
+        check("records", self.records == right.records, wrong)?;
+        check("owners", self.owners == right.owners, wrong)
+    }
+
     /// The set with all that follows from `map`, unless its values are not one for each record.
     pub(crate) fn derive(map: KeyMap, case: Table<1>) -> Option<Self> {
         const UNSET: usize = usize::MAX;
@@ -167,18 +183,9 @@ impl Persist for SequenceSet {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        let check = |part, holds, reason| Error::check(holds, reason).map_err(|it| it.within(part));
         self.verify_checksums()?;
-        self.map.verify()?;
-        let alphabet = locatrie::Raw(&self.map).alphabet();
-        check("keys", !alphabet.iter().any(u8::is_ascii_lowercase), "a letter is no capital")?;
-        check("case", case::are_in_order(&self.case), "its changes are out of order")?;
-        let right = Self::derive(self.map.clone(), self.case.clone())
-            .ok_or_else(|| Error::damaged("they are not one for each record").within("values"))?;
-        let wrong = "it does not match the sequences";
-        check("tails", (&self.tails, self.is_protein) == (&right.tails, right.is_protein), wrong)?;
-        check("records", self.records == right.records, wrong)?;
-        check("owners", self.owners == right.owners, wrong)
+        self.sequences().verify()?;
+        self.verify_beside_keys()
     }
 }
 

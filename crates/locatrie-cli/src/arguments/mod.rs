@@ -3,6 +3,7 @@
 pub(crate) mod budget;
 mod habits;
 mod mistakes;
+pub(crate) mod motifs;
 mod settings;
 pub(crate) mod size;
 

@@ -7,11 +7,11 @@ use clap::ValueHint;
 use super::making::Making;
 use crate::arguments::Settings;
 
-/// Make an index from key lists
+/// Make an index from key lists, FASTA or FASTQ
 #[derive(clap::Args)]
 #[command(after_help = "\
 A list has one key a line, in any order. It may be in UTF-8, UTF-16 or UTF-32, and
-compressed with gzip, zstd or xz.
+compressed with gzip, zstd or xz, and so may FASTA and FASTQ.
 
 Kinds:
   auto       intervals, unless compact saves both a third of the file and 1 MB
@@ -22,9 +22,11 @@ Kinds:
 
 Examples:
   locatrie build words.txt more-words.txt.gz -o words.ltr
-  find /usr -print0 | locatrie build -0 - -o paths.ltr")]
+  find /usr -print0 | locatrie build -0 - -o paths.ltr
+  locatrie build --values packages.tsv -o packages.ltr
+  locatrie build genomes.fa.gz -o genomes.ltr")]
 pub(crate) struct Build {
-    /// Key lists; - is standard input
+    /// Key lists, FASTA or FASTQ; - is standard input
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -34,7 +36,6 @@ pub(crate) struct Build {
 impl Build {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
         let target = self.making.check(&self.inputs)?;
-        let set = self.making.indexing(&self.inputs, settings).run()?;
-        target.save(&set, set.len())
+        target.save(&self.making.indexing(&self.inputs, settings)?.run()?)
     }
 }

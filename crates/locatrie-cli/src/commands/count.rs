@@ -3,15 +3,17 @@
 use std::io::{self, IsTerminal};
 
 use locatrie::KeySet;
+use locatrie_seq::SequenceSet;
 
 use crate::arguments::Settings;
+use crate::arguments::motifs::Motifs;
 use crate::arguments::size::counted;
 use crate::printing::output;
-use crate::reading::patterns::Patterns;
+use crate::reading::patterns::{Patterns, as_motif};
 use crate::reading::source::Source;
 use crate::system::report;
 
-/// Print how many nodes a pattern reaches
+/// Print how many nodes a pattern reaches, or how often it occurs in sequences
 #[derive(clap::Args)]
 #[command(after_help = "\
 A node is a distinct prefix of the keys, and a pattern reaches those that end in it.
@@ -19,31 +21,63 @@ To count keys, use `search -c`.
 
 Examples:
   locatrie count words.ltr tion
-  locatrie count genomes.ltr --patterns motifs.txt")]
+  locatrie count genomes.ltr --patterns motifs.fa --both-strands")]
 pub(crate) struct Count {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
     patterns: Patterns,
+    #[command(flatten)]
+    motifs: Motifs,
 }
 
 impl Count {
     /// Returns whether a pattern matched.
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
-        let set = self.patterns.open("count", &self.source, settings)?;
+        self.patterns.check("count", &self.source)?;
+        let index = self.source.open(settings)?;
+        if let Some(set) = index.sequences() {
+            return self.count_occurrences(set, settings);
+        }
+        self.motifs.refuse(&self.source.name())?;
+        let set = index.keys();
+        self.patterns.hint_at_other_form(set);
+        let (has_match, hint) =
+            self.print(settings, |batch| Ok(self.patterns.counts(set, batch)))?;
+        hint.inspect(|hint| report::hint(hint));
+        if let Some(pattern) = self.patterns.single().filter(|_| io::stdout().is_terminal()) {
+            self.point_to_keys(set, pattern)?;
+        }
+        Ok(has_match)
+    }
+
+    fn count_occurrences(&self, set: &SequenceSet, settings: &Settings) -> anyhow::Result<bool> {
+        let (file, mut lines) = (self.patterns.file_name(), 1..);
+        self.print(settings, |batch| {
+            let motifs = batch.iter().zip(&mut lines).map(|(&pattern, line)| {
+                file.as_ref().map_or(Ok(pattern), |name| as_motif(pattern, line, name))
+            });
+            self.motifs.ask(&motifs.collect::<Result<Vec<_>, _>>()?, |it| set.count_batch(it))
+        })
+        .map(|(has_match, _)| has_match)
+    }
+
+    /// Prints the counts of all patterns, and returns whether one was above 0, and their file's hint.
+    fn print(
+        &self,
+        settings: &Settings,
+        mut counts: impl FnMut(&[&[u8]]) -> anyhow::Result<Vec<usize>>,
+    ) -> anyhow::Result<(bool, Option<String>)> {
         let mut has_match = false;
-        self.patterns.for_each_batch(&self.source, settings, |batch| {
+        let hint = self.patterns.for_each_batch(&self.source, settings, |batch| {
             let mut text = Vec::new();
-            for count in self.patterns.counts(&set, batch) {
+            for count in counts(batch)? {
                 has_match |= count > 0;
                 output::push_number(&mut text, count, b'\n');
             }
             output::print(text)
         })?;
-        if let Some(pattern) = self.patterns.single().filter(|_| io::stdout().is_terminal()) {
-            self.point_to_keys(&set, pattern)?;
-        }
-        Ok(has_match)
+        Ok((has_match, hint))
     }
 
     /// Someone at a terminal most likely wanted the number of keys.

@@ -44,7 +44,7 @@ impl Draw {
         }
         let inputs = slice::from_ref(&self.source.path);
         let destination = Destination::check(&self.output, Content::Picture, inputs, self.force)?;
-        let set = self.source.open(settings)?;
+        let set = self.source.open_keys(settings, "`draw`", "draw a list of them, one a line")?;
         let pattern = self.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes());
         let svg = draw::svg(&set, pattern).with_context(|| file::name_of(&self.source.path))?;
         destination.save(|out| out.write_all(svg.as_bytes()))

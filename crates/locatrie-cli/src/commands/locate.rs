@@ -6,6 +6,7 @@ use crate::arguments::Settings;
 use crate::printing::{FULL, output, print_in_order};
 use crate::reading::patterns::{MIN_BATCH, Patterns};
 use crate::reading::source::Source;
+use crate::system::report;
 
 /// The most node ids that are held at once.
 const MAX_HELD: usize = 1 << 19;
@@ -18,7 +19,7 @@ A node is a distinct prefix of the keys, and a pattern reaches those that end in
 
 Examples:
   locatrie locate words.ltr tion | xargs locatrie get words.ltr --node
-  locatrie locate genomes.ltr --patterns motifs.txt")]
+  locatrie locate words.ltr --patterns endings.txt")]
 pub(crate) struct Locate {
     #[command(flatten)]
     source: Source,
@@ -29,12 +30,15 @@ pub(crate) struct Locate {
 impl Locate {
     /// Returns whether a pattern matched.
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
-        let set = self.patterns.open("locate", &self.source, settings)?;
+        self.patterns.check("locate", &self.source)?;
+        let instead = "`search --positions` tells where a pattern is";
+        let set = self.source.open_keys(settings, "`locate`", instead)?;
+        self.patterns.hint_at_other_form(&set);
         if let Some(pattern) = self.patterns.single() {
             return print_lazily(&set, &self.patterns.spellings(&set, pattern), b'\n');
         }
         let mut has_match = false;
-        self.patterns.for_each_batch(&self.source, settings, |mut batch| {
+        let hint = self.patterns.for_each_batch(&self.source, settings, |mut batch| {
             let mut counts = &self.patterns.counts(&set, batch)[..];
             has_match |= counts.iter().any(|&count| count > 0);
             while !batch.is_empty() {
@@ -48,6 +52,7 @@ impl Locate {
             }
             Ok(())
         })?;
+        hint.inspect(|hint| report::hint(hint));
         Ok(has_match)
     }
 }

@@ -7,12 +7,14 @@ use std::time::Instant;
 use anyhow::bail;
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use locatrie::{BuildOptions, Kind, Persist};
+use locatrie::{BuildOptions, Kind};
 
-use crate::arguments::size::{Size, counted};
+use crate::arguments::size::Size;
 use crate::arguments::{self, Settings};
 use crate::printing::destination::{Content, Destination};
+use crate::reading::index::Index;
 use crate::reading::indexing::Indexing;
+use crate::reading::shape::Shape;
 use crate::reading::stream::{Encoding, Separator};
 use crate::system::{file, report};
 
@@ -36,6 +38,8 @@ pub(super) struct Making {
     /// Drop the spaces and tabs at the ends of each key
     #[arg(long, conflicts_with = "null")]
     trim: bool,
+    #[command(flatten)]
+    pub(super) shape: Shape,
     /// Where to keep what does not fit in memory [default: $TMPDIR, or /tmp]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     temp_dir: Option<PathBuf>,
@@ -74,10 +78,15 @@ impl Making {
     }
 
     /// The build that reads `lists`.
-    pub(super) fn indexing<'a>(&self, lists: &'a [PathBuf], settings: &Settings) -> Indexing<'a> {
+    pub(super) fn indexing<'a>(
+        &self,
+        lists: &'a [PathBuf],
+        settings: &Settings,
+    ) -> anyhow::Result<Indexing<'a>> {
         let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
         Indexing::new(lists, self.options(), separator, self.encoding, settings.budget())
             .trim(self.trim)
+            .shape(self.shape)
     }
 
     fn options(&self) -> BuildOptions {
@@ -99,13 +108,13 @@ pub(super) struct Target<'a> {
 }
 
 impl Target<'_> {
-    /// Saves an index of so many keys, and sums up on a terminal.
-    pub(super) fn save(self, index: &impl Persist, keys: usize) -> anyhow::Result<()> {
+    /// Saves the index, and sums up on a terminal.
+    pub(super) fn save(self, index: &Index) -> anyhow::Result<()> {
         self.destination.save(|out| index.write_to(out))?;
-        if keys == 0 {
+        if index.is_empty() {
             report::warning("the input has no keys, so the index is empty");
         } else if io::stderr().is_terminal() {
-            let (keys, size) = (counted(keys, "key"), Size(index.size_report().bytes()));
+            let (keys, size) = (index.summary(), Size(index.size_report().bytes()));
             let seconds = self.start.elapsed().as_secs_f64();
             let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s");
         }

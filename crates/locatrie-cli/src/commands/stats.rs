@@ -9,6 +9,7 @@ use crate::arguments::Settings;
 use crate::arguments::budget::Need;
 use crate::arguments::size::{Size, grouped};
 use crate::printing::output;
+use crate::reading::index::Index;
 use crate::reading::source::Source;
 use crate::system::{self, file};
 
@@ -34,14 +35,15 @@ pub(crate) struct Stats {
 
 impl Stats {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
-        let set = self.source.open(settings)?;
-        let (budget, need) = (settings.budget(), Measures::memory(&set));
+        let index = self.source.open(settings)?;
+        let set = index.keys();
+        let (budget, need) = (settings.budget(), Measures::memory(set));
         if self.measures && need > budget.bytes {
             let work = format!("measuring {}", file::name_of(&self.source.path));
             return Err(budget.exceeded(work, Need::About(need), "drop --measures"));
         }
-        let measures = self.measures.then(|| Measures::of(&set));
-        output::print(if self.json { as_json(&set, measures) } else { as_text(&set, measures) })
+        let measures = self.measures.then(|| Measures::of(set));
+        output::print(if self.json { as_json(&index, measures) } else { as_text(&index, measures) })
     }
 }
 
@@ -74,8 +76,16 @@ impl Measures {
     }
 }
 
-fn as_json(set: &KeySet, measures: Option<Measures>) -> String {
-    let size = set.size_report();
+fn counts_beside_keys(index: &Index) -> Vec<(&'static str, usize)> {
+    match index {
+        Index::Keys(_) => Vec::new(),
+        Index::Map(map) => vec![("values", map.value_count())],
+        Index::Sequences(set) => vec![("records", set.len()), ("letters", set.total_len())],
+    }
+}
+
+fn as_json(index: &Index, measures: Option<Measures>) -> String {
+    let (set, size) = (index.keys(), index.size_report());
     let parts = size.parts().iter().map(|part| (part.name().to_owned(), part.bytes().into()));
     let mut object = json!({
         "kind": set.kind().name(),
@@ -87,6 +97,9 @@ fn as_json(set: &KeySet, measures: Option<Measures>) -> String {
         "bytes": size.bytes(),
         "parts": parts.collect::<Map<String, Value>>(),
     });
+    for (name, number) in counts_beside_keys(index) {
+        object[name] = number.into();
+    }
     if let Some(measures) = measures {
         object["entropy_bits"] = json!(measures.entropy_bits);
         object["wheeler_dfa_states"] = measures.wheeler_dfa_states.into();
@@ -96,13 +109,14 @@ fn as_json(set: &KeySet, measures: Option<Measures>) -> String {
     format!("{object}\n")
 }
 
-fn as_text(set: &KeySet, measures: Option<Measures>) -> String {
-    let size = set.size_report();
+fn as_text(index: &Index, measures: Option<Measures>) -> String {
+    let (set, size) = (index.keys(), index.size_report());
     let per_node = |bits: f64| format!("{:.2} bits a node", bits / set.node_count() as f64);
     let count = |name: &str, number| row(name, &grouped(number), "");
 
     let mut text = row("kind", set.kind().name(), "");
     text.extend(set.sample().map(|sample| count("sample", sample)));
+    text.extend(counts_beside_keys(index).into_iter().map(|(name, number)| count(name, number)));
     text += &count("keys", set.len());
     text += &count("nodes", set.node_count());
     text += &count("runs", set.run_count());

@@ -7,7 +7,6 @@ use locatrie::BuildOptions;
 
 use crate::arguments::Settings;
 use crate::arguments::budget::Need;
-use crate::arguments::size::counted;
 use crate::printing::output;
 use crate::reading::source;
 use crate::system::file::InputFile;
@@ -30,14 +29,16 @@ impl Verify {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
         let file = InputFile::open(&self.index)?;
         let name = file.name.clone();
-        let set = source::load(&self.index, file, settings)?;
+        let index = source::load(&self.index, file, settings)?;
+        index.verify_checksums().map_err(|error| source::explain(&name, error))?;
         let (budget, work) = (settings.budget(), format!("verifying {name}"));
-        let verdict = budget.applied_to(BuildOptions::new()).verify(&set);
+        let verdict = budget.applied_to(BuildOptions::new()).verify(index.keys());
         let way_out = "rely on the checksums, which every command checks";
         verdict
             .map_err(|error| budget.explain(&work, error, Need::About, way_out))?
+            .and_then(|()| index.verify_beside_keys())
             .map_err(|error| source::explain(&name, error))?;
         let skipped = if settings.no_verify { ", checksums not read" } else { "" };
-        output::print(format!("{name}: ok, {}{skipped}\n", counted(set.len(), "key")))
+        output::print(format!("{name}: ok, {}{skipped}\n", index.summary()))
     }
 }

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use locatrie::{Keys, Query};
+use locatrie::{KeyMap, Keys, Query, Values};
 
 use super::ordered::FULL;
 use super::output::push_number;
@@ -52,6 +52,7 @@ pub(crate) struct KeyStyle<'a> {
     terminator: u8,
     escapes: bool,
     shows_ids: bool,
+    map: Option<&'a KeyMap>,
     query: Option<&'a Query>,
     shown: Shown,
     colours: bool,
@@ -66,6 +67,7 @@ impl<'a> KeyStyle<'a> {
             terminator,
             escapes: io::stdout().is_terminal(),
             shows_ids: false,
+            map: None,
             query: None,
             shown: Shown::Keys,
             colours: false,
@@ -75,6 +77,11 @@ impl<'a> KeyStyle<'a> {
 
     pub(crate) fn ids(self, shows_ids: bool) -> Self {
         Self { shows_ids, ..self }
+    }
+
+    /// Prints a key once for each value that it has in `map`.
+    pub(crate) fn values_in(self, map: Option<&'a KeyMap>) -> Self {
+        Self { map, ..self }
     }
 
     pub(crate) fn matches_of(self, query: &'a Query, shown: Shown, color: Color) -> Self {
@@ -93,14 +100,20 @@ impl<'a> KeyStyle<'a> {
 
     /// Appends `keys` until `text` is [`FULL`], and returns how many that were.
     pub(crate) fn render(&self, mut keys: Keys, text: &mut Vec<u8>) -> usize {
-        if !self.shows_ids && !self.escapes && !self.colours && self.shown == Shown::Keys {
+        let mut values = self.map.filter(|_| self.shown == Shown::Keys).map(ValueLines::new);
+        let is_bare = !self.shows_ids && !self.escapes && !self.colours && values.is_none();
+        if is_bare && self.shown == Shown::Keys {
             return keys.append_to(self.terminator, text, FULL);
         }
         let mut rendered = 0;
         while text.len() < FULL
             && let Some((id, key)) = keys.next_entry()
         {
+            let start = text.len();
             self.push_entry(id, key, text);
+            if let Some(values) = &mut values {
+                values.complete(self, id, start, text);
+            }
             rendered += 1;
         }
         rendered
@@ -146,6 +159,21 @@ impl<'a> KeyStyle<'a> {
         text.push(self.terminator);
     }
 
+    /// Appends the key `id`, once for each value if it has any.
+    pub(crate) fn push_with_values(&self, id: usize, key: &[u8], text: &mut Vec<u8>) {
+        let start = text.len();
+        self.push(key, text);
+        if let Some(map) = self.map {
+            ValueLines::new(map).complete(self, id, start, text);
+        }
+    }
+
+    /// Appends a column and its tab.
+    pub(crate) fn push_field(&self, field: &[u8], text: &mut Vec<u8>) {
+        self.push_part(field, 0..field.len(), &[], text);
+        text.push(b'\t');
+    }
+
     /// Appends what lies around the first of `spans`, and how much is left out on each side.
     fn push_cut(&self, key: &[u8], spans: &[Range<usize>], text: &mut Vec<u8>) {
         let first = spans.first().cloned().unwrap_or(0..CONTEXT);
@@ -174,6 +202,42 @@ impl<'a> KeyStyle<'a> {
             decorate(key, part, if self.colours { spans } else { &[] }, self.escapes, text);
         } else {
             text.extend_from_slice(&key[part]);
+        }
+    }
+}
+
+/// The values of the last key as they are printed. The next keys often have the same.
+struct ValueLines<'a> {
+    values: Values<'a>,
+    keys: Range<usize>,
+    lines: Vec<Vec<u8>>,
+}
+
+impl<'a> ValueLines<'a> {
+    fn new(map: &'a KeyMap) -> Self {
+        Self { values: map.values(map.len()), keys: 0..0, lines: Vec::new() }
+    }
+
+    /// Turns the line of the key `id`, which is `text[start..]`, into one for each of its values.
+    fn complete(&mut self, style: &KeyStyle, id: usize, start: usize, text: &mut Vec<u8>) {
+        if !self.keys.contains(&id) {
+            self.keys = self.values.move_to(id);
+            self.lines.resize(self.values.len(), Vec::new());
+            for line in &mut self.lines {
+                line.clear();
+                // The tabs of a value part further columns, also on a terminal.
+                let value = self.values.next_value().unwrap_or_default();
+                value.split(|&byte| byte == b'\t').for_each(|it| style.push_field(it, line));
+                line.pop();
+                line.push(style.terminator);
+            }
+        }
+        text.pop();
+        text.push(b'\t');
+        let key = start..text.len();
+        for (number, line) in self.lines.iter().enumerate() {
+            text.extend_from_within(if number == 0 { 0..0 } else { key.clone() });
+            text.extend_from_slice(line);
         }
     }
 }

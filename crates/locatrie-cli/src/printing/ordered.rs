@@ -108,3 +108,18 @@ fn print_in_waves(
     }
     wave.iter_mut().try_for_each(write)
 }
+
+/// Prints what `render` appends for each of `items`.
+pub(crate) fn print_each<T: Sync>(
+    items: &[T],
+    render: impl Fn(&T, &mut Vec<u8>) + Sync,
+) -> anyhow::Result<()> {
+    print_in_order(items.len(), |slice, text| {
+        let mut rendered = 0;
+        while rendered < slice.len() && text.len() < FULL {
+            render(&items[slice.start + rendered], text);
+            rendered += 1;
+        }
+        rendered
+    })
+}

@@ -1,14 +1,13 @@
 //! A list in a named file: the reader of [`crate::reading::stream`] within a budget, with whole messages.
 
-use std::cell::Cell;
-use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use anyhow::anyhow;
 
 use crate::arguments::budget::{Budget, Need};
 use crate::arguments::size::{Size, grouped};
-use crate::reading::stream::{Encoding, ListError, ListReader, Rules, Separator, Spaces};
+use crate::reading::stream::{Encoding, Format, ListError, ListReader, Rules, Separator, Spaces};
 use crate::system::file::{self, InputFile};
 use crate::system::report;
 
@@ -37,6 +36,8 @@ pub(crate) struct ListOptions {
     pub(crate) separator: Separator,
     pub(crate) encoding: Option<Encoding>,
     pub(crate) spaces: Spaces,
+    pub(crate) format: Option<Format>,
+    pub(crate) is_dialogue: bool,
     pub(crate) budget: Budget,
     /// The memory that each byte of a long record will take in the end.
     pub(crate) cost_per_byte: usize,
@@ -47,17 +48,19 @@ pub(crate) struct List {
     pub(crate) reader: ListReader<'static>,
     options: ListOptions,
     size: Option<u64>,
-    position: Rc<Cell<u64>>,
+    position: Arc<AtomicU64>,
 }
 
 impl List {
     pub(crate) fn new(file: InputFile, options: ListOptions) -> anyhow::Result<Self> {
-        let (name, size, position) = (file.name.clone(), file.size, Rc::clone(&file.position));
+        let (name, size, position) = (file.name.clone(), file.size, Arc::clone(&file.position));
         ENCODING_IS_UNUSED.store(false, Ordering::Relaxed);
         let rules = Rules {
             separator: options.separator,
             encoding: options.encoding,
             spaces: options.spaces,
+            format: options.format,
+            is_dialogue: options.is_dialogue,
             max_record: options.budget.bytes / options.cost_per_byte,
             max_window: options.budget.bytes / Budget::WINDOW_SHARE,
         };
@@ -69,15 +72,25 @@ impl List {
         self.reader.next_block().map_err(|error| self.options.explain(&self.name, error))
     }
 
+    /// Gives `visit` the header and the sequence of each record, and the [share](Self::share_read)
+    /// that was read.
+    pub(crate) fn for_each_sequence(
+        &mut self,
+        mut visit: impl FnMut(&[u8], &[u8], Option<f64>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let share = || share(&self.position, self.size);
+        let read = self.reader.for_each_sequence(|header, letters| visit(header, letters, share()));
+        read.map_err(|error| self.options.explain(&self.name, error))?
+    }
+
     /// How much of the file was read, from 0 to 1, if its length is known.
     pub(crate) fn share_read(&self) -> Option<f64> {
-        let size = self.size.filter(|&size| size > 0)?;
-        Some((self.position.get() as f64 / size as f64).min(1.0))
+        share(&self.position, self.size)
     }
 
     /// Whether the reader's buffers may hold much of what was read, so that the share is too high.
     pub(crate) fn has_just_begun(&self) -> bool {
-        self.position.get() < 1 << 20
+        self.position.load(Ordering::Relaxed) < 1 << 20
     }
 
     /// All that the user should know about the part read so far, in one sentence.
@@ -85,6 +98,11 @@ impl List {
         let warnings: Vec<_> = self.reader.warnings().map(|it| it.to_string()).collect();
         (!warnings.is_empty()).then(|| format!("{} {}", self.name, warnings.join("; it also ")))
     }
+}
+
+fn share(position: &AtomicU64, size: Option<u64>) -> Option<f64> {
+    let size = size.filter(|&size| size > 0)?;
+    Some((position.load(Ordering::Relaxed) as f64 / size as f64).min(1.0))
 }
 
 impl ListOptions {
@@ -100,6 +118,14 @@ impl ListOptions {
                 let work = format!("line {line} of {name}, of {} bytes or more,", grouped(bytes));
                 let need = Need::AtLeast(bytes.saturating_mul(self.cost_per_byte));
                 self.budget.exceeded(work, need, "check that the file is a list")
+            }
+            ListError::LongSequence { line, bytes } => {
+                let work = format!(
+                    "the record in line {line} of {name}, of {} letters or more,",
+                    grouped(bytes)
+                );
+                let need = Need::AtLeast(bytes.saturating_mul(self.cost_per_byte));
+                self.budget.exceeded(work, need, "split the record")
             }
             ListError::Window { format, bytes } => {
                 let allowed = self.budget.bytes / Budget::WINDOW_SHARE;

@@ -11,18 +11,21 @@ use unicode_normalization::UnicodeNormalization;
 use crate::arguments::Settings;
 use crate::reading::list::{List, ListOptions};
 use crate::reading::source::Source;
-use crate::reading::stream::{Records, Separator, Spaces};
+use crate::reading::stream::{Format, Records, Separator, Spaces, is_residue, trimmed};
 use crate::system::file::{self, InputFile};
 use crate::system::report;
 
 /// Fewer patterns than this are answered before threads could start.
 pub(crate) const MIN_BATCH: usize = 256;
 
+/// Records of so many bytes are answered together.
+const BATCH_BYTES: usize = 1 << 20;
+
 #[derive(clap::Args)]
 pub(crate) struct Patterns {
     /// Any bytes; put -- before a pattern that begins with -
     pattern: Option<OsString>,
-    /// Take a pattern from each line of FILE, and print a line for each; - is standard input
+    /// Take a pattern from each line or FASTA record of FILE, and print a line for each; - is standard input
     #[arg(short = 'f', long, value_name = "FILE", conflicts_with = "pattern")]
     #[arg(value_hint = ValueHint::FilePath)]
     patterns: Option<PathBuf>,
@@ -40,13 +43,8 @@ impl Patterns {
         self.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes())
     }
 
-    /// Opens the source, after the checks that should not have to wait for a list to be indexed.
-    pub(crate) fn open(
-        &self,
-        command: &str,
-        source: &Source,
-        settings: &Settings,
-    ) -> anyhow::Result<KeySet> {
+    /// The checks that should not have to wait for a list to be indexed.
+    pub(crate) fn check(&self, command: &str, source: &Source) -> anyhow::Result<()> {
         if self.pattern.is_none() && self.patterns.is_none() {
             return Err(source.lacks_pattern(command));
         }
@@ -59,10 +57,16 @@ impl Patterns {
             }
             file::metadata(path)?;
         }
-        self.pattern.iter().try_for_each(|pattern| source.check_order(pattern))?;
-        let set = source.open(settings)?;
-        other_form_hint(&set, self.options(), self.single()).inspect(|hint| report::hint(hint));
-        Ok(set)
+        self.pattern.iter().try_for_each(|pattern| source.check_order(pattern))
+    }
+
+    /// The name of the file of patterns, if there is one.
+    pub(crate) fn file_name(&self) -> Option<String> {
+        self.patterns.as_deref().map(file::name_of)
+    }
+
+    pub(crate) fn hint_at_other_form(&self, set: &KeySet) {
+        other_form_hint(set, self.options(), self.single()).inspect(|hint| report::hint(hint));
     }
 
     pub(crate) fn options(&self) -> QueryOptions {
@@ -83,42 +87,111 @@ impl Patterns {
         batch.iter().copied().map(count).collect()
     }
 
-    /// Gives `answer` all patterns in order, as they arrive.
+    /// Gives `answer` all patterns in order, as they arrive. Returns the hint of their [`PatternFile`].
     pub(crate) fn for_each_batch(
         &self,
         source: &Source,
         settings: &Settings,
         mut answer: impl FnMut(&[&[u8]]) -> anyhow::Result<()>,
-    ) -> anyhow::Result<()> {
-        let Some(path) = &self.patterns else { return answer(self.single().as_slice()) };
+    ) -> anyhow::Result<Option<String>> {
+        let Some(path) = &self.patterns else {
+            return answer(self.single().as_slice()).map(|()| None);
+        };
         let separator = if source.null { Separator::Nul } else { Separator::LineEnd };
-        read_file(path, separator, source, settings, answer)
+        let file = PatternFile { path, separator, is_dialogue: true };
+        file.read(source, settings, |batch, _| answer(batch))
     }
 }
 
-/// Gives `answer` the patterns of a file in order, as they arrive.
-pub(crate) fn read_file(
-    path: &Path,
-    separator: Separator,
-    source: &Source,
-    settings: &Settings,
-    mut answer: impl FnMut(&[&[u8]]) -> anyhow::Result<()>,
-) -> anyhow::Result<()> {
-    let options = ListOptions {
-        separator,
-        encoding: source.encoding,
-        spaces: Spaces::Keep,
-        budget: settings.budget(),
-        // The reader's buffer doubles as it grows.
-        cost_per_byte: 2,
-    };
-    let mut list = List::new(InputFile::open(path)?, options)?;
-    let terminator = list.reader.terminator();
-    while let Some(block) = list.next_block()? {
-        answer(&Records::new(block, terminator).collect::<Vec<_>>())?;
+/// A file with a pattern in each line, or in each record of FASTA or FASTQ.
+pub(crate) struct PatternFile<'a> {
+    pub(crate) path: &'a Path,
+    pub(crate) separator: Separator,
+    /// Whether its writer may wait for each answer.
+    pub(crate) is_dialogue: bool,
+}
+
+impl PatternFile<'_> {
+    /// Gives `answer` the patterns in order as they arrive, and their names if they have any.
+    /// Returns a hint for a search in keys, where a blank line or an outer space counts.
+    pub(crate) fn read(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        mut answer: impl FnMut(&[&[u8]], &[&[u8]]) -> anyhow::Result<()>,
+    ) -> anyhow::Result<Option<String>> {
+        let options = ListOptions {
+            separator: self.separator,
+            encoding: source.encoding,
+            spaces: Spaces::Keep,
+            format: source.forces_lines().then_some(Format::Lines),
+            is_dialogue: self.is_dialogue,
+            budget: settings.budget(),
+            // The reader's buffer doubles as it grows.
+            cost_per_byte: 2,
+        };
+        let mut list = List::new(InputFile::open(self.path)?, options)?;
+        let (mut line, mut slip) = (1, None);
+        if list.reader.format() == Format::Lines {
+            let terminator = list.reader.terminator();
+            while let Some(block) = list.next_block()? {
+                let batch = Vec::from_iter(Records::new(block, terminator));
+                if terminator != 0 && slip.is_none() {
+                    slip = (line..).zip(&batch).find_map(|(line, it)| slip_in(it, line));
+                }
+                line += batch.len();
+                answer(&batch, &[])?;
+            }
+        } else {
+            read_records(&mut list, answer)?;
+        }
+        list.warning().inspect(|warning| report::warning(warning));
+        Ok(slip.map(|slip| format!("{} {slip}", list.name)))
     }
-    list.warning().inspect(|warning| report::warning(warning));
-    Ok(())
+}
+
+fn slip_in(pattern: &[u8], line: usize) -> Option<String> {
+    if pattern.is_empty() {
+        return Some(format!("is blank in line {line}, and that empty pattern is in every key"));
+    }
+    (trimmed(pattern).len() < pattern.len()).then(|| {
+        format!("has a space or a tab at an end of line {line}, and it is part of the pattern")
+    })
+}
+
+/// The letters of a `line` of the file called `name`, which must be such as sequences have. Spaces
+/// around them are dropped.
+pub(crate) fn as_motif<'a>(text: &'a [u8], line: usize, name: &str) -> anyhow::Result<&'a [u8]> {
+    if let Some(byte) = text.trim_ascii().iter().find(|&&byte| !is_residue(byte)) {
+        bail!(
+            "{name} has '{}' in line {line}, which is no letter of a sequence; give each line \
+             one pattern and nothing else, or name the patterns as FASTA does",
+            byte.escape_ascii()
+        );
+    }
+    Ok(text.trim_ascii())
+}
+
+fn read_records(
+    list: &mut List,
+    mut answer: impl FnMut(&[&[u8]], &[&[u8]]) -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
+    let mut flush = |batch: &mut Vec<[Vec<u8>; 2]>| {
+        let column = |at: usize| Vec::from_iter(batch.iter().map(|record| &record[at][..]));
+        answer(&column(0), &column(1)).map(|()| batch.clear())
+    };
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    list.for_each_sequence(|header, letters, _| {
+        let name = header.split(|byte| matches!(byte, b' ' | b'\t')).next().unwrap_or(header);
+        batch.push([letters.to_vec(), name.to_vec()]);
+        bytes += 1 + name.len() + letters.len();
+        if bytes >= BATCH_BYTES {
+            bytes = 0;
+            flush(&mut batch)?;
+        }
+        Ok(())
+    })?;
+    flush(&mut batch)
 }
 
 /// A hint, if the keys hold one of `patterns` in another Unicode normal form. It looks the same there.

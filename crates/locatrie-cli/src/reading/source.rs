@@ -1,4 +1,4 @@
-//! The SOURCE of a query: an index, which is mapped, or a key list, which is indexed in memory.
+//! The SOURCE of a query: an index, which is mapped, or a list or FASTA, which is indexed in memory.
 
 use std::ffi::OsStr;
 use std::io::Read;
@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 use std::slice;
 use std::time::{Duration, Instant};
 
-use anyhow::{anyhow, bail};
+use anyhow::{anyhow, bail, ensure};
 use clap::ValueHint;
 use locatrie::{BuildOptions, ErrorKind, KeySet, OpenOptions};
 
 use crate::arguments::Settings;
 use crate::arguments::budget::Need;
+use crate::reading::index::{Index, Saved};
 use crate::reading::indexing::Indexing;
-use crate::reading::stream::{Encoding, Separator};
+use crate::reading::shape::Shape;
+use crate::reading::stream::{Encoding, Format, Separator};
 use crate::system::file::{self, InputFile};
 use crate::system::report;
 
@@ -28,7 +30,7 @@ const FOREIGN_HEAD: usize = 4096;
 
 #[derive(clap::Args)]
 pub(crate) struct Source {
-    /// An index, or a key list to index in memory; - is standard input
+    /// An index, or a list, FASTA or FASTQ to index in memory; - is standard input
     #[arg(id = "source", value_name = "SOURCE", value_hint = ValueHint::FilePath)]
     pub(crate) path: PathBuf,
     /// Entries end in NUL, not in a line end: keys that are printed, and lists that are read
@@ -37,6 +39,8 @@ pub(crate) struct Source {
     /// Convert lists from this encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME", display_order = 51, value_parser = crate::reading::list::named_encoding)]
     pub(crate) encoding: Option<Encoding>,
+    #[command(flatten)]
+    shape: Shape,
 }
 
 impl Source {
@@ -62,27 +66,65 @@ impl Source {
         }
     }
 
-    pub(crate) fn open(&self, settings: &Settings) -> anyhow::Result<KeySet> {
+    pub(crate) fn open(&self, settings: &Settings) -> anyhow::Result<Index> {
         let mut file = InputFile::open(&self.path)?;
         if file.begins_as_index()? || file::is_named_as_index(&self.path) {
-            load(&self.path, file, settings)
+            let index = load(&self.path, file, settings)?;
+            if self.shape.values && index.map().is_none() {
+                bail!(
+                    "{} has no values; drop --values, or pass it to `locatrie build`",
+                    self.name()
+                );
+            }
+            Ok(index)
         } else {
             self.index_list(file, settings)
         }
     }
 
-    fn index_list(&self, file: InputFile, settings: &Settings) -> anyhow::Result<KeySet> {
+    /// Opens it for `what`, which speaks of keys or nodes. `instead` is what serves for sequences.
+    pub(crate) fn open_keys(
+        &self,
+        settings: &Settings,
+        what: &str,
+        instead: &str,
+    ) -> anyhow::Result<KeySet> {
+        match self.open(settings)? {
+            Index::Sequences(_) => {
+                bail!("{what} is for keys, but {} holds sequences; {instead}", self.name())
+            }
+            index => Ok(index.keys().clone()),
+        }
+    }
+
+    pub(crate) fn refuse_null_for_fasta(&self) -> anyhow::Result<()> {
+        ensure!(!self.null, "{} holds sequences, and FASTA has lines; drop -0", self.name());
+        Ok(())
+    }
+
+    /// What messages call it.
+    pub(crate) fn name(&self) -> String {
+        file::name_of(&self.path)
+    }
+
+    /// Whether the user has said that files hold lines, which goes for those of patterns too.
+    pub(super) fn forces_lines(&self) -> bool {
+        self.shape.format == Some(Format::Lines)
+    }
+
+    fn index_list(&self, file: InputFile, settings: &Settings) -> anyhow::Result<Index> {
         let (start, name) = (Instant::now(), file.name.clone());
         // `-0` may be meant for the output alone, so a list of lines stays one.
         let separator = if self.null { Separator::Detect } else { Separator::LineEnd };
         let paths = slice::from_ref(&self.path);
         let mut indexing =
-            Indexing::new(paths, BuildOptions::new(), separator, self.encoding, settings.budget());
+            Indexing::new(paths, BuildOptions::new(), separator, self.encoding, settings.budget())
+                .shape(self.shape)?;
         if indexing.start_with(file)?.reader.looks_binary() {
             bail!("{name} is a binary file, not an index; if it holds keys, run `locatrie build`");
         }
-        let set = indexing.run()?;
-        if set.is_empty() {
+        let index = indexing.run()?;
+        if index.is_empty() {
             bail!("{name} is empty; name an index or a list with at least one key");
         }
         if start.elapsed() > LONG {
@@ -91,21 +133,21 @@ impl Source {
                 start.elapsed().as_secs_f64()
             ));
         }
-        Ok(set)
+        Ok(index)
     }
 }
 
 /// Opens `file`, which is at `path`, as an index.
-pub(crate) fn load(path: &Path, file: InputFile, settings: &Settings) -> anyhow::Result<KeySet> {
+pub(crate) fn load(path: &Path, file: InputFile, settings: &Settings) -> anyhow::Result<Index> {
     let name = file.name.clone();
     report::blame_panics_on(&name);
     let options = OpenOptions::new().checksums(!settings.no_verify);
-    let set = if file.size.is_some() && !file::is_dash(path) {
-        options.lazy(file.size > Some(LARGE_INDEX)).open(path)
+    let index = if file.size.is_some() && !file::is_dash(path) {
+        Saved::File(path).open(options.lazy(file.size > Some(LARGE_INDEX)))
     } else {
-        options.load(&read_whole(file, settings)?)
+        Saved::Bytes(read_whole(file, settings)?).open(options)
     };
-    set.map_err(|error| explain(&name, error))
+    index.map_err(|error| explain(&name, error))
 }
 
 fn read_whole(mut file: InputFile, settings: &Settings) -> anyhow::Result<Vec<u8>> {

@@ -1,10 +1,10 @@
 //! A file that the user named for reading, where `-` is standard input.
 
-use std::cell::Cell;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Cursor, IsTerminal, Read, Seek};
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{anyhow, bail};
 use locatrie::MAGIC;
@@ -16,7 +16,7 @@ pub(crate) struct InputFile {
     /// The length of a regular file.
     pub(crate) size: Option<u64>,
     /// How many bytes were read, for whoever has handed the file to a reader.
-    pub(crate) position: Rc<Cell<u64>>,
+    pub(crate) position: Arc<AtomicU64>,
     peeked: Cursor<Vec<u8>>,
     file: File,
     /// A terminal reports its end only once, and would wait again if it were read again.
@@ -64,7 +64,7 @@ impl Read for InputFile {
             self.has_ended = fresh == 0;
             len += fresh;
         }
-        self.position.update(|position| position + len as u64);
+        self.position.fetch_add(len as u64, Ordering::Relaxed);
         Ok(len)
     }
 }

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod arguments;
+mod fasta;
 mod indexes;
 mod limits;
 mod lists;
@@ -9,5 +10,7 @@ mod merging;
 mod patterns;
 mod queries;
 mod saving;
+mod sequences;
 mod support;
 mod terminal;
+mod values;

@@ -162,3 +162,12 @@ fn mistakes_in_patterns_and_flags_are_named() {
     let endless = folder.shell(r#"yes 2>&- | "$0" search keys.ltr -f - --memory-limit 16M"#);
     endless.fails(&["patterns of standard input", "needs"]);
 }
+
+#[test]
+fn a_blank_line_or_an_outer_space_in_a_pattern_file_brings_a_hint() {
+    let folder = Folder::with_index("apple\nplum\n");
+    for command in ["search keys.ltr -f -", "count keys.ltr -f -", "locate keys.ltr -f -"] {
+        folder.feed(command, "app\n\n").says(0, &["hint", "blank in line 2"]);
+        folder.feed(command, "app\nplum \n").says(0, &["hint", "end of line 2"]);
+    }
+}

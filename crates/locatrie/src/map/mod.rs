@@ -64,6 +64,12 @@ impl KeyMap {
         self.lists.run_of(id).1.map(|entry| self.lists.value_id(entry))
     }
 
+    /// What [`Persist::verify`] checks after the checksums and the keys.
+    #[doc(hidden)]
+    pub fn verify_beside_keys(&self) -> Result<(), Error> {
+        self.lists.verify().map_err(|error| error.within("values"))
+    }
+
     /// Each value once.
     #[doc(hidden)]
     pub fn distinct_values(&self) -> &locatrie_dict::Dictionary {
@@ -123,7 +129,7 @@ impl Persist for KeyMap {
     fn verify(&self) -> Result<(), Error> {
         self.verify_checksums()?;
         self.keys.verify()?;
-        self.lists.verify().map_err(|error| error.within("values"))
+        self.verify_beside_keys()
     }
 }
 

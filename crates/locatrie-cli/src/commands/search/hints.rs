@@ -6,6 +6,7 @@ use std::path::Path;
 use locatrie::{KeySet, MAGIC, Place, Syntax};
 
 use super::question::Patterns;
+use super::sequences::SequenceSearch;
 use crate::reading::patterns;
 use crate::reading::source::Source;
 use crate::system::{file, report};
@@ -22,7 +23,18 @@ pub(super) fn give(set: &KeySet, source: &Source, patterns: &Patterns, has_match
         (!is_blind).then(|| patterns::other_form_hint(set, patterns.options, all))?
     };
     let mistake = || wanted().take(EXAMINED).find_map(|it| mistake_in(it, source, patterns));
-    other_form().or_else(|| (!has_match).then(mistake)?).inspect(|hint| report::hint(hint));
+    other_form()
+        .or_else(|| (!has_match).then(mistake)?)
+        .or_else(|| patterns.file_hint.clone())
+        .inspect(|hint| report::hint(hint));
+}
+
+/// Gives at most one hint, after a search that found nothing.
+pub(super) fn give_for_sequences(search: &SequenceSearch, source: &Source) {
+    let hint = search.patterns.named().take(EXAMINED).find_map(|(_, pattern)| {
+        mistake_in(pattern, source, search.patterns).or_else(|| search.hint(pattern))
+    });
+    hint.inspect(|hint| report::hint(hint));
 }
 
 /// Why `pattern` may have found nothing.

@@ -2,16 +2,20 @@
 
 mod hints;
 mod question;
+mod sequences;
 
-use locatrie::{KeySet, Query};
+use locatrie::Query;
 
 use self::question::Question;
+use self::sequences::SequenceSearch;
+use crate::arguments::motifs::Motifs;
 use crate::arguments::{self, Settings};
 use crate::printing::{Color, KeyStyle, Shown, output, print_in_order};
+use crate::reading::index::Index;
 use crate::reading::source::Source;
 use crate::system::report;
 
-/// Print the keys that match, in byte order
+/// Print the keys that match in byte order, or the names of the records that do
 #[derive(clap::Args)]
 #[command(
     args_override_self = true,
@@ -23,7 +27,8 @@ Examples:
   locatrie search paths.ltr -i readme numpy
   locatrie search paths.ltr --glob '*.rs' --not '*/tests/*' -0 | xargs -0 wc -l
   locatrie search paths.ltr -E --basename '^python[0-9.]*$'
-  locatrie search words.ltr -x --fuzzy 2 recieve"
+  locatrie search words.ltr -x --fuzzy 2 recieve
+  locatrie search genomes.ltr -f primers.fa --both-strands --mismatches 1 --positions"
 )]
 pub(crate) struct Search {
     #[command(flatten)]
@@ -32,6 +37,8 @@ pub(crate) struct Search {
     question: Question,
     #[command(flatten)]
     answer: Answer,
+    #[command(flatten)]
+    motifs: Motifs,
 }
 
 #[derive(clap::Args)]
@@ -46,7 +53,7 @@ struct Answer {
     /// Print only the parts that match, each on a line
     #[arg(short, long, group = "instead")]
     only_matching: bool,
-    /// Print ID, START and END of each occurrence, in bytes from 0
+    /// Print ID, START and END of each occurrence, in bytes from 0; of sequences, BED
     #[arg(long, group = "instead")]
     positions: bool,
     /// Print each key's id and a tab before it
@@ -67,12 +74,30 @@ struct Answer {
 impl Search {
     /// Returns whether a key matched.
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
-        let patterns = self.question.read(&self.source, settings)?;
-        let query = patterns.query()?;
-        let set = self.source.open(settings)?;
-        let has_match = self.answer.print(&set, &query, self.source.null)?;
-        if self.answer.limit != Some(0) {
-            hints::give(&set, &self.source, &patterns, has_match);
+        let mut patterns = self.question.read(&self.source, settings)?;
+        // A bad pattern should not have to wait for a list to be indexed. Plain ones are never bad.
+        let query = (!patterns.are_bare).then(|| patterns.query()).transpose()?;
+        let index = self.source.open(settings)?;
+        let gives_hints = self.answer.limit != Some(0);
+        if let Some(set) = index.sequences() {
+            patterns.tidy_for_sequences()?;
+            let search = SequenceSearch {
+                set,
+                patterns: &patterns,
+                motifs: self.motifs,
+                answer: &self.answer,
+            };
+            let has_match = search.run(self.source.null)?;
+            if gives_hints && !has_match {
+                hints::give_for_sequences(&search, &self.source);
+            }
+            return Ok(has_match);
+        }
+        self.motifs.refuse(&self.source.name())?;
+        let query = query.map_or_else(|| patterns.query(), Ok)?;
+        let has_match = self.answer.print(&index, &query, self.source.null)?;
+        if gives_hints {
+            hints::give(index.keys(), &self.source, &patterns, has_match);
         }
         Ok(has_match)
     }
@@ -84,7 +109,8 @@ impl Answer {
     }
 
     /// Returns whether a key matched.
-    fn print(&self, set: &KeySet, query: &Query, null: bool) -> anyhow::Result<bool> {
+    fn print(&self, index: &Index, query: &Query, null: bool) -> anyhow::Result<bool> {
+        let set = index.keys();
         if self.explain {
             set.explain(query, self.limit()).into_iter().for_each(report::plan);
         }
@@ -97,7 +123,10 @@ impl Answer {
             Self { positions: true, .. } => Shown::Positions,
             _ => Shown::Keys,
         };
-        let style = KeyStyle::new(null).ids(self.ids).matches_of(query, shown, self.color);
+        let style = KeyStyle::new(null)
+            .ids(self.ids)
+            .values_in(index.map())
+            .matches_of(query, shown, self.color);
         print_in_order(len, |slice, text| style.render(matches.keys_in(slice), text))?;
         if style.has_cut() {
             report::hint("long keys are cut around their first match; a pipe gets them whole");

@@ -10,7 +10,8 @@ use locatrie::{Case, PatternError, Place, Query, QueryOptions, Syntax};
 
 use crate::arguments::Settings;
 use crate::arguments::budget::Need;
-use crate::reading::patterns;
+use crate::arguments::motifs::first_given;
+use crate::reading::patterns::{PatternFile, as_motif};
 use crate::reading::source::Source;
 use crate::reading::stream::Separator;
 use crate::system::file;
@@ -28,7 +29,7 @@ pub(super) struct Question {
     #[arg(short = 'e', long = "pattern", alias = "regexp", value_name = "PATTERN")]
     #[arg(allow_hyphen_values = true, help_heading = "Patterns")]
     alternatives: Vec<OsString>,
-    /// The same for each line of FILE; - is standard input
+    /// The same for each line or FASTA record of FILE; - is standard input
     #[arg(short = 'f', long = "patterns", alias = "file", value_name = "FILE")]
     #[arg(value_hint = ValueHint::FilePath, help_heading = "Patterns")]
     files: Vec<PathBuf>,
@@ -99,7 +100,14 @@ pub(super) struct Patterns {
     pub(super) not: Vec<Vec<u8>>,
     /// Each file's name, after the place in `any` of its first pattern.
     files: Vec<(usize, String)>,
-    is_inverted: bool,
+    /// The names that records gave to patterns, by their places in `any`. The others are empty.
+    names: Vec<Vec<u8>>,
+    pub(super) file_hint: Option<String>,
+    pub(super) is_inverted: bool,
+    /// Whether they are plain bytes that may be anywhere.
+    pub(super) are_bare: bool,
+    /// A flag that was given and is about words, paths or accents.
+    pub(super) flag_for_text: Option<&'static str>,
     pub(super) options: QueryOptions,
     pub(super) syntax: Syntax,
     pub(super) ignores_accents: bool,
@@ -112,30 +120,45 @@ impl Question {
         let bytes = |patterns: &[OsString]| {
             Vec::from_iter(patterns.iter().map(|pattern| pattern.as_encoded_bytes().to_vec()))
         };
-        let (mut any, mut files) = (bytes(&self.alternatives), Vec::new());
+        let (mut any, mut files, mut names) = (bytes(&self.alternatives), Vec::new(), Vec::new());
         // `-0` may be meant for the output alone, so a file of lines stays one.
         let separator = if source.null { Separator::Detect } else { Separator::LineEnd };
         // Asking the system for its free memory takes as long as a rare search.
         let (budget, mut held) = (LazyCell::new(|| settings.budget()), 0);
+        let mut file_hint = None;
         for path in &self.files {
             let name = file::name_of(path);
             files.push((any.len(), name.clone()));
-            patterns::read_file(path, separator, source, settings, |batch| {
+            let file = PatternFile { path, separator, is_dialogue: false };
+            let slip = file.read(source, settings, |batch, their_names| {
                 held +=
                     batch.iter().map(|it| PATTERN_BYTES + BYTES_PER_BYTE * it.len()).sum::<usize>();
                 if held > budget.bytes {
                     let work = format!("searching for the patterns of {name}");
                     return Err(budget.exceeded(work, Need::AtLeast(held), "split the file"));
                 }
+                if !their_names.is_empty() {
+                    names.resize(any.len(), Vec::new());
+                    names.extend(their_names.iter().map(|name| name.to_vec()));
+                }
                 any.extend(batch.iter().map(|pattern| pattern.to_vec()));
                 Ok(())
             })?;
+            file_hint = file_hint.or(slip);
         }
         Ok(Patterns {
             all: bytes(&self.patterns),
             any: (!any.is_empty() || !files.is_empty()).then_some(any),
             not: bytes(&self.not),
             files,
+            names,
+            file_hint,
+            are_bare: self.reading.options().case(Case::Sensitive) == QueryOptions::new(),
+            flag_for_text: first_given([
+                (self.reading.word, "-w"),
+                (self.reading.basename, "--basename"),
+                (self.reading.ignore_accents, "--ignore-accents"),
+            ]),
             is_inverted: self.invert_match,
             options: self.reading.options(),
             syntax: self.reading.syntax(),
@@ -189,9 +212,46 @@ impl Reading {
 }
 
 impl Patterns {
+    /// Readies the patterns of files for sequences: a blank line is none, and spaces are dropped.
+    pub(super) fn tidy_for_sequences(&mut self) -> anyhow::Result<()> {
+        let (Some(any), Some(&(typed, _))) = (&mut self.any, self.files.first()) else {
+            return Ok(());
+        };
+        if matches!(self.syntax, Syntax::Regex | Syntax::Glob) {
+            return Ok(());
+        }
+        self.names.resize(any.len(), Vec::new());
+        let (patterns, names) = (any.split_off(typed), self.names.split_off(typed));
+        for (at, (pattern, name)) in (typed..).zip(patterns.iter().zip(names)) {
+            let (first, file) = &self.files[self.files.partition_point(|it| it.0 <= at) - 1];
+            let letters = as_motif(pattern, at - first + 1, file)?;
+            if !letters.is_empty() {
+                any.push(letters.to_vec());
+                self.names.push(name);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each pattern that is wanted, after its name. One without a name is called as it is spelled.
+    pub(super) fn named(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
+        let any = self.any.iter().flatten().enumerate().map(|(at, pattern)| {
+            (self.names.get(at).filter(|name| !name.is_empty()).unwrap_or(pattern), pattern)
+        });
+        self.all.iter().map(|it| (it, it)).chain(any).map(|(name, it)| (&name[..], &it[..]))
+    }
+
     pub(super) fn query(&self) -> anyhow::Result<Query> {
+        self.query_by(|patterns| self.options.build_any(patterns))
+    }
+
+    /// The whole query, where `compile` makes that for any of several patterns.
+    pub(super) fn query_by(
+        &self,
+        compile: impl Fn(&[Vec<u8>]) -> Result<Query, PatternError>,
+    ) -> anyhow::Result<Query> {
         let any_of = |patterns: &[Vec<u8>], files| {
-            self.options.build_any(patterns).map_err(|error| self.explain(&error, files))
+            compile(patterns).map_err(|error| self.explain(&error, files))
         };
         let mut parts = Vec::new();
         for pattern in self.all.chunks(1) {

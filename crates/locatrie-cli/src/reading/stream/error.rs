@@ -44,6 +44,43 @@ pub(crate) enum ListError {
         line: u64,
         bytes: usize,
     },
+    /// The same for the sequence whose header is in this line.
+    LongSequence {
+        line: u64,
+        bytes: usize,
+    },
+    /// A malformed record of FASTA or FASTQ.
+    Record {
+        line: u64,
+        flaw: Flaw,
+    },
+}
+
+/// What is wrong with a line of FASTA or FASTQ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Flaw {
+    /// A record should begin here, with this sign.
+    NoHeader(char),
+    /// A byte that no sequence has.
+    Stray(u8),
+    NoPlus,
+    Qualities,
+    CutShort,
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoHeader(sign) => write!(f, "a header must come here, which begins with {sign}"),
+            Self::Stray(b'>') => f.write_str("a header must begin a line of its own"),
+            Self::Stray(byte) => write!(f, "'{}' is no letter of a sequence", byte.escape_ascii()),
+            Self::NoPlus => {
+                f.write_str("a + must come here, since a record of FASTQ has four lines")
+            }
+            Self::Qualities => f.write_str("the qualities are not as many as the letters"),
+            Self::CutShort => f.write_str("the file ends before the record does"),
+        }
+    }
 }
 
 impl ListError {
@@ -91,6 +128,14 @@ impl fmt::Display for ListError {
             Self::LongRecord { line, bytes } => {
                 write!(f, "has at least {bytes} bytes in line {line}")
             }
+            Self::LongSequence { line, bytes } => {
+                write!(f, "has at least {bytes} letters in the record of line {line}")
+            }
+            Self::Record { line, flaw } => write!(
+                f,
+                "has a malformed record in line {line}: {flaw}; mend it, or pass --format lines if \
+                 the file is a list"
+            ),
         }
     }
 }
@@ -123,6 +168,8 @@ pub(crate) enum Warning {
     OuterSpace { line: u64 },
     /// A byte-order mark declares another encoding than the user did.
     Overruled,
+    /// The start might be FASTA, but is more like a list.
+    LikeFasta,
 }
 
 impl fmt::Display for Warning {
@@ -146,6 +193,10 @@ impl fmt::Display for Warning {
             Self::Overruled => {
                 f.write_str("has the byte-order mark of another encoding, so --encoding is ignored")
             }
+            Self::LikeFasta => f.write_str(
+                "begins with >, but goes on like a list and was read as one; say which it is with \
+                 --format fasta or --format lines",
+            ),
             Self::NoNul => {
                 f.write_str("has no NUL, so all of it is one entry; drop -0 to read it by lines")
             }

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use super::{ListError, Stream};
 
-const HEAD_BYTES: usize = 64 << 10;
+pub(super) const HEAD_BYTES: usize = 64 << 10;
 
 /// A stream whose first bytes can be inspected before they are read.
 pub(super) struct Peeked<'a> {
@@ -13,11 +13,11 @@ pub(super) struct Peeked<'a> {
 }
 
 impl<'a> Peeked<'a> {
-    pub(super) fn new(mut rest: Stream<'a>) -> io::Result<Self> {
+    pub(super) fn new(mut rest: Stream<'a>, is_dialogue: bool) -> io::Result<Self> {
         let mut head = vec![0; HEAD_BYTES];
         let mut len = 0;
         // A program that sends a line and waits for its answer must not be kept waiting.
-        while len < HEAD_BYTES && !is_whole_lines(&head[..len]) {
+        while len < HEAD_BYTES && !(is_dialogue && is_whole_lines(&head[..len])) {
             match read_some(&mut rest, &mut head[len..])? {
                 0 => {
                     // A terminal reports its end only once.

@@ -48,7 +48,7 @@ fn is_space(byte: u8) -> bool {
 }
 
 /// `text` without the spaces and tabs at its ends.
-fn trimmed(text: &[u8]) -> &[u8] {
+pub(crate) fn trimmed(text: &[u8]) -> &[u8] {
     let end = text.iter().rposition(|&byte| !is_space(byte)).map_or(0, |last| last + 1);
     &text[text[..end].iter().position(|&byte| !is_space(byte)).unwrap_or(end)..end]
 }

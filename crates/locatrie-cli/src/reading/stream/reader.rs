@@ -10,7 +10,7 @@ use super::encoding::UTF8_MARK;
 use super::head::{self, Peeked, read_some};
 use super::lines::{self, LineEnds};
 use super::unpack::Compression;
-use super::{Encoding, ListError, Rules, Separator, Spaces, Stream, Warning, decode};
+use super::{Encoding, Format, ListError, Rules, Separator, Spaces, Stream, Warning, decode};
 
 const BLOCK_BYTES: usize = 128 << 10;
 
@@ -19,6 +19,8 @@ pub(crate) struct ListReader<'a> {
     text: Stream<'a>,
     /// LF, into which every line end is turned, or NUL.
     terminator: u8,
+    format: Format,
+    is_blank: bool,
     max_record: usize,
     is_compressed: bool,
     looks_binary: bool,
@@ -40,11 +42,14 @@ pub(crate) struct ListReader<'a> {
 
 impl<'a> ListReader<'a> {
     /// Reads enough of `source` to know its compression and its encoding.
-    pub(crate) fn new(source: impl Read + 'a, rules: Rules) -> Result<Self, ListError> {
-        let mut peeked = Peeked::new(Box::new(source))?;
+    pub(crate) fn new(source: impl Read + Send + 'a, rules: Rules) -> Result<Self, ListError> {
+        let mut peeked = Peeked::new(Box::new(source), rules.is_dialogue)?;
         let compression = Compression::detect(&peeked.head);
         if let Some(compression) = compression {
-            peeked = Peeked::new(compression.unpack(peeked.into_stream(0), rules.max_window))?;
+            peeked = Peeked::new(
+                compression.unpack(peeked.into_stream(0), rules.max_window),
+                rules.is_dialogue,
+            )?;
         }
         if rules.encoding != Some(Encoding::Bytes) {
             head::refuse_foreign(&peeked.head, compression.is_some())?;
@@ -55,12 +60,23 @@ impl<'a> ListReader<'a> {
         let is_raw = rules.encoding == Some(Encoding::Bytes);
         let is_overruled = mark_len > 0
             && rules.encoding.is_some_and(|named| !encoding.is_some_and(|it| it.is_like(named)));
+        let (mut start, peeked_all) = (Vec::new(), peeked.head.len() < head::HEAD_BYTES);
+        let head = Box::new(&peeked.head[mark_len..]);
+        // The head may end inside a character, and a true fault comes up again with its line.
+        let _ = decode::to_utf8(head, encoding.unwrap_or(Encoding::Bytes)).read_to_end(&mut start);
+        let is_open = rules.format.is_none() && terminator == b'\n';
+        let format =
+            if is_open { Format::of(&start) } else { rules.format.unwrap_or(Format::Lines) };
+        let is_doubtful = is_open && format == Format::Lines && Format::is_doubtful(&start);
+        let warnings = [(is_overruled, Warning::Overruled), (is_doubtful, Warning::LikeFasta)];
         Ok(Self {
             text: decode::to_utf8(
                 peeked.into_stream(mark_len),
                 encoding.unwrap_or(Encoding::Bytes),
             ),
             terminator,
+            format,
+            is_blank: start.trim_ascii().is_empty() && peeked_all,
             max_record: rules.max_record,
             is_compressed: compression.is_some(),
             looks_binary,
@@ -70,11 +86,18 @@ impl<'a> ListReader<'a> {
             line: 1,
             bytes_read: 0,
             line_ends: LineEnds::default(),
-            spaces: if terminator == 0 { Spaces::Keep } else { rules.spaces },
+            spaces: if terminator == 0 || format != Format::Lines {
+                Spaces::Keep
+            } else {
+                rules.spaces
+            },
             ended: false,
             expects_utf8: encoding.is_none() && terminator == b'\n',
             is_raw,
-            warnings: is_overruled.then_some(Warning::Overruled).into_iter().collect(),
+            warnings: warnings
+                .into_iter()
+                .filter_map(|(is_due, it)| is_due.then_some(it))
+                .collect(),
         })
     }
 
@@ -121,6 +144,19 @@ impl<'a> ListReader<'a> {
 
     pub(crate) fn is_compressed(&self) -> bool {
         self.is_compressed
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Whether the list is short and has only white space, and so fits any format.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.is_blank
+    }
+
+    pub(super) fn max_record(&self) -> usize {
+        self.max_record.max(BLOCK_BYTES)
     }
 
     /// Whether the list begins like no text in any encoding.
@@ -176,7 +212,7 @@ impl<'a> ListReader<'a> {
         let fresh = &self.buffer[start..self.filled];
         // Only the first record can be longer than one read.
         let bytes = start + memchr(self.terminator, fresh).unwrap_or(len);
-        if bytes > self.max_record.max(BLOCK_BYTES) {
+        if bytes > self.max_record() {
             return Err(ListError::LongRecord { line: self.line, bytes });
         }
         self.delivered = memrchr(self.terminator, fresh).map_or(0, |at| start + at + 1);
@@ -200,7 +236,7 @@ impl<'a> ListReader<'a> {
 /// The terminator of a list that begins with `head`, the encoding to convert from, and the length
 /// of its byte-order mark.
 fn choose_form(head: &[u8], rules: Rules) -> (u8, Option<Encoding>, usize) {
-    if rules.separator == Separator::Nul {
+    if rules.separator == Separator::Nul && matches!(rules.format, None | Some(Format::Lines)) {
         return (0, None, 0);
     }
     match (Encoding::from_mark(head), rules.encoding) {

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use locatrie_testkit::check;
 
-use super::{ListError, ListReader, Records, Rules, Separator, Spaces};
+use super::{Format, ListError, ListReader, Records, Rules, Separator, Spaces};
 
 /// Gives at most `step` bytes a read.
 struct Trickle<'a> {
@@ -23,6 +23,8 @@ fn records(bytes: &[u8], step: u8, separator: Separator) -> Result<Vec<Vec<u8>>,
         separator,
         encoding: None,
         spaces: Spaces::Report,
+        format: Some(Format::Lines),
+        is_dialogue: true,
         max_record: 1 << 20,
         max_window: 1 << 20,
     };

@@ -1,6 +1,9 @@
 //! From key lists to a key set. The library's builder sorts, spills and keeps to the budget; this
 //! module feeds it, shows the progress and words its refusals.
 
+mod records;
+mod values;
+
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
@@ -10,7 +13,8 @@ use locatrie::{BuildError, BuildOptions, KeySet, UnsortedBuilder};
 use crate::arguments::budget::{Budget, Need};
 use crate::printing::progress::Progress;
 use crate::reading::list::{List, ListOptions};
-use crate::reading::stream::{Encoding, Records, Separator, Spaces};
+use crate::reading::shape::Shape;
+use crate::reading::stream::{Encoding, Format, Records, Separator, Spaces};
 use crate::system::file::{self, InputFile};
 
 /// Each byte of a long key is a node to sort, and lies in the reader's growing buffer too.
@@ -25,6 +29,8 @@ pub(crate) struct Indexing<'a> {
     name: String,
     build: BuildOptions,
     lists: ListOptions,
+    has_values: bool,
+    trims: bool,
     progress: Progress,
     /// The first list, if the caller had to open it.
     opened: Option<List>,
@@ -39,7 +45,15 @@ impl<'a> Indexing<'a> {
         budget: Budget,
     ) -> Self {
         let (spaces, cost_per_byte) = (Spaces::Report, LONG_KEY_COST);
-        let lists = ListOptions { separator, encoding, spaces, budget, cost_per_byte };
+        let lists = ListOptions {
+            separator,
+            encoding,
+            spaces,
+            format: None,
+            is_dialogue: false,
+            budget,
+            cost_per_byte,
+        };
         let progress = Progress::new();
         let build = progress.following(budget.applied_to(build));
         Self {
@@ -47,6 +61,8 @@ impl<'a> Indexing<'a> {
             name: file::name_of_all(paths, "lists"),
             build,
             lists,
+            has_values: false,
+            trims: false,
             progress,
             opened: None,
         }
@@ -55,7 +71,17 @@ impl<'a> Indexing<'a> {
     /// Drops the spaces and tabs at the ends of lines if `trim` is set.
     pub(crate) fn trim(mut self, trim: bool) -> Self {
         self.lists.spaces = if trim { Spaces::Trim } else { Spaces::Report };
-        self
+        Self { trims: trim, ..self }
+    }
+
+    /// Reads the inputs as the user says. It comes after [`trim`](Self::trim).
+    pub(crate) fn shape(mut self, shape: Shape) -> anyhow::Result<Self> {
+        (self.has_values, self.lists.format) = (shape.values, shape.format()?);
+        if shape.values {
+            // The tab at the end of a line comes before an empty value.
+            self.lists.spaces = Spaces::Keep;
+        }
+        Ok(self)
     }
 
     /// Takes the first list from a file that is open already, and shows it.
@@ -64,24 +90,27 @@ impl<'a> Indexing<'a> {
     }
 
     /// The set of the lists' keys.
-    pub(crate) fn run(mut self) -> anyhow::Result<KeySet> {
+    fn keys(mut self) -> anyhow::Result<KeySet> {
         let mut builder = self.build.unsorted_builder();
         self.read(&mut builder, |builder, key| builder.push(key))?;
         builder.finish().map_err(|error| self.explain(error, Need::About))
     }
 
-    /// The union of `sets`, which are called `name`, without `removed` and the lists' keys. Each set
-    /// is unmapped as soon as the build has no more use for it.
+    /// Lets messages call the work by this name.
+    pub(crate) fn of(self, name: String) -> Self {
+        Self { name, ..self }
+    }
+
+    /// The union of `sets` without `removed` and the lists' keys. Each set is unmapped as soon as the
+    /// build has no more use for it.
     pub(crate) fn merge(
         mut self,
-        name: String,
         sets: Vec<KeySet>,
         removed: Vec<KeySet>,
     ) -> anyhow::Result<KeySet> {
         let mut builder = self.build.unsorted_builder();
         sets.into_iter().for_each(|set| builder.push_set(&set));
         removed.into_iter().for_each(|set| builder.remove_set(&set));
-        self.name = name;
         self.read(&mut builder, |builder, key| builder.remove(key))?;
         builder.finish().map_err(|error| self.explain(error, Need::About))
     }
@@ -92,12 +121,16 @@ impl<'a> Indexing<'a> {
         builder: &mut UnsortedBuilder,
         take: impl Fn(&mut UnsortedBuilder, &[u8]) -> Result<(), BuildError>,
     ) -> anyhow::Result<()> {
-        // A bar would overwrite keys that are being typed.
-        if !(self.paths.iter().any(|path| file::is_dash(path)) && io::stdin().is_terminal()) {
-            self.progress.start();
-        }
+        self.start_progress();
         for number in 0..self.paths.len() {
             let mut list = self.open(number)?;
+            if list.reader.format() != Format::Lines {
+                bail!(
+                    "{} holds sequences, where a list is expected; index it by itself, or pass \
+                     --format lines if it is a list",
+                    list.name
+                );
+            }
             let (terminator, before) =
                 (list.reader.terminator(), builder.distinct_and_repeated_bytes());
             let mut key_bytes = 0;
@@ -113,12 +146,23 @@ impl<'a> Indexing<'a> {
                 {
                     self.check_hollow(&list)?;
                 }
-                let share = list.share_read().map(|share| share + number as f64);
-                self.progress.reading(share.map(|done| done / self.paths.len() as f64));
+                self.show_progress(number, list.share_read());
             }
             list.warning().inspect(|warning| self.progress.warn(warning));
         }
         Ok(())
+    }
+
+    fn start_progress(&mut self) {
+        // A bar would overwrite keys that are being typed.
+        if !(self.paths.iter().any(|path| file::is_dash(path)) && io::stdin().is_terminal()) {
+            self.progress.start();
+        }
+    }
+
+    /// Shows that `share` of the input with this number is read.
+    fn show_progress(&self, number: usize, share: Option<f64>) {
+        self.progress.reading(share.map(|share| (share + number as f64) / self.paths.len() as f64));
     }
 
     fn open(&mut self, number: usize) -> anyhow::Result<List> {

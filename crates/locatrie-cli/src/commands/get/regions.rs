@@ -1,0 +1,61 @@
+//! Regions as `samtools faidx` takes them: `NAME`, or `NAME:START-END` from 1 and with both ends.
+
+use anyhow::{Context, bail};
+use locatrie_seq::SequenceSet;
+
+use crate::arguments::size::counted;
+use crate::printing::Region;
+use crate::system::report;
+
+/// The region that `word` stands for, in each record of that name. `source` is the set's name.
+pub(super) fn find<'a>(
+    set: &'a SequenceSet,
+    source: &str,
+    word: &'a [u8],
+) -> anyhow::Result<Vec<Region<'a>>> {
+    let shown = String::from_utf8_lossy(word);
+    // A name may have a colon itself, so the whole word is tried first.
+    let (name, range) = if set.named(word).len() > 0 { (word, None) } else { split(word) };
+    let records = set.named(name);
+    if records.len() == 0 {
+        bail!(
+            "{source} has no record named '{}'; a name is what its header has between > and the \
+             first space",
+            String::from_utf8_lossy(name)
+        );
+    }
+    let (start, end) = range.map_or(Some((0, None)), bounds).with_context(|| {
+        format!("{shown} is no region; write NAME:START-END, from 1 and with START at most END")
+    })?;
+    let regions = records.map(|record| {
+        let len = record.len();
+        if end.map_or(start >= len && start > 0, |end| end > len) {
+            let letters = counted(len, "letter");
+            report::warning(format_args!(
+                "{shown} passes the end of its record, which has {letters}"
+            ));
+        }
+        let positions = start.min(len)..end.unwrap_or(len).min(len);
+        Region { title: Some(word), record, positions }
+    });
+    Ok(regions.collect())
+}
+
+/// The name and what follows its colon. Braces around a name settle where it ends.
+fn split(word: &[u8]) -> (&[u8], Option<&[u8]>) {
+    let (name, range) = match word.iter().rposition(|&byte| byte == b':') {
+        Some(colon) if !word.ends_with(b"}") => (&word[..colon], Some(&word[colon + 1..])),
+        _ => (word, None),
+    };
+    (name.strip_prefix(b"{").and_then(|it| it.strip_suffix(b"}")).unwrap_or(name), range)
+}
+
+/// The first position from 0, and the one after the last. Either number may be left out.
+fn bounds(range: &[u8]) -> Option<(usize, Option<usize>)> {
+    let text = str::from_utf8(range).ok()?.replace(',', "");
+    let (first, last) = text.split_once('-').unwrap_or((&text, ""));
+    let number =
+        |text: &str| if text.is_empty() { Some(None) } else { text.parse().ok().map(Some) };
+    let (start, end) = (number(first)?.unwrap_or(1_usize).checked_sub(1)?, number(last)?);
+    end.is_none_or(|end| start < end).then_some((start, end))
+}
