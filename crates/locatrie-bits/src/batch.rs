@@ -13,25 +13,30 @@ const CHUNK: usize = 1024;
 
 /// The `answer` to each query, in one dispatch. `prefetch` gets each query some time before.
 #[inline(always)]
+#[allow(unsafe_code)]
 pub fn pass<Q: Copy, R>(
     queries: &[Q],
     prefetch: impl Fn(Q),
     mut answer: impl FnMut(Cpu, Q) -> R,
 ) -> Vec<R> {
+    let mut answers = Vec::with_capacity(queries.len());
+    // `push` would check the capacity and store the length for each query.
+    let slots = &mut answers.spare_capacity_mut()[..queries.len()];
     Cpu::dispatch(
         #[inline(always)]
         move |cpu| {
-            let mut answers = Vec::with_capacity(queries.len());
             queries.iter().take(AHEAD).for_each(|&query| prefetch(query));
-            for (index, &query) in queries.iter().enumerate() {
+            for (index, (slot, &query)) in slots.iter_mut().zip(queries).enumerate() {
                 if let Some(&later) = queries.get(index + AHEAD) {
                     prefetch(later);
                 }
-                answers.push(answer(cpu, query));
+                slot.write(answer(cpu, query));
             }
-            answers
         },
-    )
+    );
+    // SAFETY: the loop has written a slot for each query.
+    unsafe { answers.set_len(queries.len()) };
+    answers
 }
 
 /// The answers that `passes` gives for each chunk of `queries`, in order.

@@ -11,34 +11,43 @@ pub struct Bits<'a, B> {
     bits: &'a B,
     positions: Range<usize>,
     words: [Window<u64>; 2],
+    /// The word that `next` last read from, and the position at which it ends.
+    front: (u64, usize),
 }
 
 impl<'a, B: Access> Bits<'a, B> {
     pub(crate) fn new(bits: &'a B) -> Self {
-        Self { bits, positions: 0..bits.len(), words: Default::default() }
+        Self { bits, positions: 0..bits.len(), words: Default::default(), front: (0, 0) }
     }
 
     #[inline(always)]
-    fn read(&mut self, end: usize, position: usize, goal: usize) -> Option<bool> {
+    fn word(&mut self, end: usize, position: usize, goal: usize) -> Option<u64> {
         let bits = self.bits;
         let decode = move |indices, out: &mut _| bits.decode_words(indices, out);
-        Some(self.words[end].get(position / 64, goal / 64, decode)? >> (position % 64) & 1 == 1)
+        self.words[end].get(position / 64, goal / 64, decode)
     }
 }
 
 impl<B: Access> Iterator for Bits<'_, B> {
     type Item = bool;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<bool> {
         let position = self.positions.next()?;
-        self.read(0, position, self.positions.end - 1)
+        if position >= self.front.1 {
+            std::hint::cold_path();
+            self.front = (
+                self.word(0, position, self.positions.end - 1)?,
+                (position | 63).saturating_add(1),
+            );
+        }
+        Some(self.front.0 >> (position % 64) & 1 == 1)
     }
 
     #[inline]
     fn nth(&mut self, n: usize) -> Option<bool> {
-        let position = self.positions.nth(n)?;
-        self.read(0, position, self.positions.end - 1)
+        self.positions.start += n.min(self.positions.len());
+        self.next()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -55,7 +64,7 @@ impl<B: Access> DoubleEndedIterator for Bits<'_, B> {
     #[inline]
     fn nth_back(&mut self, n: usize) -> Option<bool> {
         let position = self.positions.nth_back(n)?;
-        self.read(1, position, self.positions.start)
+        Some(self.word(1, position, self.positions.start)? >> (position % 64) & 1 == 1)
     }
 }
 

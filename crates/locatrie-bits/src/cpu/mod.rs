@@ -193,7 +193,18 @@ impl Cpu {
     }
 
     /// The rank at `place` in a cache line, given the ranks at both of its `ends`, all modulo 2¹⁶.
-    /// It needs no dispatch around it, and gives `None` where the current path has no such form.
+    #[inline(always)]
+    pub(crate) fn rank_between(self, line: &[u64; 8], ends: &[u16; 2], place: usize) -> u16 {
+        #[cfg(target_arch = "x86_64")]
+        if self.level == Level::Avx2 {
+            // SAFETY: the level says that POPCNT was detected.
+            return unsafe { inline::rank(line, ends, place) };
+        }
+        ends[0].wrapping_add(self.rank_in_line(line, place) as u16)
+    }
+
+    /// [`rank_between`](Self::rank_between) without a dispatch around it, or `None` where the
+    /// current path has no such form.
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     pub(crate) fn rank_inline(line: &[u64; 8], ends: &[u16; 2], place: usize) -> Option<u16> {
@@ -218,12 +229,14 @@ impl Cpu {
         let ones: usize = words.iter().map(|word| word.count_ones() as usize).sum();
         // Writing several at a time, whether or not a word has that many, spares most branches.
         out.resize(end + ones + 64, 0);
+        let is_dense = ones >= 12 * words.len();
         for (index, &word) in words.iter().enumerate() {
             let slots: &mut [usize; 64] = out[end..].first_chunk_mut().expect("there is room");
             match self.level {
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: the level says that AVX-512 was detected.
                 Level::Avx512 => unsafe { x86::spread_ones(word, first + 64 * index, slots) },
+                Level::Avx2 if is_dense => portable::spread_bytes(word, first + 64 * index, slots),
                 _ => portable::spread_ones(word, first + 64 * index, slots),
             }
             end += word.count_ones() as usize;
@@ -237,12 +250,8 @@ impl Cpu {
     #[inline(always)]
     pub fn select_in_line(self, line: &[u64; 8], bit: bool, rank: usize) -> usize {
         let flip = u64::from(bit).wrapping_sub(1);
-        let (word, rank) = match self.level {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the level says that AVX-512 was detected.
-            Level::Avx512 => unsafe { x86::word_of_rank(line, flip, rank) },
-            _ => portable::word_of_rank(line, flip, rank),
-        };
+        let (word, rank) =
+            by_level!(self, word_of_rank, word_of_rank_avx2, word_of_rank, (line, flip, rank));
         64 * word + self.select_in_word(line[word % 8] ^ flip, rank)
     }
 

@@ -58,17 +58,23 @@ pub(super) fn rank_in_line(line: &[u64; 8], len: usize) -> usize {
     _mm_cvtsi128_si64(_mm_sad_epu8(_mm512_cvtepi64_epi8(counts), _mm_setzero_si128())) as usize
 }
 
-/// As with AVX-512, in two halves, counting ones by looking up nibbles.
+/// The ones in each byte, by looking up its nibbles.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn rank_in_line_avx2(line: &[u64; 8], len: usize) -> usize {
+fn ones_in_bytes(words: __m256i) -> __m256i {
     const ONES: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
     let look_up =
         |words| _mm256_shuffle_epi8(cast([ONES; 2]), _mm256_and_si256(words, _mm256_set1_epi8(15)));
+    _mm256_add_epi8(look_up(words), look_up(_mm256_srli_epi16::<4>(words)))
+}
+
+/// As with AVX-512, in two halves.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn rank_in_line_avx2(line: &[u64; 8], len: usize) -> usize {
     let count = |words, ends: [u64; 4]| {
         let excess = _mm256_subs_epu16(cast(ends), _mm256_set1_epi64x(len as i64));
-        let words = _mm256_sllv_epi64(words, excess);
-        _mm256_add_epi8(look_up(words), look_up(_mm256_srli_epi16::<4>(words)))
+        ones_in_bytes(_mm256_sllv_epi64(words, excess))
     };
     let [low, high]: [__m256i; 2] = cast(*line);
     let bytes = _mm256_add_epi8(count(low, [64, 128, 192, 256]), count(high, [320, 384, 448, 512]));
@@ -81,14 +87,34 @@ pub(super) fn rank_in_line_avx2(line: &[u64; 8], len: usize) -> usize {
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vpopcntdq,popcnt")]
 pub(super) fn word_of_rank(line: &[u64; 8], flip: u64, rank: usize) -> (usize, usize) {
     let words = _mm512_xor_si512(cast(*line), _mm512_set1_epi64(flip as i64));
-    let mut before = _mm_slli_si128::<2>(_mm512_cvtepi64_epi16(_mm512_popcnt_epi64(words)));
+    word_by_counts(_mm512_cvtepi64_epi16(_mm512_popcnt_epi64(words)), rank)
+}
+
+/// The word that holds the one of this rank, and its rank there, given the ones in each of eight.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn word_by_counts(counts: __m128i, rank: usize) -> (usize, usize) {
+    let mut before = _mm_slli_si128::<2>(counts);
     before = _mm_add_epi16(before, _mm_slli_si128::<2>(before));
     before = _mm_add_epi16(before, _mm_slli_si128::<4>(before));
     before = _mm_add_epi16(before, _mm_slli_si128::<8>(before));
-    let rank = _mm_set1_epi16(rank as i16);
-    let word = _mm_cmple_epu16_mask(before, rank).count_ones() as usize - 1;
+    let within = _mm_sub_epi16(_mm_set1_epi16(rank as i16), before);
     // Past the right word the difference wraps around, so the smallest one is the rank within it.
-    (word, usize::from(_mm_cvtsi128_si32(_mm_minpos_epu16(_mm_sub_epi16(rank, before))) as u16))
+    let later = (_mm_movemask_epi8(within) & 0xaaa8).count_ones() as usize;
+    (7 - later, usize::from(_mm_cvtsi128_si32(_mm_minpos_epu16(within)) as u16))
+}
+
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn word_of_rank_avx2(line: &[u64; 8], flip: u64, rank: usize) -> (usize, usize) {
+    let [low, high] = cast::<_, [__m256i; 2]>(*line);
+    let count = |half| {
+        let words = _mm256_xor_si256(half, _mm256_set1_epi64x(flip as i64));
+        _mm256_sad_epu8(ones_in_bytes(words), _mm256_setzero_si256())
+    };
+    // Packing works within 128 bits, and so leaves pairs of counts in the order 0, 2, 1, 3.
+    let [even, odd]: [__m128i; 2] = cast(_mm256_packus_epi32(count(low), count(high)));
+    word_by_counts(_mm_shuffle_epi32::<0b11_01_10_00>(_mm_packus_epi32(even, odd)), rank)
 }
 
 #[inline]

@@ -10,9 +10,13 @@ use std::ops::Range;
 
 use locatrie_store::{Error, Persist, Reader, Writer};
 
+use self::seek::LOADED;
 use crate::batch::{in_chunks, pass};
 use crate::traits::{increasing, rank_out_of_range};
-use crate::{Access, BitBuffer, BitVector, Bits, Cpu, PackedInts, Rank, RankSelect, Select};
+use crate::{
+    Access, BitBuffer, BitVector, Bits, Cpu, PackedInts, Rank, RankSelect, Select, bits_from,
+    low_mask,
+};
 
 /// A bitvector of m ones among n bits in about m (2 + log₂(n/m)) bits: a sorted set of integers.
 ///
@@ -58,7 +62,7 @@ impl EliasFano {
         let mut highs = BitBuffer::zeros(count + buckets);
         let lows = ones.enumerate().map(|(rank, position)| {
             highs.set((position >> width) + rank, true);
-            position & crate::low_mask(width) as usize
+            position & low_mask(width) as usize
         });
         Self { len, lows: PackedInts::with_width(width, lows), highs: highs.build() }
     }
@@ -69,13 +73,36 @@ impl EliasFano {
         (high - rank) << self.lows.width() | self.lows.at(rank)
     }
 
+    /// [`decode`](Self::decode) of consecutive ones from this `rank` on, in place.
+    #[inline(always)]
+    fn decode_all(&self, mut rank: usize, mut highs: &mut [usize]) {
+        let (width, lows) = (self.lows.width(), bytemuck::cast_slice(self.lows.words()));
+        if 4 * width <= LOADED {
+            // One load has four low parts, which a vector shift takes apart.
+            let (groups, rest) = highs.as_chunks_mut::<4>();
+            let shifts = [0, width, 2 * width, 3 * width];
+            for group in groups {
+                let bits = bits_from(lows, rank * width);
+                for (index, high) in group.iter_mut().enumerate() {
+                    let low = (bits >> shifts[index] & low_mask(width)) as usize;
+                    *high = high.wrapping_sub(rank + index) << width | low;
+                }
+                rank += 4;
+            }
+            highs = rest;
+        }
+        for (high, rank) in highs.iter_mut().zip(rank..) {
+            *high = self.decode(rank, *high);
+        }
+    }
+
     /// [`Rank::get_with_rank1`] at `position`, given where a search for it ended.
     #[inline(always)]
     fn probe(&self, position: usize, (rank, high): (usize, usize)) -> Option<(bool, usize)> {
         if position >= self.len {
             return None;
         }
-        let low = position & crate::low_mask(self.lows.width()) as usize;
+        let low = position & low_mask(self.lows.width()) as usize;
         Some((self.highs.get(high)? & (self.lows.get(rank) == Some(low)), rank))
     }
 }
@@ -235,28 +262,28 @@ impl Select for EliasFano {
     }
 
     fn decode_ones(&self, ranks: Range<usize>, out: &mut Vec<usize>) {
-        let (first, width) = (out.len(), self.lows.width());
-        self.highs.decode_ones(ranks.clone(), out);
-        out.truncate(first + ranks.len());
-        // The low parts go behind the high ones, until both are joined.
-        self.lows.unpack_into(ranks.clone(), out);
-        let (highs, lows) = out[first..].split_at_mut(ranks.len());
+        let high = |rank: Option<usize>| self.highs.select1(rank?);
+        let Some((from, to)) = high(ranks.clone().next()).zip(high(ranks.clone().next_back()))
+        else {
+            return;
+        };
+        let (first, words) = (out.len(), self.highs.words());
         Cpu::dispatch(
             #[inline(always)]
-            move |_| {
-                for (index, (high, low)) in highs.iter_mut().zip(lows).enumerate() {
-                    *high = (*high - (ranks.start + index)) << width | *low;
-                }
+            move |cpu| {
+                cpu.push_ones(&[words[from / 64] >> (from % 64)], from, out);
+                cpu.push_ones(&words[from / 64..=to / 64][1..], (from | 63) + 1, out);
+                out.truncate(first + ranks.len());
+                self.decode_all(ranks.start, &mut out[first..]);
             },
         );
-        out.truncate(first + ranks.len());
     }
 }
 
 impl RankSelect for EliasFano {
     fn from_words(words: &[u64], len: usize) -> Self {
         assert!(len.div_ceil(64) <= words.len(), "{} words have no {len} bits", words.len());
-        let last = words.get(len / 64).map(|word| word & crate::low_mask(len % 64));
+        let last = words.get(len / 64).map(|word| word & low_mask(len % 64));
         let words = words[..len / 64].iter().copied().chain(last);
         let count = words.clone().map(|word| word.count_ones() as usize).sum();
         Self::encode(len, count, set_bits(words))

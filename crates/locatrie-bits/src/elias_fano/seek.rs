@@ -9,7 +9,7 @@ use crate::batch::pass;
 use crate::{Cpu, Select, bits_from, low_mask};
 
 /// The bits that an unaligned load is sure to give.
-const LOADED: usize = 57;
+pub(super) const LOADED: usize = 57;
 
 /// For each width, a word with the lowest bit of every field set.
 static UNITS: [u64; 64] = {

@@ -189,8 +189,8 @@ impl Rank for BitVector {
 
     #[inline(always)]
     fn rank1_on(&self, cpu: Cpu, position: usize) -> usize {
-        let (line, &[count, _], total) = self.around(position);
-        widened(total, count) + cpu.rank_in_line(line, position % LINE_BITS)
+        let (line, ends, total) = self.around(position);
+        widened(total, cpu.rank_between(line, ends, position % LINE_BITS))
     }
 
     #[inline(always)]
@@ -208,6 +208,14 @@ impl Rank for BitVector {
     }
 
     fn rank1_batch(&self, positions: &[usize]) -> Vec<usize> {
+        if self.len < LARGE_BITS / 4 {
+            return pass(
+                positions,
+                |_| {},
+                #[inline(always)]
+                |cpu, position| self.rank1_on(cpu, position),
+            );
+        }
         pass(
             positions,
             |position| self.prefetch(position),

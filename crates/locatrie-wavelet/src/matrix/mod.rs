@@ -59,18 +59,19 @@ fn descend(level: &impl RankSelect, bit: bool, position: usize, ones: usize) -> 
 }
 
 /// The levels whose loads an access starts together. Each has twice the lines of the one before.
-const FORESIGHT: usize = 3;
+const FORESIGHT: usize = 4;
 
 /// Starts loading what an access at `position` may read on the first [`FORESIGHT`] of `levels`.
 #[inline(always)]
 fn foresee_any_way<B: RankSelect>(levels: &[B], position: usize) -> Option<()> {
-    let children = |level: &B, position| {
-        let ones = level.foresee_rank1(position)?;
-        Some([position - ones, level.count_zeros() + ones])
-    };
-    for child in children(levels.first()?, position)? {
-        for grandchild in children(levels.get(1)?, child)? {
-            levels.get(2).and_then(|level| level.foresee_rank1(grandchild));
+    // A heap of the places that it may come to, each followed by those for a zero and for a one.
+    let mut places = [position; 2 << FORESIGHT];
+    for depth in 0..FORESIGHT {
+        let level = levels.get(depth)?;
+        for way in 1 << depth..2 << depth {
+            let ones = level.foresee_rank1(places[way])?;
+            (places[2 * way], places[2 * way + 1]) =
+                (places[way] - ones, level.count_zeros() + ones);
         }
     }
     Some(())
