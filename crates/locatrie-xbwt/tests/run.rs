@@ -2,9 +2,11 @@
 
 mod common;
 
-use locatrie_testkit::files::check_fixture;
+use locatrie_testkit::files::{check_fixture, check_forgeries};
 use locatrie_testkit::tries::{example_keys, running_example};
-use locatrie_xbwt::{RunXbwt, Xbwt};
+use locatrie_testkit::{on_every_cpu, seeded};
+use locatrie_xbwt::{PlainXbwt, RunXbwt, Xbwt};
+use rand::RngExt;
 
 #[test]
 fn it_agrees_with_the_oracle_at_every_symbol_width() {
@@ -45,4 +47,43 @@ fn clustered_runs_over_many_chunks_count_like_a_scan() {
         let expected = text.windows(pattern.len()).filter(|window| window == pattern).count();
         assert_eq!((xbwt.count(pattern), range.len()), (expected, expected));
     }
+}
+
+/// Two keys of random bases with a few other letters, enough for the bases to get bitmaps.
+fn genomes() -> Vec<Vec<u8>> {
+    let mut rng = seeded(3);
+    let mut letter =
+        || if rng.random_ratio(1, 500) { b'N' } else { b"ACGT"[rng.random_range(0..4)] };
+    let mut keys = vec![Vec::from_iter((0..58_000).map(|_| letter())), b"T".repeat(700)];
+    keys.sort();
+    keys
+}
+
+#[test]
+fn short_runs_of_few_symbols_become_bitmaps_that_answer_like_the_plain_form() {
+    let keys = genomes();
+    let (sorted, text) = (common::sorted(&keys), &keys[0]);
+    let xbwt =
+        check_fixture(env!("CARGO_MANIFEST_DIR"), "run-xbwt-bitmaps", &RunXbwt::new(&sorted));
+    let mut patterns = Vec::from_iter((0..150).map(|i| &text[300 * i..=300 * i + i % 14]));
+    patterns.extend([&b""[..], b"ACGTACGTACGTACGTx", b"NNNN", &keys[1][..600]]);
+    let oracle = PlainXbwt::new(&sorted);
+    let expected = Vec::from_iter(patterns.iter().map(|pattern| oracle.range(pattern)));
+    on_every_cpu(|| {
+        assert_eq!(xbwt.ranges(&patterns), expected);
+        assert!(patterns.iter().map(|pattern| xbwt.range(pattern)).eq(expected.iter().cloned()));
+        assert!(
+            (0..xbwt.node_count())
+                .step_by(7)
+                .all(|colex| xbwt.parent(colex) == oracle.parent(colex))
+        );
+    });
+    let of = |key: usize| RunXbwt::new(&common::sorted(&keys[key..=key]));
+    assert!(of(0).merge(&of(1)).unwrap() == xbwt);
+    check_forgeries(&xbwt, 100, |xbwt| {
+        assert!(xbwt.ranges(&patterns).into_iter().eq(patterns.iter().map(|key| xbwt.range(key))));
+        for colex in (0..xbwt.node_count()).step_by(499) {
+            assert!(xbwt.children(colex).all(|(_, child)| xbwt.parent(child) == Some(colex)));
+        }
+    });
 }

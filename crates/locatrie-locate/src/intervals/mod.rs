@@ -18,8 +18,13 @@ use crate::{Error, Hits, Locate, Persist, SortedTrie, Symbol, Xbwt};
 const LANES: usize = 32;
 const MAX_SAMPLE: usize = 1 << 16;
 
+/// From this many nodes on, a step of φ tends to miss the cache.
+const LARGE_NODES: usize = 1 << 20;
+
 fn sample_for(chosen: Option<NonZeroUsize>, nodes: usize, runs: usize) -> usize {
-    chosen.map_or((nodes / runs.max(1)).max(64), usize::from).min(MAX_SAMPLE)
+    let per_run = nodes / runs.max(1);
+    let default = if nodes < LARGE_NODES { per_run.max(64) } else { (3 * per_run / 5).max(16) };
+    chosen.map_or(default, usize::from).min(MAX_SAMPLE)
 }
 
 /// The default index: O(r) words, and one predecessor search for each occurrence.
@@ -28,8 +33,9 @@ fn sample_for(chosen: Option<NonZeroUsize>, nodes: usize, runs: usize) -> usize 
 /// those, and the id of every t-th node in co-lex order. The samples give a range its first id,
 /// within t steps, and cut it into chains that are followed together.
 ///
-/// By default t is n/r, and at least 64. It is never above 65,536, so on a trie with fewer than
-/// n/65,536 runs that term bounds the size instead of r.
+/// A rare pattern so costs t/2 steps beside its search. By default t is 0.6 n/r and at least 16, and
+/// below 2²⁰ nodes, where a step is cheap, n/r and at least 64. It is never above 65,536, so on a trie
+/// with very few runs n/65,536 bounds the size instead of r.
 ///
 /// ```
 /// use locatrie_locate::{Intervals, Locate, SortedTrie, Trie};
@@ -83,6 +89,13 @@ impl<S: Symbol> Intervals<S> {
             sample,
             samples: PackedInts::with_width(PackedInts::width_for(nodes - 1), samples).into(),
         }
+    }
+
+    /// Whether it equals `built`, as far as [`RunXbwt::matches`] asks.
+    #[doc(hidden)]
+    pub fn matches(&self, built: &Self) -> bool {
+        self.xbwt.matches(&built.xbwt)
+            && (&self.phi, self.sample, &self.samples) == (&built.phi, built.sample, &built.samples)
     }
 
     /// The distance t between samples.

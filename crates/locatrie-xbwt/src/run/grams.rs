@@ -26,8 +26,7 @@ impl Grams {
         let (mut len, mut ranges) = (0, vec![[0, runs.node_count]]);
         while len < MAX_LEN && ranges.len() * sigma.max(1) <= runs.run_count / RUNS_PER_PATTERN {
             let step = |&ends: &[usize; 2]| {
-                (0..sigma)
-                    .map(move |code| ends.map(|end| runs.run_from(cpu, code, end).child_from(end)))
+                (0..sigma).map(move |code| ends.map(|end| runs.child_from(cpu, code, end)))
             };
             (len, ranges) = (len + 1, ranges.iter().flat_map(step).collect());
         }

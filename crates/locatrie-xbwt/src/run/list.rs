@@ -1,8 +1,10 @@
 //! The runs of one symbol on their way into chunks, and out of them again.
 
+use std::mem;
 use std::ops::Range;
 
-use super::chunk::{Draft, MAX_RUNS};
+use super::bitmap::line_count;
+use super::chunk::{Chunk, Draft, MAX_RUNS};
 use super::runs::Runs;
 
 /// The chunks of one symbol. Their children are counted from the symbol's first.
@@ -13,6 +15,50 @@ pub(super) struct List {
     pub(super) starts: Vec<usize>,
     pub(super) edge_count: usize,
     pub(super) run_count: usize,
+}
+
+impl List {
+    pub(super) fn runs(&self) -> impl Iterator<Item = Range<usize>> {
+        self.chunks.iter().zip(&self.starts).flat_map(|(words, &start)| {
+            let (mut bytes, mut decoded) = ([0; 72], [[0; 2]; MAX_RUNS]);
+            bytes[..64].copy_from_slice(bytemuck::cast_slice(words));
+            let count = Chunk::new(&bytes, start).decode(&mut decoded);
+            decoded.into_iter().take(count).map(|[start, end]| start..end)
+        })
+    }
+}
+
+/// With fewer lines a symbol, the chunks and their directory stay in the cache.
+const LEAST_BITMAP_LINES: usize = 128;
+
+/// How the symbols' runs are stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    /// As format 1 has them, and as merging needs them.
+    Chunks,
+    /// With bitmaps where they pay.
+    Quickest,
+}
+
+impl Layout {
+    /// Moves the chunks out of those `lists` that are to be bitmaps, and returns them with their codes.
+    ///
+    /// A bitmap may be half as large again as the chunks. Nearly all edges must then be in bitmaps, or a
+    /// search could not predict which form comes next.
+    pub(super) fn take_bitmaps(self, node_count: usize, lists: &mut [List]) -> Vec<(usize, List)> {
+        let lines = line_count(node_count);
+        let is_dense = |list: &List| 2 * lines <= 3 * list.chunks.len();
+        let edges: usize =
+            lists.iter().filter(|list| is_dense(list)).map(|list| list.edge_count).sum();
+        if self == Self::Chunks || lines < LEAST_BITMAP_LINES || 8 * edges < 7 * node_count {
+            return Vec::new();
+        }
+        let take = |(code, list): (usize, &mut List)| {
+            let (chunks, starts) = (mem::take(&mut list.chunks), mem::take(&mut list.starts));
+            (code, List { chunks, starts, ..*list })
+        };
+        lists.iter_mut().enumerate().filter(|(_, list)| is_dense(list)).map(take).collect()
+    }
 }
 
 /// Takes the nodes that have one symbol, as ranges that may touch or overlap.
@@ -31,7 +77,7 @@ impl ListBuilder {
         if nodes.start <= self.open.end {
             self.open.end = self.open.end.max(nodes.end);
         } else {
-            let run = std::mem::replace(&mut self.open, nodes);
+            let run = mem::replace(&mut self.open, nodes);
             self.close(run);
         }
     }

@@ -1,5 +1,6 @@
 //! The run-length XBWT, stored symbol by symbol for speed.
 
+mod bitmap;
 pub(crate) mod bytes;
 mod chunk;
 mod grams;
@@ -15,6 +16,7 @@ use locatrie_store::{Error, Persist, Reader, Writer};
 
 use self::grams::Grams;
 use self::labels::BlockLabels;
+use self::list::Layout;
 use self::runs::Runs;
 use self::search::LANES;
 use crate::xbwt::follow;
@@ -25,6 +27,9 @@ use crate::{Alphabet, SortedTrie, Symbol, Xbwt, parallel};
 /// A search step is one predecessor search among the symbol's runs, or two while the range spans
 /// several, each with one cache miss and O(log r) time at worst. `parent` is a binary search.
 /// `degree`, `child_rank` and `child_by_rank` look the node's block up, in O(log(n/r)) at worst.
+///
+/// Where a few symbols have short runs everywhere, as in DNA, each of those is kept as a bit for every
+/// node. That is about as small, and a step is then one count of ones.
 ///
 /// The runs take two or three bytes each and the blocks two. Each distinct set of labels is listed
 /// once, which keeps the whole within O(r) words for bytes and O(min(n, rσ)) symbols beyond.
@@ -69,7 +74,7 @@ impl<S: Symbol> RunXbwt<S> {
         let codes = blocks.iter().map(|(range, set)| (range, blocks.sets.get(set)));
         let (runs, labels) = parallel::join(
             has_labels && sorted.block_count() > 1 << 14,
-            || Runs::new(sorted.node_count(), alphabet.len(), codes),
+            || Runs::new(sorted.node_count(), alphabet.len(), codes, Layout::Quickest),
             || {
                 has_labels.then(|| {
                     let starts = EliasFano::from_words(blocks.starts.words(), blocks.starts.len());
@@ -78,6 +83,16 @@ impl<S: Symbol> RunXbwt<S> {
             },
         );
         Self { alphabet, grams: Grams::new(&runs), runs, labels }
+    }
+
+    /// Whether it equals `built`, which this release built, but for having no bitmaps, as in format 1.
+    #[doc(hidden)]
+    pub fn matches(&self, built: &Self) -> bool {
+        if self.runs.has_bitmaps() || !built.runs.has_bitmaps() {
+            return self == built;
+        }
+        let runs = Runs::rearranged(&built.runs, (0..built.runs.sigma()).map(Some), Layout::Chunks);
+        *self == Self { runs, ..built.clone() }
     }
 
     /// [`Persist::read`] of what [`build`](Self::build) made.
@@ -123,7 +138,7 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
     fn child_by_rank_on(&self, cpu: Cpu, colex: usize, rank: usize) -> Option<(S, usize)> {
         let labels = self.block_labels();
         let code = labels.codes.at(labels.places(cpu, colex)?.nth(rank)?);
-        Some((self.alphabet.symbol(code)?, self.runs.run_from(cpu, code, colex).child_from(colex)))
+        Some((self.alphabet.symbol(code)?, self.runs.child_from(cpu, code, colex)))
     }
 
     fn label(&self, colex: usize) -> Option<S> {
@@ -147,7 +162,8 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
         let sets =
             self.block_labels().verify::<S>(sigma).map_err(|error| error.within("labels"))?;
         let blocks = self.block_labels().blocks().map(|(range, set)| (range, sets.get(set)));
-        let matching = self.runs == Runs::new(self.node_count(), sigma, blocks);
+        let layout = if self.runs.has_bitmaps() { Layout::Quickest } else { Layout::Chunks };
+        let matching = self.runs == Runs::new(self.node_count(), sigma, blocks, layout);
         Error::check(matching, "they do not match the labels")
             .map_err(|error| error.within("runs"))?;
         Error::check(self.grams == Grams::new(&self.runs), "they do not match the runs")
@@ -182,7 +198,10 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
         for (patterns, ranges) in patterns.chunks(LANES).zip(ranges.chunks_mut(LANES)) {
             Cpu::dispatch(
                 #[inline(always)]
-                |cpu| self.interleave(cpu, patterns, ranges),
+                |cpu| match self.runs.has_bitmaps() {
+                    true => self.interleave_bitmaps(cpu, patterns, ranges),
+                    false => self.interleave(cpu, patterns, ranges),
+                },
             );
         }
         ranges
@@ -212,3 +231,26 @@ impl<S: Symbol> Persist for RunXbwt<S> {
 }
 
 locatrie_store::impl_serde!([S: Symbol] RunXbwt<S>);
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::Trie;
+
+    #[test]
+    fn a_transform_from_before_bitmaps_verifies_and_matches_only_its_own_rebuild() {
+        let of = |seed| {
+            let mut rng = locatrie_testkit::seeded(seed);
+            let key = Vec::from_iter((0..60_000).map(|_| rng.random_range(0..4_u8)));
+            RunXbwt::new(&Trie::from_sorted([key]).unwrap().into())
+        };
+        let built = of(1);
+        let runs = Runs::rearranged(&built.runs, (0..4).map(Some), Layout::Chunks);
+        let old = RunXbwt { runs, ..built.clone() };
+        assert!(built.runs.has_bitmaps() && !old.runs.has_bitmaps());
+        old.verify_parts().unwrap();
+        assert!(old.matches(&built) && !old.matches(&of(2)));
+    }
+}

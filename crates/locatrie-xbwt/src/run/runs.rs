@@ -3,7 +3,10 @@
 //! Each symbol's nodes are cut into equal buckets, one for every one or two of its chunks, and a bucket
 //! knows the chunks that start in it. So finding a run takes one vector comparison in the directory
 //! and one cache miss in `chunks`. An empty run at node 0 gives every node a run that precedes it.
+//!
+//! A symbol may have a [bitmap](super::bitmap) instead, and then has no chunks and no buckets.
 
+use std::borrow::Borrow;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -11,8 +14,9 @@ use bytemuck::{Pod, cast_slice};
 use locatrie_bits::{Cpu, PackedInts, PackedIntsBuilder, prefetch};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
+use super::bitmap::{self, Bitmap};
 use super::chunk::{self, Chunk, Run};
-use super::list::{List, ListBuilder};
+use super::list::{Layout, List, ListBuilder};
 use crate::Symbol;
 
 /// The widest bucket of the first symbol. It ties the number of nodes to the size of the file, so
@@ -22,13 +26,16 @@ const FIRST_SHIFT_LIMIT: usize = 16;
 const SHIFT_LIMIT: usize = 32;
 /// The starts that one vector comparison covers.
 const WINDOW: usize = 16;
+/// What stands for the log of the buckets' width where a symbol has a bitmap.
+const BITMAP: usize = 63;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Runs {
     pub(super) node_count: usize,
     pub(super) run_count: usize,
     /// Three words for each code, and for one past the last: the first node with that label; its
-    /// first chunk; and its first bucket times 64 plus the log of the buckets' width.
+    /// first chunk; and its first bucket times 64 plus the log of the buckets' width, or else the
+    /// first line of its bitmap times 64 plus [`BITMAP`].
     symbols: Words,
     /// For each bucket, as a `u32`, the first chunk that starts in or after it.
     buckets: Paged,
@@ -36,7 +43,7 @@ pub(super) struct Runs {
     /// high bits as a byte.
     starts: Paged,
     high_starts: Paged,
-    /// A cache line each, and one word more.
+    /// A cache line each, then the lines of the bitmaps, and one word more.
     chunks: Paged,
 }
 
@@ -73,6 +80,7 @@ impl Runs {
         node_count: usize,
         sigma: usize,
         blocks: impl Iterator<Item = (Range<usize>, &'a [S])> + Clone,
+        layout: Layout,
     ) -> Self {
         // A counting sort of the runs by code. `ends[code + 1]` moves from its first to its end.
         let mut ends = vec![0; sigma + 2];
@@ -96,16 +104,24 @@ impl Runs {
         };
         let lists = Vec::from_iter((0..sigma).map(list));
         drop(runs);
-        Self::from_lists(node_count, lists)
+        Self::from_lists(node_count, lists, layout)
     }
 
     /// The runs with one list for each code. Each list is freed as soon as it is copied.
-    pub(super) fn from_lists(node_count: usize, lists: Vec<List>) -> Self {
+    pub(super) fn from_lists(node_count: usize, mut lists: Vec<List>, layout: Layout) -> Self {
+        let bitmaps = layout.take_bitmaps(node_count, &mut lists);
+        let line_count = bitmap::line_count(node_count);
         let chunk_count: usize = lists.iter().map(|list| list.chunks.len()).sum();
         assert!(u32::try_from(chunk_count).is_ok(), "the runs would take over 256 GiB");
         let (mut symbols, mut buckets) = (Vec::new(), Vec::new());
         let (mut first_child, mut first_chunk) = (1, 0);
+        let mut first_line = chunk_count;
         for (code, List { starts, edge_count, .. }) in lists.iter().enumerate() {
+            if starts.is_empty() {
+                symbols.extend([first_child, first_chunk, 64 * first_line + BITMAP]);
+                (first_child, first_line) = (first_child + edge_count, first_line + line_count);
+                continue;
+            }
             let shift = (2 * node_count / starts.len()).ilog2() as usize;
             let shift = shift.min(if code == 0 { FIRST_SHIFT_LIMIT } else { SHIFT_LIMIT });
             symbols.extend([first_child, first_chunk, 64 * buckets.len() + shift]);
@@ -125,25 +141,45 @@ impl Runs {
             buckets: array(buckets.len(), buckets.into_iter()),
             starts: array(chunk_count + WINDOW, starts().map(|&start| start as u32)),
             high_starts: array(chunk_count, starts().map(|&start| (start >> 32) as u8)),
-            chunks: Words::filled_by(8 * chunk_count + 1, |words| {
+            chunks: Words::filled_by(8 * first_line + 1, |words| {
+                let (slots, lines) = words.as_chunks_mut().0.split_at_mut(chunk_count);
+                for (lines, (code, list)) in lines.chunks_mut(line_count).zip(bitmaps) {
+                    bitmap::encode(lines, list.runs(), symbols[3 * code]);
+                }
                 let chunks =
                     lists.into_iter().zip(symbols.iter().step_by(3)).flat_map(|(list, &first)| {
                         list.chunks.into_iter().map(move |words| chunk::moved(words, first))
                     });
-                words
-                    .as_chunks_mut()
-                    .0
-                    .iter_mut()
-                    .zip(chunks)
-                    .for_each(|(slot, words)| *slot = words);
+                slots.iter_mut().zip(chunks).for_each(|(slot, words)| *slot = words);
             })
             .into(),
             symbols: symbols.into_iter().map(|word| word as u64).collect(),
         }
     }
 
-    /// A copy of one code's chunks, without the count of its runs.
-    pub(super) fn list(&self, code: usize) -> List {
+    /// The same runs in a `layout`, with a list for each of `codes`, and an empty one for `None`.
+    pub(super) fn rearranged(
+        runs: impl Borrow<Self>,
+        codes: impl Iterator<Item = Option<usize>>,
+        layout: Layout,
+    ) -> Self {
+        let Self { node_count, run_count, .. } = *runs.borrow();
+        let list = |code| match code {
+            Some(code) => runs.borrow().list(code),
+            None => ListBuilder::default().finish(),
+        };
+        let lists = codes.map(list).collect();
+        drop(runs);
+        Self { run_count, ..Self::from_lists(node_count, lists, layout) }
+    }
+
+    /// A copy of one code's chunks, which may lack the count of its runs.
+    fn list(&self, code: usize) -> List {
+        if let Some(bitmap) = self.bitmap(code) {
+            let mut list = ListBuilder::default();
+            bitmap.for_each_range(|nodes| list.push(nodes));
+            return list.finish();
+        }
         let (indices, nodes) = (self.chunks_of(code), self.nodes_with(code));
         let words = self.chunks.view::<u64>().slice(8 * indices.start..8 * indices.end);
         let relative = |&words| chunk::moved(words, nodes.start.wrapping_neg());
@@ -181,6 +217,32 @@ impl Runs {
     /// The code of the label into a node other than the root.
     pub(super) fn code_into(&self, colex: usize) -> usize {
         self.symbols().partition_point(|symbol| symbol[0] <= colex) - 1
+    }
+
+    /// The bitmap of `code`, if it has that and no chunks.
+    #[inline(always)]
+    pub(super) fn bitmap(&self, code: usize) -> Option<Bitmap<'_>> {
+        let (table, node_count) = (self.symbols[3 * code + 2] as usize, self.node_count);
+        (table % 64 == BITMAP).then(|| Bitmap {
+            words: self.chunks.view(),
+            first_line: table / 64,
+            node_count,
+        })
+    }
+
+    /// Whether any symbol has a bitmap, in constant time.
+    #[inline(always)]
+    pub(super) fn has_bitmaps(&self) -> bool {
+        self.chunks.len() / 8 > self.symbols()[self.sigma()][1]
+    }
+
+    /// The first child by `code` of any node from `colex` on.
+    #[inline(always)]
+    pub(super) fn child_from(&self, cpu: Cpu, code: usize, colex: usize) -> usize {
+        match self.bitmap(code) {
+            Some(bitmap) => bitmap.child_from(cpu, colex),
+            None => self.run_from(cpu, code, colex).child_from(colex),
+        }
     }
 
     #[inline(always)]
@@ -240,6 +302,9 @@ impl Runs {
     #[inline(always)]
     pub(super) fn parent(&self, cpu: Cpu, colex: usize) -> usize {
         let code = self.code_into(colex);
+        if let Some(bitmap) = self.bitmap(code) {
+            return bitmap.parent(cpu, colex);
+        }
         let (mut low, mut high) = (self.symbols()[code][1], self.symbols()[code + 1][1]);
         while high.saturating_sub(low) > 1 {
             let middle = low.midpoint(high);
@@ -270,7 +335,9 @@ impl Runs {
             chunks: input.paged("chunks")?,
         };
         let fits = runs.symbols().last().is_some_and(|last| last[0] == node_count)
-            && (1..(2 * runs.buckets.len()) << FIRST_SHIFT_LIMIT).contains(&node_count);
+            && node_count > 0
+            && (node_count < (2 * runs.buckets.len()) << FIRST_SHIFT_LIMIT
+                || bitmap::line_count(node_count) <= runs.chunks.len() / 8);
         Error::check(fits, "its directory does not fit its number of nodes")?;
         Ok(runs)
     }
@@ -286,7 +353,7 @@ mod tests {
         let (len, blocks) = (1 << 26, 300);
         let codes = |block: usize| if block.is_multiple_of(2) { &[0u8][..] } else { &[1] };
         let ranges = (0..blocks).map(|block| (block * len..(block + 1) * len, codes(block)));
-        let runs = Runs::new(blocks * len + 1, 2, ranges);
+        let runs = Runs::new(blocks * len + 1, 2, ranges, Layout::Chunks);
         for cpu in Cpu::available() {
             for block in 0..blocks {
                 let (code, colex) = (block % 2, block * len + 7 * block);

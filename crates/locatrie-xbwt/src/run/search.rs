@@ -43,10 +43,53 @@ impl<S: Symbol> RunXbwt<S> {
     /// one run, and its end needs no search.
     #[inline(always)]
     pub(super) fn step(&self, cpu: Cpu, code: usize, range: Range<usize>) -> Range<usize> {
+        if let Some(bitmap) = self.runs.bitmap(code) {
+            let end = bitmap.child_from(cpu, range.end).min(self.node_count());
+            return bitmap.child_from(cpu, range.start)..end;
+        }
         let run = self.runs.run_from(cpu, code, range.start);
         let last =
             if run.reaches(range.end) { run } else { self.runs.run_from(cpu, code, range.end) };
         run.child_from(range.start)..last.child_from(range.end).min(self.node_count())
+    }
+
+    /// [`interleave`](Self::interleave) where nearly every step is in a bitmap. Each search takes a
+    /// step, and starts loading what its next one reads.
+    #[inline(always)]
+    pub(super) fn interleave_bitmaps(
+        &self,
+        cpu: Cpu,
+        patterns: &[impl AsRef<[S]>],
+        ranges: &mut [Range<usize>],
+    ) {
+        let mut lanes: [(usize, Option<usize>, &[S]); LANES] = [(0, None, &[]); LANES];
+        for (index, pattern) in patterns.iter().enumerate() {
+            (ranges[index], lanes[index].2) = self.begin(pattern.as_ref());
+            lanes[index].0 = index;
+        }
+        let mut active = patterns.len();
+        while active > 0 {
+            for lane in 0..std::mem::take(&mut active) {
+                let (pattern, waiting, mut rest) = lanes[lane];
+                let range = &mut ranges[pattern];
+                if let Some(code) = waiting {
+                    *range = self.step(cpu, code, range.clone());
+                }
+                match rest.split_off_first().map(|&symbol| self.alphabet.code(symbol)) {
+                    _ if range.start >= range.end => *range = 0..0,
+                    None => {}
+                    Some(None) => *range = 0..0,
+                    Some(Some(code)) => {
+                        if let Some(bitmap) = self.runs.bitmap(code) {
+                            bitmap.prefetch(range.start);
+                            bitmap.prefetch(range.end);
+                        }
+                        lanes[active] = (pattern, Some(code), rest);
+                        active += 1;
+                    }
+                }
+            }
+        }
     }
 
     /// Searches for up to [`LANES`] patterns, all one symbol at a time. Each stage of a step is a

@@ -16,6 +16,8 @@ use crate::Kind;
 pub(super) struct Survey {
     pub(super) runs: usize,
     pub(super) run_bytes: usize,
+    /// No finished XBWT has its runs in fewer bytes.
+    least_run_bytes: usize,
     pub(super) blocks: usize,
     /// The neighbours in co-lex order that both have children, but not the same first label. All but
     /// one for each label start an interval of φ.
@@ -30,12 +32,14 @@ impl Survey {
             forks += usize::from(first.is_some() & previous.is_some() & (first != previous));
             (blocks, previous) = (blocks + 1, first);
         });
-        Self { runs: runs.run_count(), run_bytes: runs.memory(), blocks, forks }
+        let (run_bytes, least_run_bytes) = (runs.memory(), runs.least_saved_bytes());
+        Self { runs: runs.run_count(), run_bytes, least_run_bytes, blocks, forks }
     }
 
     /// That of random bytes.
     pub(super) fn at_worst(nodes: usize) -> Self {
-        Self { runs: nodes, run_bytes: nodes / 2 * 5, blocks: nodes, forks: nodes }
+        let run_bytes = nodes / 2 * 5;
+        Self { runs: nodes, run_bytes, least_run_bytes: run_bytes, blocks: nodes, forks: nodes }
     }
 
     pub(super) fn plus(self, other: Self, times: f64) -> Self {
@@ -43,6 +47,7 @@ impl Survey {
         Self {
             runs: sum(self.runs, other.runs),
             run_bytes: sum(self.run_bytes, other.run_bytes),
+            least_run_bytes: sum(self.least_run_bytes, other.least_run_bytes),
             blocks: sum(self.blocks, other.blocks),
             forks: sum(self.forks, other.forks),
         }
@@ -77,11 +82,9 @@ impl Forecast<'_> {
     /// No `intervals` set is smaller.
     pub(super) fn least_intervals(self) -> usize {
         const LABELS: usize = 256;
-        // The runs leave out the labels that do not occur, and halve or double their buckets.
-        let runs =
-            self.survey.run_bytes.saturating_sub(128 * LABELS + self.keys.node_count() / 8192);
         let keys = self.dictionary.filter(|_| !self.has_shape()).unwrap_or(0);
-        keys + runs + self.locating_bytes(self.survey.forks.saturating_sub(LABELS))
+        keys + self.survey.least_run_bytes
+            + self.locating_bytes(self.survey.forks.saturating_sub(LABELS))
     }
 
     /// No `compact` set is smaller.

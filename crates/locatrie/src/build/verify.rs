@@ -113,7 +113,7 @@ fn keys_of(index: &Intervals<u8>, shape: &Shape, scratch: &Scratch) -> Result<St
 fn compare_parts(ours: &KeySet, right: &KeySet) -> Result<(), Error> {
     let same_index = match (&ours.index, &right.index) {
         (Index::Compact(ours), Index::Compact(right)) => ours.xbwt() == right.xbwt(),
-        (Index::Intervals(ours), Index::Intervals(right)) => ours == right,
+        (Index::Intervals(ours), Index::Intervals(right)) => ours.matches(right),
         _ => false,
     };
     let same_shape = match (&ours.stored, &right.stored) {

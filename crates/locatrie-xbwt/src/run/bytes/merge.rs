@@ -14,6 +14,7 @@ use locatrie_bits::Cpu;
 
 use super::{BYTES, Batch, ByteRuns, Lists};
 use crate::ranked::Ranked;
+use crate::run::list::Layout;
 use crate::run::list::{List, ListBuilder};
 use crate::run::runs::Runs;
 use crate::sort::{Id, sort};
@@ -171,7 +172,8 @@ impl ByteRuns {
             parallel::map_in_turn(self.run_count() + part.node_count() > LARGE, BYTES, unite);
         drop((self, part, ranks));
         lists.sort_by_key(|&(label, _)| label);
-        Self(Runs::from_lists(node_count, lists.into_iter().map(|(_, list)| list).collect()))
+        let lists = lists.into_iter().map(|(_, list)| list).collect();
+        Self(Runs::from_lists(node_count, lists, Layout::Chunks))
     }
 }
 

@@ -16,7 +16,7 @@ use locatrie_store::Error;
 pub use self::batch::Batch;
 pub use self::merge::Part;
 pub use self::sweep::LabelSet;
-use super::list::{ListBuilder, SymbolRuns};
+use super::list::{Layout, ListBuilder, SymbolRuns};
 use super::runs::Runs;
 use super::{Grams, RunXbwt};
 use crate::xbwt::for_each_leaf;
@@ -45,6 +45,7 @@ impl Lists {
         ByteRuns(Runs::from_lists(
             node_count,
             self.0.into_iter().map(ListBuilder::finish).collect(),
+            Layout::Chunks,
         ))
     }
 }
@@ -75,6 +76,12 @@ impl ByteRuns {
         self.0.memory()
     }
 
+    /// The bytes that the chunks or bitmaps of [`into_xbwt`](Self::into_xbwt) take at least.
+    pub fn least_saved_bytes(&self) -> usize {
+        let bitmap = super::bitmap::line_count(self.node_count());
+        self.labels().map(|label| 64 * self.0.chunks_of(label.into()).len().min(bitmap)).sum()
+    }
+
     fn labels(&self) -> impl Iterator<Item = u8> {
         (0..=u8::MAX).filter(|&label| !self.0.nodes_with(label.into()).is_empty())
     }
@@ -95,12 +102,8 @@ impl ByteRuns {
     /// What [`RunXbwt::build`] makes of the same trie.
     pub fn into_xbwt(self, has_labels: bool) -> RunXbwt<u8> {
         let (alphabet, labels) = (self.alphabet(), has_labels.then(|| self.block_labels()));
-        let lists = Vec::from_iter(self.labels().map(|label| self.0.list(label.into())));
-        let node_count = self.node_count();
-        let run_count = self.run_count();
-        drop(self);
-        let mut runs = Runs::from_lists(node_count, lists);
-        runs.run_count = run_count;
+        let codes = alphabet.iter().map(|label| Some(label.into()));
+        let runs = Runs::rearranged(self.0, codes, Layout::Quickest);
         RunXbwt { alphabet, grams: Grams::new(&runs), runs, labels }
     }
 }
@@ -123,13 +126,8 @@ impl From<&SortedTrie<u8>> for ByteRuns {
 
 impl From<&RunXbwt<u8>> for ByteRuns {
     fn from(xbwt: &RunXbwt<u8>) -> Self {
-        let list = |byte: usize| match xbwt.alphabet.code(byte as u8) {
-            Some(code) => xbwt.runs.list(code),
-            None => ListBuilder::default().finish(),
-        };
-        let mut runs = Runs::from_lists(xbwt.node_count(), (0..BYTES).map(list).collect());
-        runs.run_count = xbwt.run_count();
-        Self(runs)
+        let codes = (0..=u8::MAX).map(|byte| xbwt.alphabet.code(byte));
+        Self(Runs::rearranged(&xbwt.runs, codes, Layout::Chunks))
     }
 }
 
