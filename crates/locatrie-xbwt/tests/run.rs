@@ -3,10 +3,10 @@
 mod common;
 
 use locatrie_testkit::files::{check_fixture, check_forgeries};
+use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::tries::{example_keys, running_example};
 use locatrie_testkit::{on_every_cpu, seeded};
 use locatrie_xbwt::{PlainXbwt, RunXbwt, Xbwt};
-use rand::RngExt;
 
 #[test]
 fn it_agrees_with_the_oracle_at_every_symbol_width() {

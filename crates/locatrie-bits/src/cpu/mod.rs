@@ -229,14 +229,17 @@ impl Cpu {
         let ones: usize = words.iter().map(|word| word.count_ones() as usize).sum();
         // Writing several at a time, whether or not a word has that many, spares most branches.
         out.resize(end + ones + 64, 0);
-        let is_dense = ones >= 12 * words.len();
         for (index, &word) in words.iter().enumerate() {
             let slots: &mut [usize; 64] = out[end..].first_chunk_mut().expect("there is room");
             match self.level {
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: the level says that AVX-512 was detected.
                 Level::Avx512 => unsafe { x86::spread_ones(word, first + 64 * index, slots) },
-                Level::Avx2 if is_dense => portable::spread_bytes(word, first + 64 * index, slots),
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: as above, for AVX2.
+                Level::Avx2 if ones >= 8 * words.len() => unsafe {
+                    x86::spread_ones_avx2(word, first + 64 * index, slots)
+                },
                 _ => portable::spread_ones(word, first + 64 * index, slots),
             }
             end += word.count_ones() as usize;

@@ -15,7 +15,7 @@ pub(super) fn run_shared<R>(cpu: Cpu, query: impl FnOnce(Cpu) -> R) -> R {
 }
 
 /// `SELECT_IN_BYTE[k][byte]` is the position of the one with `k` ones below it.
-static SELECT_IN_BYTE: [[u8; 256]; 8] = {
+pub(super) static SELECT_IN_BYTE: [[u8; 256]; 8] = {
     let mut table = [[8; 256]; 8];
     let mut byte = 0;
     while byte < 256 {
@@ -94,26 +94,5 @@ pub(super) fn spread_ones(mut word: u64, first: usize, slots: &mut [usize; 64]) 
         if word == 0 {
             break;
         }
-    }
-}
-
-/// [`spread_ones`] in the same few vector operations for each byte, however many ones it has.
-#[inline(always)]
-pub(super) fn spread_bytes(word: u64, first: usize, slots: &mut [usize; 64]) {
-    static PLACES: [[u8; 8]; 256] = {
-        let (mut places, mut i) = ([[0; 8]; 256], 0);
-        while i < 8 * 256 {
-            places[i / 8][i % 8] = SELECT_IN_BYTE[i % 8][i / 8];
-            i += 1;
-        }
-        places
-    };
-    let mut done = 0;
-    for (index, byte) in word.to_le_bytes().into_iter().enumerate() {
-        let (places, first) = (&PLACES[usize::from(byte)], first + 8 * index);
-        for (slot, &place) in slots[done..done + 8].iter_mut().zip(places) {
-            *slot = first + usize::from(place);
-        }
-        done += byte.count_ones() as usize;
     }
 }

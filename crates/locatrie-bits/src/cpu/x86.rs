@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
+use super::portable::SELECT_IN_BYTE;
 use super::{Cpu, Level, PATHS};
 
 pub(super) fn detect() -> usize {
@@ -175,6 +176,29 @@ pub(super) fn spread_ones(word: u64, first: usize, slots: &mut [usize; 64]) {
             break;
         }
         places = _mm512_alignr_epi64::<1>(places, places);
+    }
+}
+
+/// It takes the same few operations for each byte, and so pays only where ones are common.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn spread_ones_avx2(word: u64, first: usize, slots: &mut [usize; 64]) {
+    static PLACES: [[u8; 8]; 256] = {
+        let (mut places, mut i) = ([[0; 8]; 256], 0);
+        while i < 8 * 256 {
+            places[i / 8][i % 8] = SELECT_IN_BYTE[i % 8][i / 8];
+            i += 1;
+        }
+        places
+    };
+    let (mut first, mut done) = (_mm256_set1_epi64x(first as i64), 0);
+    for byte in word.to_le_bytes() {
+        let halves: [i32; 2] = cast(PLACES[usize::from(byte)]);
+        for (slots, half) in slots[done..done + 8].as_chunks_mut::<4>().0.iter_mut().zip(halves) {
+            *slots = cast(_mm256_add_epi64(first, _mm256_cvtepu8_epi64(_mm_cvtsi32_si128(half))));
+        }
+        first = _mm256_add_epi64(first, _mm256_set1_epi64x(8));
+        done += byte.count_ones() as usize;
     }
 }
 

@@ -234,7 +234,7 @@ locatrie_store::impl_serde!([S: Symbol] RunXbwt<S>);
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
+    use locatrie_testkit::rand::RngExt;
 
     use super::*;
     use crate::Trie;

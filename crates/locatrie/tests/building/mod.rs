@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use locatrie::{BuildError, BuildOptions, KeySet, Kind, Persist};
+use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::rand::seq::SliceRandom;
 use locatrie_testkit::tries::{Keys, hard_shapes, paths};
 use locatrie_testkit::{check, on_every_cpu, seeded};
@@ -43,6 +44,17 @@ fn hard_shapes_in_parts_give_the_bytes_of_a_direct_build_on_every_cpu() {
             });
         }
     }
+}
+
+#[test]
+fn bases_that_get_bitmaps_give_the_bytes_of_a_direct_build() {
+    let mut rng = seeded(1);
+    let mut read = || Vec::from_iter((0..1000).map(|_| b"ACGT"[rng.random_range(0..4)]));
+    let keys = BTreeSet::from_iter((0..70).map(|_| read()));
+    let options = BuildOptions::new();
+    let set = options.clone().part_nodes(20_000).build(&keys).unwrap();
+    assert!(set.to_bytes() == bytes(&options, &keys));
+    set.verify().unwrap();
 }
 
 #[test]
