@@ -21,6 +21,7 @@ use locatrie_store::{Error, Paged, Persist, Reader, Writer};
 
 use self::chunk::{Chunk, Widths, bits, low_bits};
 pub use self::climb::Above;
+use self::descend::{BATCH, Lane};
 use crate::{Alphabet, SortedTrie, Trie, Xbwt};
 
 const GROUP: usize = 64;
@@ -200,11 +201,14 @@ impl Xbwt for GapXbwt {
 
     #[inline(always)]
     fn extend_on(&self, _: Cpu, range: Range<usize>, symbol: u8) -> Range<usize> {
-        let mut ends = [range.start, range.end];
-        for end in &mut ends {
-            *end = self.rank(edge(symbol, *end, self.widths.value));
-        }
-        ends[0]..ends[1]
+        let mut ranges = [range];
+        self.step_all(&mut [Lane::default()], &mut ranges, &[symbol]);
+        let [range] = ranges;
+        range
+    }
+
+    fn ranges(&self, patterns: &[impl AsRef<[u8]>]) -> Vec<Range<usize>> {
+        patterns.chunks(8 * BATCH).flat_map(|patterns| self.search_together(patterns)).collect()
     }
 
     fn child_by_rank_on(&self, _: Cpu, colex: usize, rank: usize) -> Option<(u8, usize)> {
