@@ -1,7 +1,7 @@
 //! The *head* of a block: the path at its start, which makes the block readable alone.
 //!
 //! The first block of a group is its *leader*, whose head is stored plainly, up to half a block's
-//! length. Any other head is the one before it, cut at that block's low, and then that block's
+//! length or 256 bytes. Any other head is the one before it, cut at that block's low, and then that block's
 //! *survivors*: its labels that are still on the path at its end. Survivors of up to an eighth of a
 //! block are stored as tokens, and longer ones are had by playing the block. So a head of ordinary
 //! length costs a few short strings, and very long keys take next to no room here.
@@ -17,7 +17,7 @@ use crate::{DAMAGED, Dictionary, common_prefix};
 
 /// The most bytes that are kept of a leader.
 pub(crate) fn leader_limit(block_len: usize) -> usize {
-    block_len / 2
+    (block_len / 2).min(256)
 }
 
 /// The most survivors that are stored.

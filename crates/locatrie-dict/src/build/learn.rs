@@ -4,13 +4,14 @@
 //! it saved there, and a pair of neighbours would save one each time it occurred. The best of both
 //! make the next table, so tokens double in length from round to round, and one that longer tokens
 //! have made idle leaves again. This is Re-Pair (Larsson and Moffat) with many merges at once, on a
-//! sample as in FSST (Boncz, Neumann and Leis).
+//! sample as in FSST (Boncz, Neumann and Leis). A long text of few symbols gets [other tokens](tunstall)
+//! if those code it in fewer bits.
 
 use std::cmp::Reverse;
 
 use super::blocks::Blocks;
 use super::parse::Parser;
-use super::{Coded, encode};
+use super::{Coded, encode, tunstall};
 use crate::symbol::{FIRST_DROP, Symbol};
 use crate::tokens::{TOKEN_LEN, Tokens};
 
@@ -21,6 +22,9 @@ const FULL_ROUNDS: usize = 5;
 const SAMPLE_PER_TOKEN: usize = 96;
 /// What a token takes in the file beside its symbols.
 const ENTRY_BYTES: usize = 10;
+
+/// The symbols from which on the other tokens are tried.
+const LONG_TEXT: usize = 1 << 18;
 
 /// A string of symbols, after the codes that it saves in the sample.
 type Candidate = (usize, Vec<Symbol>);
@@ -47,7 +51,19 @@ pub(super) fn learn(blocks: &Blocks, limit: usize) -> Vec<Vec<Symbol>> {
         candidates.retain(|(saved, token)| saved * bits_saved > 8 * (ENTRY_BYTES + token.len()));
         tokens.extend(best(candidates, size - singles));
     }
-    tokens
+    if blocks.symbol_count() < LONG_TEXT || singles >= limit {
+        return tokens;
+    }
+    let stride = (blocks.symbol_count() / (limit * SAMPLE_PER_TOKEN)).clamp(1, blocks.count());
+    let sample = |first| Vec::from_iter((first..blocks.count()).step_by(stride));
+    let Some(leaves) = tunstall::leaves(blocks, &sample(0), limit - singles) else { return tokens };
+    let (other, unseen) = ([&tokens[..singles], &leaves].concat(), sample(stride / 2));
+    let bits = |tokens: &[Vec<Symbol>]| {
+        let codes: usize =
+            encode(blocks, &unseen, &Parser::new(tokens)).map(|it| it.codes.len()).sum();
+        codes * Tokens::code_width(tokens.len())
+    };
+    if bits(&other) < bits(&tokens) { other } else { tokens }
 }
 
 /// How often each of `count` tokens occurs. Each use saves a code or more.

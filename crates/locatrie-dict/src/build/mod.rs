@@ -4,6 +4,7 @@ pub(crate) mod blocks;
 mod learn;
 mod parse;
 pub(crate) mod stream;
+mod tunstall;
 
 use std::fmt;
 
@@ -75,7 +76,8 @@ impl DictionaryBuilder {
     }
 
     /// The nodes in a block, rounded up to a power of two from 2 to 4,096. Shorter blocks make
-    /// lookups quicker and the dictionary larger. The default is 512, and less for short keys.
+    /// lookups quicker and the dictionary larger. The default is 512, less for short keys, and
+    /// 1,024 for keys as long as chromosomes.
     #[must_use]
     pub fn block_len(self, nodes: usize) -> Self {
         Self { block_len: Some(nodes.clamp(2, 1 << MAX_BLOCK_SHIFT).next_power_of_two()), ..self }
@@ -182,11 +184,12 @@ impl DictionaryBuilder {
 }
 
 /// A lookup passes half a block, and short keys make that many keys. In a small dictionary no cache
-/// miss hides that work, and the directory is cheap.
+/// miss hides that work, and the directory is cheap. Very long keys are read in long stretches.
 fn default_block_len(keys: usize, nodes: usize) -> usize {
     match (nodes < 8 * keys, nodes < 1 << 22) {
         (true, true) => 128,
         (true, false) => 256,
+        (false, false) if nodes >> 16 > keys => 1024,
         (false, _) => 512,
     }
 }

@@ -98,3 +98,17 @@ fn the_bytes_are_the_same_on_any_number_of_threads() {
     });
     assert!(one == five);
 }
+
+#[test]
+fn long_dna_takes_little_more_than_two_bits_a_base() {
+    let mut rng = seeded(7);
+    let mut bases = |len| Vec::from_iter((0..len).map(|_| b"ACGT"[rng.random_range(0..4)]));
+    let gapped = [bases(200_000), vec![b'N'; 20_000], b"RY".to_vec(), bases(100_000)].concat();
+    let mut keys = vec![gapped[..1500].to_vec(), gapped, bases(300_000)];
+    keys.sort();
+    let dictionary = build(&keys, 1024, 1024);
+    assert_is_whole(&dictionary, &keys);
+    let report = dictionary.size_report();
+    let codes = report.parts().iter().find(|part| part.name() == "codes").unwrap();
+    assert!(8 * codes.bytes() < 600_000 * 215 / 100, "{}", codes.bytes());
+}
