@@ -25,14 +25,15 @@ const SETTLED_LETTERS: u8 = 2;
 pub(crate) struct Probe<'a> {
     pub(crate) motif: usize,
     pub(crate) strand: Strand,
-    letters: Cow<'a, [u8]>,
+    pub(crate) letters: Cow<'a, [u8]>,
+    pub(crate) mismatches: usize,
     iupac: bool,
     /// Whether a T stands for U as well, being the complement of an A.
     or_uracil: bool,
 }
 
 impl Probe<'_> {
-    fn accepts(&self, position: usize, letter: u8) -> bool {
+    pub(crate) fn accepts(&self, position: usize, letter: u8) -> bool {
         let wanted = self.letters[position];
         letter == wanted
             || (self.or_uracil && (letter, wanted) == (b'U', b'T'))
@@ -95,12 +96,13 @@ impl<'a> Branches<'a> {
 }
 
 /// The probes of `motifs`, sorted by their first letters so that neighbours share their first steps.
-fn probes(motifs: &[Motif], has_uracil: bool) -> Vec<Probe<'_>> {
+pub(crate) fn probes<'a>(set: &KeySet, motifs: &'a [Motif]) -> Vec<Probe<'a>> {
+    let has_uracil = Raw(set).alphabet().contains(&b'U');
     let mut probes = Vec::with_capacity(motifs.len());
     for (motif, it) in motifs.iter().enumerate().filter(|(_, it)| !it.letters.is_empty()) {
         probes.extend(it.spellings().map(|(strand, letters)| {
             let or_uracil = has_uracil && strand == Strand::Reverse;
-            Probe { motif, strand, letters, iupac: it.iupac, or_uracil }
+            Probe { motif, strand, letters, mismatches: it.mismatches, iupac: it.iupac, or_uracil }
         }));
     }
     let key = |probe: &Probe| {
@@ -110,13 +112,12 @@ fn probes(motifs: &[Motif], has_uracil: bool) -> Vec<Probe<'_>> {
     probes
 }
 
-/// Tells `visit` each node at which a probe of `motifs` ends.
-pub(crate) fn search(set: &KeySet, motifs: &[Motif], visit: &mut dyn FnMut(&Probe, usize)) {
+/// Tells `visit` each node at which one of `probes` ends.
+pub(crate) fn search(set: &KeySet, probes: &[Probe], visit: &mut dyn FnMut(&Probe, usize)) {
     let (index, may_settle) = (Raw(set), set.kind() == Kind::Compact);
     let (alphabet, start) = (index.alphabet(), index.start());
-    let probes = probes(motifs, alphabet.contains(&b'U'));
     let mut fresh = probes.iter().map(|probe| {
-        let mismatches_left = motifs[probe.motif].mismatches as u8;
+        let mismatches_left = probe.mismatches as u8;
         (Branch { probe, matched: 0, mismatches_left, nodes: 0, steady: 0 }, start.clone())
     });
     let ([mut waiting, mut going, mut done], mut letters) = <([Branches; 3], Vec<u8>)>::default();

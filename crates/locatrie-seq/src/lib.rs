@@ -6,6 +6,7 @@ mod case;
 mod letters;
 mod motif;
 mod record;
+mod scan;
 mod search;
 mod set;
 mod tails;

@@ -2,7 +2,7 @@
 //! sequence of all its records.
 
 use crate::branch::{self, Probe};
-use crate::{Motif, MotifError, SequenceSet, Strand};
+use crate::{Motif, MotifError, SequenceSet, Strand, scan};
 
 /// The fewest exact motifs that are worth a thread. Larger shares have more prefixes in common.
 #[cfg(feature = "rayon")]
@@ -34,7 +34,7 @@ pub struct Occurrence {
 ///
 /// An exact motif costs one search step a letter, and then each occurrence what locating a node
 /// costs in the [kind](crate::Kind) of index. Ambiguity codes and mismatches branch, but only into
-/// spellings that occur.
+/// spellings that occur. With the kind `compact`, a motif of a few letters is found by a scan.
 impl SequenceSet {
     /// Every occurrence of `motif`, overlapping ones too, in order.
     ///
@@ -130,7 +130,10 @@ impl SequenceSet {
 
     /// Tells `visit` each match's probe, key and end, in no order.
     fn for_each_place(&self, motifs: &[Motif], mut visit: impl FnMut(&Probe, usize, usize)) {
-        branch::search(&self.map, motifs, &mut |probe, node| {
+        let mut probes = branch::probes(&self.map, motifs);
+        let frequent = Vec::from_iter(probes.extract_if(.., |it| scan::is_quicker(self, it)));
+        scan::search(self, &frequent, &mut visit);
+        branch::search(&self.map, &probes, &mut |probe, node| {
             let (keys, depth) = self.tails.place(node);
             keys.for_each(|key| visit(probe, key, depth));
         });

@@ -52,8 +52,8 @@ fn scan(records: &Records, motif: &[u8], (both, iupac, most): Flags) -> Vec<Plac
                         || (strand == Strand::Reverse && (letter, code) == (b'U', b'T'))
                         || (iupac && bases(letter).chars().all(|base| bases(code).contains(base)))
                 };
-                let wrong = motif.len() - window.iter().zip(wanted).filter(matches).count();
-                if wrong <= most && (both || strand == Strand::Forward) {
+                let mut wrong = window.iter().zip(wanted).filter(|it| !matches(it));
+                if wrong.nth(most).is_none() && (both || strand == Strand::Forward) {
                     found.push((record, start, start + motif.len(), strand));
                 }
             }
