@@ -25,7 +25,7 @@ pub use plain::PlainXbwt;
 pub use ranked::Ranked;
 pub use run::RunXbwt;
 #[doc(hidden)]
-pub use run::bytes::{Batch, ByteRuns, LabelSet, Part};
+pub use run::bytes::{Batch, ByteRuns, LabelSet, Marked, Part};
 pub use sorted::SortedTrie;
 pub use trie::{MAX_NODES, Trie, TrieBuilder, TrieError};
 #[doc(hidden)]

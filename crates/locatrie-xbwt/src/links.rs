@@ -141,8 +141,13 @@ impl<L: Copy + Default> Links<L> {
         prefetch(&self.groups, select_unpredictable(self.is_on_path(far), 0, far / 64));
         prefetch(&self.labels, far + 1);
         if self.listed.len() >= LARGE_LIST {
-            let list_of =
-                |node: usize| self.groups.get(node / 64).map_or(0, |g| g.list_index(node));
+            // A node without a list loads the first one, which is in the cache.
+            let list_of = |node: usize| {
+                self.groups.get(node / 64).map_or(0, |group| {
+                    let has_list = group.lists >> (node % 64) & 1 == 1;
+                    select_unpredictable(has_list, group.list_index(node), 0)
+                })
+            };
             self.list_starts.prefetch(list_of(ahead(20)));
             let start = self.list_starts.get(list_of(ahead(8))).unwrap_or(0);
             self.listed.prefetch(start);

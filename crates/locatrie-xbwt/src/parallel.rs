@@ -28,19 +28,14 @@ pub(crate) fn map_each<T: Send, R: Send>(
     items.into_iter().map(work).collect()
 }
 
-/// `work` of each index below `count`, in any order. If `large`, threads take the indices in turn.
+/// The threads that work may be cut up for, which is one unless it is `large`.
 #[cfg_attr(not(feature = "rayon"), expect(unused_variables))]
-pub(crate) fn map_in_turn<R: Send>(
-    large: bool,
-    count: usize,
-    work: impl Fn(usize) -> R + Send + Sync,
-) -> Vec<R> {
+pub(crate) fn threads(large: bool) -> usize {
     #[cfg(feature = "rayon")]
     if large {
-        use rayon::prelude::*;
-        return (0..count).par_bridge().map(work).collect();
+        return rayon::current_num_threads();
     }
-    (0..count).map(work).collect()
+    1
 }
 
 /// Both results, from two threads if `large`.

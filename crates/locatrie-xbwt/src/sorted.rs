@@ -39,6 +39,14 @@ pub(crate) enum Order {
 }
 
 impl Order {
+    #[inline]
+    pub(crate) fn node(&self, colex: usize) -> usize {
+        match self {
+            Self::Narrow(order) => order[colex] as usize,
+            Self::Wide(order) => order[colex] as usize,
+        }
+    }
+
     /// The value of each node, in this order.
     pub(crate) fn gather(&self, by_id: &[usize]) -> Vec<usize> {
         const TASK_NODES: usize = 1 << 16;
@@ -89,10 +97,7 @@ impl<S: Symbol> SortedTrie<S> {
     /// If `colex >= node_count`.
     #[inline]
     pub fn node(&self, colex: usize) -> usize {
-        match &self.order {
-            Order::Narrow(order) => order[colex] as usize,
-            Order::Wide(order) => order[colex] as usize,
-        }
+        self.order.node(colex)
     }
 
     /// The node ids in co-lex order.

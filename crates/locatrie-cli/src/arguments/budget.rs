@@ -9,8 +9,8 @@ use crate::arguments::size::Size;
 use crate::system;
 
 /// What the process takes by itself: its code, its stacks, the reader's buffers and the allocator's
-/// leftovers. A small budget sets only an eighth aside, so that small lists still fit in it.
-const PROCESS_BYTES: usize = 8 << 20;
+/// leftovers. A small budget sets only a sixth aside, so that small lists still fit in it.
+const PROCESS_BYTES: usize = 10 << 20;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {
@@ -42,7 +42,7 @@ impl Budget {
     /// `options` with what this budget leaves to the library.
     pub(crate) fn applied_to(self, options: BuildOptions) -> BuildOptions {
         system::return_large_blocks();
-        options.memory_limit(self.bytes - PROCESS_BYTES.min(self.bytes / 8))
+        options.memory_limit(self.bytes - PROCESS_BYTES.min(self.bytes / 6))
     }
 
     /// The error for `work` that the library has given up under such options.
@@ -55,8 +55,7 @@ impl Budget {
     ) -> anyhow::Error {
         match error {
             BuildError::MemoryLimit { needed, .. } => {
-                let whole = needed.saturating_add(PROCESS_BYTES.min(needed.div_ceil(7)));
-                self.exceeded(work, need(whole), way_out)
+                self.exceeded(work, need(needed.saturating_add(PROCESS_BYTES)), way_out)
             }
             BuildError::TempFile { folder, message, .. } => anyhow!(
                 "{work} cannot use a temporary file in {}: {}; choose another directory with \

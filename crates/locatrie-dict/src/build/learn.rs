@@ -10,8 +10,8 @@
 use std::cmp::Reverse;
 
 use super::blocks::Blocks;
-use super::parse::Parser;
-use super::{Coded, encode, tunstall};
+use super::parse::{Coded, Parser};
+use super::{encode, tunstall};
 use crate::symbol::{FIRST_DROP, Symbol};
 use crate::tokens::{TOKEN_LEN, Tokens};
 

@@ -11,7 +11,7 @@ use std::fmt;
 use locatrie_bits::{BitBuffer, Table};
 
 use self::blocks::Blocks;
-use self::parse::{Parser, Paths};
+use self::parse::{Coded, Parser};
 use self::stream::Stream;
 use crate::Dictionary;
 use crate::dictionary::MAX_BLOCK_SHIFT;
@@ -194,39 +194,21 @@ fn default_block_len(keys: usize, nodes: usize) -> usize {
     }
 }
 
-/// The codes of some blocks: for each, those of its keys and then those of its stored survivors.
-struct Coded {
-    codes: Vec<u16>,
-    /// Where each of those texts starts, and the last ends.
-    starts: Vec<usize>,
-}
-
-impl Coded {
-    fn new(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> Self {
-        let mut coded = Self { codes: Vec::new(), starts: vec![0] };
-        let (mut texts, mut paths) = (Default::default(), Paths::default());
-        for &block in chosen {
-            blocks.symbols(block, &mut texts);
-            for text in &texts {
-                parser.parse(text, &mut paths, &mut coded.codes);
-                coded.starts.push(coded.codes.len());
-            }
+fn encode_task(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> Coded {
+    let (mut texts, mut symbols, mut starts) = (Default::default(), Vec::new(), vec![0]);
+    for &block in chosen {
+        blocks.symbols(block, &mut texts);
+        for text in &texts {
+            symbols.extend_from_slice(text);
+            starts.push(symbols.len());
         }
-        coded
     }
-
-    fn texts(&self) -> impl Iterator<Item = &[u16]> {
-        self.starts.windows(2).map(|ends| &self.codes[ends[0]..ends[1]])
-    }
-
-    fn blocks(&self) -> impl Iterator<Item = [&[u16]; 2]> {
-        self.texts().step_by(2).zip(self.texts().skip(1).step_by(2)).map(<[_; 2]>::from)
-    }
+    parser.parse(&symbols, &starts)
 }
 
 /// Codes the `chosen` blocks in order, a wave of them at a time on all threads.
 fn encode(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> impl Iterator<Item = Coded> {
-    let code = move |task: &[usize]| Coded::new(blocks, task, parser);
+    let code = move |task: &[usize]| encode_task(blocks, task, parser);
     chosen.chunks(WAVE_TASKS * TASK_BLOCKS).flat_map(move |wave| -> Vec<Coded> {
         // A small build is over before a pool of threads has started.
         #[cfg(feature = "rayon")]

@@ -2,12 +2,18 @@
 //!
 //! An Aho–Corasick automaton gives, after each symbol, the lengths of all tokens that end there.
 //! The best cut is then a shortest path. The automaton's trie is one hash table in which a state is
-//! the slot of the edge into it, so a step reads one slot.
+//! the slot of the edge into it, so a step reads one slot. Several texts advance together, so that
+//! their cache misses overlap.
+
+use std::hint::select_unpredictable;
+
+use locatrie_bits::prefetch;
 
 use crate::symbol::{SYMBOLS, Symbol};
 use crate::tokens::TOKEN_LEN;
 
 const SYMBOL_BITS: u32 = SYMBOLS.next_power_of_two().ilog2();
+const LANES: usize = 16;
 const ROOT: u32 = 0;
 const VACANT: u32 = u32::MAX;
 const NO_TOKEN: u32 = u32::MAX;
@@ -28,11 +34,18 @@ pub(super) struct Parser {
     shift: u32,
 }
 
-/// For each prefix of the text, the fewest tokens, the length of the last, and the state there.
-#[derive(Default)]
-pub(super) struct Paths {
-    best: Vec<u32>,
-    states: Vec<u32>,
+/// A place in the symbols, the state before it, and the slot to try next for the edge from there.
+#[derive(Clone, Copy)]
+struct Lane {
+    position: usize,
+    end: usize,
+    state: u32,
+    slot: u32,
+}
+
+#[inline(always)]
+fn edge(parent: u32, symbol: Symbol) -> u32 {
+    parent << SYMBOL_BITS | u32::from(symbol)
 }
 
 impl Parser {
@@ -66,11 +79,15 @@ impl Parser {
         parser
     }
 
+    #[inline(always)]
+    fn first_slot(&self, parent: u32, symbol: Symbol) -> u32 {
+        edge(parent, symbol).wrapping_mul(0x9e37_79b1) >> self.shift
+    }
+
     /// The slot of an edge, or else the vacant one where it would go.
     #[inline(always)]
     fn slot(&self, parent: u32, symbol: Symbol) -> Result<u32, u32> {
-        let edge = parent << SYMBOL_BITS | u32::from(symbol);
-        let mut slot = edge.wrapping_mul(0x9e37_79b1) >> self.shift;
+        let (edge, mut slot) = (edge(parent, symbol), self.first_slot(parent, symbol));
         loop {
             match self.states[slot as usize].edge {
                 found if found == edge => return Ok(slot),
@@ -86,8 +103,7 @@ impl Parser {
                 ROOT => ROOT,
                 _ => self.step(self.states[parent as usize].suffix, symbol),
             };
-            let (edge, lengths) =
-                (parent << SYMBOL_BITS | u32::from(symbol), self.states[suffix as usize].lengths);
+            let (edge, lengths) = (edge(parent, symbol), self.states[suffix as usize].lengths);
             self.states[slot as usize] = State { edge, suffix, lengths, code: NO_TOKEN };
             slot
         })
@@ -104,41 +120,96 @@ impl Parser {
         }
     }
 
-    /// Finds the best cuts of each prefix of `text`, and returns the tokens in that of all.
-    fn search(&self, text: &[Symbol], paths: &mut Paths) -> usize {
-        let Paths { best, states } = paths;
-        states.clear();
-        states.extend(text.iter().scan(ROOT, |state, &symbol| {
-            *state = self.step(*state, symbol);
-            Some(*state)
-        }));
+    /// Reads one slot, which is a part of a [`step`](Self::step), without a branch.
+    #[inline(always)]
+    fn probe(&self, lane: &mut Lane, symbols: &[Symbol], states: &mut [u32]) {
+        let Lane { position, state, slot, .. } = *lane;
+        let (found, suffix) = (self.states[slot as usize].edge, self.states[state as usize].suffix);
+        let (is_edge, is_vacant) = (found == edge(state, symbols[position]), found == VACANT);
+        lane.state =
+            select_unpredictable(is_edge, slot, select_unpredictable(is_vacant, suffix, state));
+        states[position] = lane.state;
+        lane.position += usize::from(is_edge | is_vacant & (state == ROOT));
+        let first = self.first_slot(lane.state, symbols[lane.position.min(symbols.len() - 1)]);
+        let next = (slot + 1) & (u32::MAX >> self.shift);
+        lane.slot = select_unpredictable(is_edge | is_vacant, first, next);
+        prefetch(&self.states, lane.slot as usize);
+        prefetch(&self.states, lane.state as usize);
+    }
+
+    /// The state after each symbol. It may reach back into the text before.
+    fn states(&self, symbols: &[Symbol], starts: &[usize]) -> Vec<u32> {
+        let border = |lane: usize| starts[lane * (starts.len() - 1) / LANES];
+        let lane = |lane: usize| {
+            let slot = self.first_slot(ROOT, *symbols.get(border(lane))?);
+            Some(Lane { position: border(lane), end: border(lane + 1), state: ROOT, slot })
+        };
+        let (mut lanes, mut states) =
+            (Vec::from_iter((0..LANES).filter_map(lane)), vec![ROOT; symbols.len()]);
+        loop {
+            lanes.retain(|lane| lane.position < lane.end);
+            let Some(rounds) = lanes.iter().map(|lane| lane.end - lane.position).min() else {
+                return states;
+            };
+            for _ in 0..rounds {
+                lanes.iter_mut().for_each(|lane| self.probe(lane, symbols, &mut states));
+            }
+        }
+    }
+
+    /// Sets `best` for each prefix of a text with these `states`: the fewest tokens, and in the low
+    /// byte the inverted length of the last, so that of equal cuts the longer token wins.
+    fn search(&self, states: &[u32], best: &mut Vec<u32>) {
         best.clear();
-        best.resize(text.len() + 1, 0);
-        for (last, &state) in states.iter().enumerate() {
-            let (mut lengths, mut least) = (self.states[state as usize].lengths, u32::MAX);
+        best.push(0);
+        best.extend(states.iter().map(|&state| self.states[state as usize].lengths));
+        for last in 0..states.len() {
+            let (mut lengths, mut least) =
+                (best[last + 1] & !(!1 << last.min(TOKEN_LEN - 1)), u32::MAX);
             while lengths != 0 {
                 let back = lengths.trailing_zeros();
-                // The low byte is the inverted length, so that of equal cuts the longer token wins.
                 least = least.min((best[last - back as usize] | 0xff) + 0x100 - back);
                 lengths &= lengths - 1;
             }
             best[last + 1] = least;
         }
-        best[text.len()] as usize >> 8
     }
 
-    /// Appends the codes of the best cut of `text`.
-    pub(super) fn parse(&self, text: &[Symbol], paths: &mut Paths, codes: &mut Vec<u16>) {
-        let first = codes.len();
-        codes.resize(first + self.search(text, paths), 0);
-        let mut end = text.len();
-        for code in codes[first..].iter_mut().rev() {
-            let back = !paths.best[end] & 0xff;
-            let mut state = &self.states[paths.states[end - 1] as usize];
-            while state.code == NO_TOKEN || state.lengths >> back > 1 {
-                state = &self.states[state.suffix as usize];
+    /// The best cut of each of the texts that lie between `starts` in `symbols`.
+    pub(super) fn parse(&self, symbols: &[Symbol], starts: &[usize]) -> Coded {
+        let (states, mut best) = (self.states(symbols, starts), Vec::new());
+        let mut coded = Coded { codes: Vec::new(), starts: vec![0] };
+        for states in starts.windows(2).map(|ends| &states[ends[0]..ends[1]]) {
+            self.search(states, &mut best);
+            let (first, mut end) = (coded.codes.len(), states.len());
+            coded.codes.resize(first + (best[end] >> 8) as usize, 0);
+            for code in coded.codes[first..].iter_mut().rev() {
+                let back = !best[end] & 0xff;
+                let mut state = &self.states[states[end - 1] as usize];
+                while state.code == NO_TOKEN || state.lengths >> back > 1 {
+                    state = &self.states[state.suffix as usize];
+                }
+                (*code, end) = (state.code as u16, end - 1 - back as usize);
             }
-            (*code, end) = (state.code as u16, end - 1 - back as usize);
+            coded.starts.push(coded.codes.len());
         }
+        coded
+    }
+}
+
+/// The codes of some blocks: for each, those of its keys and then those of its stored survivors.
+pub(super) struct Coded {
+    pub(super) codes: Vec<u16>,
+    /// Where each of those texts starts, and the last ends.
+    starts: Vec<usize>,
+}
+
+impl Coded {
+    pub(super) fn texts(&self) -> impl Iterator<Item = &[u16]> {
+        self.starts.windows(2).map(|ends| &self.codes[ends[0]..ends[1]])
+    }
+
+    pub(super) fn blocks(&self) -> impl Iterator<Item = [&[u16]; 2]> {
+        self.texts().step_by(2).zip(self.texts().skip(1).step_by(2)).map(<[_; 2]>::from)
     }
 }

@@ -7,6 +7,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use locatrie_bits::BitBuffer;
 use locatrie_dict::{Dictionary, DictionaryBuilder};
 use locatrie_store::{PairSorter, Reader, Scratch, Writer};
 use locatrie_xbwt::{Above, Batch, ByteRuns, GapXbwt};
@@ -71,19 +72,26 @@ impl Compact {
         Self { xbwt: GapXbwt::with_marks(&sorted.into(), marked), dictionary, sample }
     }
 
-    /// The marked XBWT of the trie with these runs, for a dictionary with blocks of `block_len`. The
-    /// keys come twice: as their [lengths](locatrie_dict::Stream::lengths), and as `waves`.
+    /// Which nodes are marked beside a dictionary with blocks of `block_len`, from the
+    /// [lengths](locatrie_dict::Stream::lengths) of the keys.
+    #[doc(hidden)]
+    pub fn choose_marks(
+        lengths: impl Iterator<Item = (usize, usize)>,
+        block_len: usize,
+        sample: Option<NonZeroUsize>,
+    ) -> BitBuffer {
+        let depths = lengths.flat_map(|(shared, added)| shared + 1..shared + added + 1);
+        marks::choose([0].into_iter().chain(depths), block_len, sample_for(sample, block_len))
+    }
+
+    /// The XBWT with these runs and those `marks`, whose ranks a walk over the keys finds.
     #[doc(hidden)]
     pub fn mark_runs(
         runs: &ByteRuns,
-        lengths: impl Iterator<Item = (usize, usize)>,
+        marks: BitBuffer,
         waves: impl Iterator<Item = Vec<Batch>>,
-        (block_len, sample): (usize, Option<NonZeroUsize>),
         scratch: &Scratch,
     ) -> GapXbwt {
-        let depths = lengths.flat_map(|(shared, added)| shared + 1..shared + added + 1);
-        let marks =
-            marks::choose([0].into_iter().chain(depths), block_len, sample_for(sample, block_len));
         let mut marked = PairSorter::new(runs.node_count(), scratch);
         marked.push(0, 0);
         let marked = Mutex::new(marked);

@@ -18,13 +18,20 @@ use super::{Intervals, sample_for};
 
 /// Up to so many nodes a run, a bit for each node is smaller than a list.
 const DENSE_UP_TO: usize = 100;
+const CELLS_PER_CHANGE: usize = 8;
 /// The nodes that a thread examines between two turns at the shared findings.
 const TURN_NODES: usize = 1 << 12;
 
 /// The co-lex ranks at which the first label changes, with 0 and n.
 enum Changes {
     Dense(BitBuffer),
-    Sparse(Ranked),
+    Sparse {
+        ranks: Ranked,
+        /// For each cell of 2 to the power of `shift` ranks, whether a change is in it or right
+        /// after it. Most have none, and so spare the search.
+        cells: BitBuffer,
+        shift: u32,
+    },
 }
 
 impl Changes {
@@ -45,7 +52,12 @@ impl Changes {
         }
         let mut ranks = Vec::new();
         for_each(&mut |colex| ranks.push(colex));
-        Self::Sparse(Ranked::new(ranks))
+        let shift = (runs.node_count() / (CELLS_PER_CHANGE * ranks.len())).max(1).ilog2();
+        let mut cells = BitBuffer::zeros((runs.node_count() >> shift) + 1);
+        for colex in ranks.iter().flat_map(|&colex| [colex.saturating_sub(1), colex]) {
+            cells.set(colex >> shift, true);
+        }
+        Self::Sparse { ranks: Ranked::new(ranks), cells, shift }
     }
 
     /// Whether the first label changes at this rank, and whether at the next.
@@ -53,17 +65,12 @@ impl Changes {
     fn around(&self, colex: usize) -> [bool; 2] {
         match self {
             Self::Dense(bits) => [colex, colex + 1].map(|colex| bits.get(colex) == Some(true)),
-            Self::Sparse(_) if colex == 0 => [true, self.has(1)],
-            Self::Sparse(ranks) => match ranks.count_through(colex - 1).1 - colex {
-                0 => [true, self.has(colex + 1)],
-                distance => [false, distance == 1],
-            },
+            Self::Sparse { cells, shift, .. } if cells.get(colex >> shift) != Some(true) => {
+                [false; 2]
+            }
+            Self::Sparse { ranks, .. } => [colex, colex + 1]
+                .map(|colex| colex == 0 || ranks.count_through(colex - 1).1 == colex),
         }
-    }
-
-    #[inline(never)]
-    fn has(&self, colex: usize) -> bool {
-        matches!(self, Self::Sparse(ranks) if ranks.count_through(colex - 1).1 == colex)
     }
 }
 

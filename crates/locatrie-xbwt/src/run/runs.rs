@@ -257,6 +257,15 @@ impl Runs {
         prefetch(self.buckets.view::<u32>().origin(), self.bucket_of(code, colex));
     }
 
+    /// Starts loading what it reads second.
+    #[inline(always)]
+    pub(super) fn prefetch_starts(&self, code: usize, colex: usize) {
+        let first = self.buckets.view::<u32>().at(self.bucket_of(code, colex)) as usize;
+        let starts = self.starts.view::<u32>().origin();
+        prefetch(starts, first.wrapping_sub(1));
+        prefetch(starts, first + WINDOW - 1);
+    }
+
     /// The first half of a step: the chunk with the last run of `code` that starts at or before
     /// `colex`.
     #[inline(always)]
@@ -289,7 +298,10 @@ impl Runs {
     #[inline(always)]
     fn start_of(&self, chunk: usize) -> usize {
         let low = self.starts.view::<u32>().at(chunk) as usize;
-        usize::from(self.high_starts.view::<u8>().at(chunk)) << 32 | low
+        match self.node_count >> 32 {
+            0 => low,
+            _ => usize::from(self.high_starts.view::<u8>().at(chunk)) << 32 | low,
+        }
     }
 
     /// Both halves: the last run of `code` that starts at or before node `colex`.

@@ -1,10 +1,12 @@
 //! The build in parts, of `compact` and `intervals`: the runs by merging, the dictionary, and then
-//! one walk of the keys through the runs for the marks or for φ.
+//! one walk of the keys through the runs for the marks or for φ. Where memory is plenty, the
+//! dictionary is made beside the runs, and the marks go through the merges in place of that walk.
 
+use locatrie_bits::BitBuffer;
 use locatrie_dict::{Dictionary, Stream};
 use locatrie_locate::{Compact, Intervals, Locate};
 use locatrie_store::Scratch;
-use locatrie_xbwt::{Batch, ByteRuns};
+use locatrie_xbwt::{Batch, ByteRuns, GapXbwt, Marked};
 
 use super::choice::{better, bytes, saves_enough};
 use super::memory::least_part;
@@ -19,6 +21,9 @@ const RUNS_DONE: f64 = 0.6;
 const WALK_STARTS: f64 = 0.75;
 const WALK_ENDS: f64 = 0.92;
 
+/// With so many bytes for each node, half of them hold the merges of any keys, and half their marks.
+const PLENTY_PER_NODE: usize = 32;
+
 /// One build in parts.
 pub(super) struct Job<'a> {
     options: &'a BuildOptions,
@@ -26,6 +31,8 @@ pub(super) struct Job<'a> {
     scratch: &'a Scratch,
     dictionary: Option<Dictionary>,
     survey: Survey,
+    /// The XBWT of `compact`, if it came without a walk.
+    marked: Option<GapXbwt>,
 }
 
 /// The runs of a set's index.
@@ -45,13 +52,14 @@ impl<'a> Job<'a> {
         dictionary: Option<Dictionary>,
         scratch: &'a Scratch,
     ) -> Self {
-        Self { options, keys, scratch, dictionary, survey: Survey::default() }
+        Self { options, keys, scratch, dictionary, survey: Survey::default(), marked: None }
     }
 
     /// `base` is a set with some of the keys, and the others.
     pub(super) fn run(mut self, base: Option<(KeySet, Stream)>) -> Result<KeySet, BuildError> {
-        let runs = self.runs(base)?;
-        self.survey = Survey::of(&runs);
+        let (runs, marked) = self.runs(base)?;
+        let encode = || marked.map(|marked| GapXbwt::with_marks(&runs, marked.into_iter()));
+        (self.marked, self.survey) = parallel::join(true, encode, || Survey::of(&runs));
         if self.options.needs_dictionary(self.keys, runs.run_count()) || self.tries_compact() {
             self.dictionary()?;
         }
@@ -66,6 +74,7 @@ impl<'a> Job<'a> {
                 false => Ok(better(compact, self.intervals(runs)?)),
             }
         } else {
+            self.marked = None;
             let intervals = self.intervals(runs)?;
             match self.options.is_auto
                 && saves_enough(self.forecast().least_compact(), bytes(&intervals))
@@ -93,34 +102,50 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The runs of all keys and, where memory is plenty, the dictionary beside them.
-    fn runs(&mut self, base: Option<(KeySet, Stream)>) -> Result<ByteRuns, BuildError> {
+    fn choose_marks(&self) -> BitBuffer {
+        let planned = || self.options.dictionary_settings().block_len_for(self.keys);
+        let block_len = self.dictionary.as_ref().map_or_else(planned, Dictionary::block_len);
+        Compact::choose_marks(self.keys.lengths(), block_len, self.options.sample_distance())
+    }
+
+    /// The runs of all keys and, where memory is plenty, the dictionary and the marks.
+    fn runs(
+        &mut self,
+        base: Option<(KeySet, Stream)>,
+    ) -> Result<(ByteRuns, Option<Marked>), BuildError> {
         let (options, keys) = (self.options, self.keys);
         options.report(Stage::SortingNodes);
         let coding = options.coding_memory(keys, most_dictionary_bytes(keys));
         let codes_too = self.dictionary.is_none()
             && options.needs_dictionary(keys, 0)
             && coding <= options.room() / 5;
-        let room = options.room() - if codes_too { coding } else { 0 };
-        let report =
-            |share| options.report_share(share * if codes_too { WALK_STARTS } else { RUNS_DONE });
+        let held = self.dictionary.as_ref().map_or(usize::from(codes_too) * coding, bytes);
+        let room = options.room().saturating_sub(held);
+        let marks_too = (options.is_auto || options.kind == Kind::Compact)
+            && (PLENTY_PER_NODE * keys.node_count()).max(4 * least_part(keys, 0)) <= room;
         // Its runs take less than its file, and twice that while they are copied.
         let base = base.filter(|(base, _)| bytes(base) <= room / 3 * 2);
+        let end = if codes_too { WALK_STARTS } else { RUNS_DONE };
+        let report = |share| options.report_share(share * end);
         let add_keys = || match base {
             Some((base, others)) => {
                 let runs = runs_of(&base);
                 drop(base);
-                parts::add_keys(options, runs, &others, room, report)
+                parts::add_keys(options, (runs, &others), None, room, report)
             }
-            None => parts::add_keys(options, ByteRuns::default(), keys, room, report),
+            None => {
+                let marks = marks_too.then(|| self.choose_marks());
+                let room = if marks_too { room / 2 } else { room };
+                parts::add_keys(options, (ByteRuns::default(), keys), marks, room, report)
+            }
         };
         let code =
             || codes_too.then(|| options.dictionary_settings().code(keys, usize::MAX).ok())?;
-        let (runs, dictionary) = parallel::join(codes_too, add_keys, code);
+        let (outcome, dictionary) = parallel::join(codes_too, add_keys, code);
         self.dictionary = self.dictionary.take().or(dictionary);
-        let runs = runs.map_err(|survey| self.refusal(survey))?;
+        let (runs, marked) = outcome.map_err(|survey| self.refusal(survey))?;
         assert!(runs.node_count() == keys.node_count(), "{DAMAGED}");
-        Ok(runs)
+        Ok((runs, marked))
     }
 
     /// The refusal of a build whose runs will be about as `survey` says.
@@ -135,7 +160,8 @@ impl<'a> Job<'a> {
             let counted = (options.coding_memory(keys, 0) <= options.room()).then(count).flatten();
             forecast.dictionary = Some(counted.unwrap_or(most_dictionary_bytes(keys)));
         }
-        options.refusal(forecast.peak_memory().max(options.room() + 1))
+        let merging = forecast.merging_memory() + self.dictionary.as_ref().map_or(0, bytes);
+        options.refusal(forecast.peak_memory().max(merging).max(options.room() + 1))
     }
 
     fn dictionary(&mut self) -> Result<Dictionary, BuildError> {
@@ -169,9 +195,10 @@ impl<'a> Job<'a> {
 
     fn compact(&mut self, runs: &ByteRuns) -> Result<KeySet, BuildError> {
         let (dictionary, sample) = (self.dictionary()?, self.options.sample_distance());
-        let settings = (dictionary.block_len(), sample);
-        let xbwt =
-            Compact::mark_runs(runs, self.keys.lengths(), self.waves(), settings, self.scratch);
+        let xbwt = match self.marked.take() {
+            Some(xbwt) => xbwt,
+            None => Compact::mark_runs(runs, self.choose_marks(), self.waves(), self.scratch),
+        };
         let index = Index::Compact(Compact::from_parts(dictionary.clone(), xbwt, sample));
         self.set(index, Stored::Dictionary(dictionary))
     }

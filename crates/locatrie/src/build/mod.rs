@@ -33,10 +33,12 @@ use self::merge::Merged;
 use self::merged::Job;
 pub use self::sorted::KeySetBuilder;
 pub use self::unsorted::UnsortedBuilder;
-use crate::{KeySet, Kind};
+use crate::{KeySet, Kind, parallel};
 
 /// Below this many nodes a direct build is the quicker.
 const DIRECT_BELOW: usize = 1 << 19;
+/// The same for `intervals` on one thread or two, which do not make up for the walk that finds φ.
+const INTERVALS_DIRECT_BELOW: usize = 1 << 24;
 
 /// A part of a build, reported as it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -235,6 +237,13 @@ impl BuildOptions {
         }
     }
 
+    fn is_quicker_directly(&self, nodes: usize) -> bool {
+        let needs_walk =
+            || self.kind == Kind::Intervals && !self.is_auto && parallel::threads(true) <= 2;
+        self.part_nodes.is_none()
+            && (nodes < DIRECT_BELOW || nodes < INTERVALS_DIRECT_BELOW && needs_walk())
+    }
+
     /// Indexes the keys. `dictionary` is theirs, if that exists already.
     fn finish(
         &self,
@@ -246,10 +255,12 @@ impl BuildOptions {
         let (nodes, keys) = (merged.all.node_count(), merged.all.key_count());
         self.check_valid(nodes)?;
         let direct_need = self.memory_needed(nodes, keys);
-        let is_small = nodes < DIRECT_BELOW && self.part_nodes.is_none();
+        let is_small = self.is_quicker_directly(nodes);
         let has_room = memory::least_part(&merged.all, 0) <= self.room();
         BuildError::catch(scratch, || {
-            if !self.can_merge() || is_small && (direct_need <= self.limit() || !has_room) {
+            if !self.can_merge()
+                || is_small && (direct_need <= self.limit() || !has_room && nodes < DIRECT_BELOW)
+            {
                 return direct::build(self, merged.all, dictionary);
             }
             let job = Job::new(self, &merged.all, dictionary.clone(), scratch);

@@ -1,7 +1,8 @@
 //! The runs of a stream of keys, from parts that are sorted on all threads and merged one by one.
 
+use locatrie_bits::BitBuffer;
 use locatrie_dict::{Stream, StreamReader};
-use locatrie_xbwt::{Batch, ByteRuns, Part};
+use locatrie_xbwt::{Batch, ByteRuns, Marked, Part};
 
 use super::BuildOptions;
 use super::memory::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, least_part};
@@ -71,13 +72,16 @@ pub(super) fn waves<'a>(
 
 /// Merges the trie of `keys` into `runs` within `room`. If that is too little, the error is an
 /// estimate from above of the result.
+///
+/// It finds the ranks of the nodes that `marks` has a one for, unless they outweigh the runs.
 pub(super) fn add_keys(
     options: &BuildOptions,
-    mut runs: ByteRuns,
-    keys: &Stream,
+    (mut runs, keys): (ByteRuns, &Stream),
+    mut marks: Option<BitBuffer>,
     room: usize,
     report: impl Fn(f64),
-) -> Result<ByteRuns, Survey> {
+) -> Result<(ByteRuns, Option<Marked>), Survey> {
+    let mut marked = vec![(0, 0)];
     let mut cutter = Cutter::new(keys);
     while cutter.reader.peek().is_some() {
         let free = room.saturating_sub(2 * runs.memory());
@@ -88,15 +92,25 @@ pub(super) fn add_keys(
         }
         let (count, bytes) = plan_wave(keys, cutter.nodes_left, runs.run_count(), free);
         let bytes = options.forced_part().unwrap_or(bytes);
-        let wave = Vec::from_iter((0..count).map_while(|_| cutter.take(bytes, usize::MAX)));
-        let mut parts = parallel::map_each(wave, Part::sort).into_iter();
+        let mut take =
+            |_| Some((keys.node_count() - cutter.nodes_left, cutter.take(bytes, usize::MAX)?));
+        let sort = |(first, batches)| {
+            let mut part = Part::sort(batches);
+            marks.iter().for_each(|marks| part.mark(marks, first));
+            part
+        };
+        let mut parts =
+            parallel::map_each((0..count).map_while(&mut take).collect(), sort).into_iter();
         while let Some(part) = parts.next() {
-            runs = runs.merge(part);
+            runs = runs.merge(part, &mut marked);
             let unmerged = parts.len() * bytes / PART_NODE_BYTES + cutter.nodes_left;
             report(1.0 - unmerged.min(keys.node_count()) as f64 / keys.node_count() as f64);
         }
+        if marks.take_if(|_| 2 * marked.len() > runs.run_count()).is_some() {
+            marked = Vec::new();
+        }
     }
-    Ok(runs)
+    Ok((runs, marks.map(|_| marked)))
 }
 
 /// How many parts to sort at once, and the bytes for each.
@@ -105,8 +119,8 @@ fn plan_wave(keys: &Stream, nodes_left: usize, runs: usize, free: usize) -> (usi
         PART_NODE_BYTES + (PART_KEY_BYTES * keys.key_count()).div_ceil(keys.node_count());
     // More threads would not make up for the merges of smaller parts.
     let worthwhile = least_part(keys, runs).max(per_node * runs / 16);
-    let count = (free / worthwhile).clamp(1, parallel::threads(true));
-    let wanted = CACHED_NODES.max(runs);
+    let count = (free.min(per_node * nodes_left) / worthwhile).clamp(1, parallel::threads(true));
+    let wanted = CACHED_NODES.max(runs / 2);
     // The last waves are of equal size, with a little to spare so that no sliver is left over.
     let waves = (nodes_left / (count * wanted)).max(1);
     let even = per_node * (nodes_left / waves / count + MIN_PART_NODES) / 16 * 17;

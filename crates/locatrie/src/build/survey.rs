@@ -153,12 +153,15 @@ impl Forecast<'_> {
             }
     }
 
+    pub(super) fn merging_memory(self) -> usize {
+        2 * self.survey.run_bytes + least_part(self.keys, self.survey.runs)
+    }
+
     /// The memory of the largest stage.
     pub(super) fn peak_memory(self) -> usize {
-        let Survey { runs, run_bytes, .. } = self.survey;
+        let (run_bytes, merging) = (self.survey.run_bytes, self.merging_memory());
         let coding =
             self.dictionary.map_or(0, |bytes| self.options.coding_memory(self.keys, bytes));
-        let merging = 2 * run_bytes + least_part(self.keys, runs);
         // A walk needs a rank for each node of a key, but no room to sort them.
         merging.max(run_bytes + coding).max(self.indexing_memory() + least_part(self.keys, 0) / 2)
     }

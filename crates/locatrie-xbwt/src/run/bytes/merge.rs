@@ -10,12 +10,11 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use locatrie_bits::Cpu;
+use locatrie_bits::{BitBuffer, Cpu};
 
-use super::{BYTES, Batch, ByteRuns, Lists};
+use super::{Batch, ByteRuns, Lists};
 use crate::ranked::Ranked;
-use crate::run::list::Layout;
-use crate::run::list::{List, ListBuilder};
+use crate::run::list::{Layout, List, ListBuilder, SymbolRuns};
 use crate::run::runs::Runs;
 use crate::sort::{Id, sort};
 use crate::sorted::Order;
@@ -24,12 +23,19 @@ use crate::{Trie, TrieBuilder, parallel};
 /// From so many runs and nodes on, threads share a merge.
 const LARGE: usize = if cfg!(test) { 20 } else { 1 << 15 };
 
+/// All labels pass so many of the part's nodes before any goes on, so that their ranks are cached.
+const WINDOW: usize = if cfg!(test) { 3 } else { 1 << 13 };
+
+/// Some nodes as their co-lex ranks, which increase, each with its id.
+pub type Marked = Vec<(usize, usize)>;
+
 /// The trie of some consecutive keys, sorted and ready to be merged.
 #[derive(Debug)]
 pub struct Part {
     batches: Vec<Batch>,
     order: Order,
     runs: ByteRuns,
+    marked: Marked,
 }
 
 impl Part {
@@ -40,7 +46,7 @@ impl Part {
             true => sort_trie(&trie, Order::Narrow),
             false => sort_trie(&trie, Order::Wide),
         };
-        Self { batches, order, runs }
+        Self { batches, order, runs, marked: Vec::new() }
     }
 
     /// The part whose runs are known already. A walk through them gives the order.
@@ -50,7 +56,16 @@ impl Part {
             .into_iter()
             .zip(0..)
             .for_each(|(place, node)| order[place / 2] = node);
-        Self { batches, order: Order::Wide(order), runs }
+        Self { batches, order: Order::Wide(order), runs, marked: Vec::new() }
+    }
+
+    /// Notes which of its own nodes `marks` has a one for. Their ids start at `first`.
+    pub fn mark(&mut self, marks: &BitBuffer, first: usize) {
+        let above = 1 + self.batches.first().map_or(0, |batch| batch.prefix.len());
+        let own = |(colex, node): (usize, usize)| Some((colex, first + node.checked_sub(above)?));
+        let nodes = (0..self.runs.node_count()).map(|colex| (colex, self.order.node(colex)));
+        self.marked =
+            nodes.filter_map(own).filter(|&(_, id)| marks.get(id) == Some(true)).collect();
     }
 
     /// Its own runs.
@@ -95,6 +110,8 @@ struct Interleaving {
     inserted: Ranked,
     /// The new rank of each of the part's nodes, by its own rank.
     of_part: Vec<usize>,
+    /// The number of old nodes before the end of each window.
+    window_ends: Vec<usize>,
 }
 
 impl Interleaving {
@@ -103,6 +120,8 @@ impl Interleaving {
         drop(batches);
         let mut of_part = order.gather(&places);
         drop(order);
+        let later_windows = of_part.iter().step_by(WINDOW).skip(1);
+        let window_ends = later_windows.map(|place| place / 2).chain([old.node_count()]).collect();
         let (mut inserted, mut count) = (places, 0);
         for place in &mut of_part {
             let (before, is_new) = (*place / 2, *place % 2 == 0);
@@ -110,7 +129,7 @@ impl Interleaving {
             count += usize::from(is_new);
         }
         inserted.truncate(count);
-        Self { inserted: Ranked::new(inserted), of_part }
+        Self { inserted: Ranked::new(inserted), of_part, window_ends }
     }
 
     /// Shows `visit` the stretches of new ranks that the old `nodes` take.
@@ -123,53 +142,122 @@ impl Interleaving {
         }
     }
 
-    /// The nodes of either trie that have `label`.
+    /// Appends the stretches of new ranks that the part's `nodes` take.
     #[inline(always)]
-    fn unite(&self, label: u8, old: &ByteRuns, part: &ByteRuns) -> List {
-        let mut list = ListBuilder::default();
-        let mut added = part.runs_of(label).flatten().map(|node| self.of_part[node]);
-        let mut next = added.next().unwrap_or(usize::MAX);
-        for run in old.runs_of(label) {
-            self.move_old(
-                run,
-                #[inline(always)]
-                |nodes| {
-                    while next < nodes.start {
-                        list.push(next..next + 1);
-                        next = added.next().unwrap_or(usize::MAX);
-                    }
-                    list.push(nodes);
-                },
-            );
+    fn move_part(&self, nodes: Range<usize>, out: &mut Vec<Range<usize>>) {
+        let ranks = &self.of_part[nodes];
+        match *ranks {
+            [first, .., last] if last - first == ranks.len() - 1 => out.push(first..last + 1),
+            _ => out.extend(ranks.iter().map(|&rank| rank..rank + 1)),
         }
-        let rest = (next < usize::MAX).then_some(next).into_iter().chain(added);
-        rest.for_each(|node| list.push(node..node + 1));
-        list.finish()
+    }
+
+    /// Moves the marked nodes of both tries to their new ranks.
+    fn move_marked(&self, old: &mut Marked, part: Marked) {
+        old.iter_mut().for_each(|(colex, _)| *colex += self.inserted.count_through(*colex).0);
+        // A merge from the end, in place.
+        let mut old_left = old.len();
+        old.resize(old_left + part.len(), (0, 0));
+        for (before, (colex, id)) in part.into_iter().enumerate().rev() {
+            while old_left > 0 && old[old_left - 1].0 > self.of_part[colex] {
+                old_left -= 1;
+                old[old_left + before + 1] = old[old_left];
+            }
+            old[old_left + before] = (self.of_part[colex], id);
+        }
+    }
+
+    /// For each of `labels`, the nodes of either trie that have it.
+    #[inline(always)]
+    fn unite(&self, labels: &[u8], tries: [&ByteRuns; 2]) -> Vec<(u8, List)> {
+        let sources = |label| tries.map(|trie| Pieces { runs: trie.runs_of(label), rest: 0..0 });
+        let mut lists = Vec::from_iter(
+            labels.iter().map(|&label| (label, sources(label), ListBuilder::default())),
+        );
+        let mut added = Vec::new();
+        for (window, &old_end) in self.window_ends.iter().enumerate() {
+            for (_, [old, part], list) in &mut lists {
+                added.clear();
+                while let Some(nodes) = part.next_before((window + 1) * WINDOW) {
+                    self.move_part(nodes, &mut added);
+                }
+                let mut added = added.iter().peekable();
+                while let Some(run) = old.next_before(old_end) {
+                    self.move_old(
+                        run,
+                        #[inline(always)]
+                        |nodes| {
+                            while let Some(before) = added.next_if(|it| it.start < nodes.start) {
+                                list.push(before.clone());
+                            }
+                            list.push(nodes);
+                        },
+                    );
+                }
+                added.for_each(|nodes| list.push(nodes.clone()));
+            }
+        }
+        lists.into_iter().map(|(label, _, list)| (label, list.finish())).collect()
     }
 }
 
+/// The runs of one label, cut at the ends of windows.
+struct Pieces<'a> {
+    runs: SymbolRuns<'a>,
+    rest: Range<usize>,
+}
+
+impl Pieces<'_> {
+    #[inline(always)]
+    fn next_before(&mut self, end: usize) -> Option<Range<usize>> {
+        if self.rest.is_empty() {
+            self.rest = self.runs.next()?;
+        }
+        let piece = self.rest.start..self.rest.end.min(end);
+        (piece.start < end).then(|| std::mem::replace(&mut self.rest.start, piece.end)..piece.end)
+    }
+}
+
+/// All labels in `count` groups with about as many chunks each.
+fn label_groups(tries: [&ByteRuns; 2], count: usize) -> Vec<Vec<u8>> {
+    let chunks = |label: u8| tries.iter().map(|trie| trie.0.chunks_of(label.into()).len()).sum();
+    let mut labels =
+        Vec::from_iter((0..=u8::MAX).map(|label| (Reverse::<usize>(chunks(label)), label)));
+    labels.sort_unstable();
+    let mut groups = vec![(0, Vec::new()); count];
+    for (Reverse(chunks), label) in labels {
+        let lightest = groups.iter_mut().min_by_key(|group| group.0).expect("there is a thread");
+        lightest.0 += chunks;
+        lightest.1.push(label);
+    }
+    groups.into_iter().map(|(_, labels)| labels).collect()
+}
+
 impl ByteRuns {
-    /// The union of this trie and the part's. At its peak it holds these runs twice.
+    /// The union of this trie and the part's. At its peak it holds these runs twice. The `marked`
+    /// nodes of this trie get their new ranks, and those of the part join them.
     #[must_use]
-    pub fn merge(self, Part { batches, order, runs: part }: Part) -> Self {
+    pub fn merge(self, part: Part, marked: &mut Marked) -> Self {
+        let Part { batches, order, runs: part, marked: part_marked } = part;
         if self.node_count() == 1 {
+            marked.extend(part_marked);
             return part;
         }
         let ranks = Interleaving::new(&self, batches, order);
         let node_count = self.node_count() + ranks.inserted.len();
-        // The longest lists go first, so that the threads end together.
-        let mut labels = Vec::from_iter(0..=u8::MAX);
-        labels.sort_by_key(|&label| Reverse(self.0.chunks_of(label.into()).len()));
-        let unite = |index: usize| {
-            let label = labels[index];
-            let list = Cpu::dispatch(
+        let threads = parallel::threads(self.run_count() + part.node_count() > LARGE);
+        let unite = |labels: Vec<u8>| {
+            Cpu::dispatch(
                 #[inline(always)]
-                |_| ranks.unite(label, &self, &part),
-            );
-            (label, list)
+                |_| ranks.unite(&labels, [&self, &part]),
+            )
         };
-        let mut lists =
-            parallel::map_in_turn(self.run_count() + part.node_count() > LARGE, BYTES, unite);
+        let (groups, ()) = parallel::join(
+            threads > 1,
+            || parallel::map_each(label_groups([&self, &part], threads), unite),
+            || ranks.move_marked(marked, part_marked),
+        );
+        let mut lists = Vec::from_iter(groups.into_iter().flatten());
         drop((self, part, ranks));
         lists.sort_by_key(|&(label, _)| label);
         let lists = lists.into_iter().map(|(_, list)| list).collect();

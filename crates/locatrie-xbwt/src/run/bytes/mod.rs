@@ -14,7 +14,7 @@ use std::ops::Range;
 use locatrie_store::Error;
 
 pub use self::batch::Batch;
-pub use self::merge::Part;
+pub use self::merge::{Marked, Part};
 pub use self::sweep::LabelSet;
 use super::list::{Layout, ListBuilder, SymbolRuns};
 use super::runs::Runs;
@@ -165,6 +165,7 @@ impl RunXbwt<u8> {
         })?;
         let (larger, smaller) =
             parallel::join(batches.len() > 1, || larger.into(), || smaller.into());
-        Ok(ByteRuns::merge(larger, Part::of_runs(batches, smaller)).into_xbwt(true))
+        Ok(ByteRuns::merge(larger, Part::of_runs(batches, smaller), &mut Vec::new())
+            .into_xbwt(true))
     }
 }

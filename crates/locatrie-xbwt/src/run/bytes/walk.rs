@@ -105,8 +105,12 @@ impl ByteRuns {
                 if place == UNKNOWN && active > 0 {
                     break;
                 }
+                self.0.prefetch_bucket(labels[*start].into(), place / 2);
                 lanes[active] = Lane { place, node: *start, end: *end, chunk: 0 };
                 (chains, active) = (rest, active + 1);
+            }
+            for lane in &lanes[..active] {
+                self.0.prefetch_starts(labels[lane.node].into(), lane.place / 2);
             }
             for lane in &mut lanes[..active] {
                 lane.chunk = self.0.chunk_of(cpu, labels[lane.node].into(), lane.place / 2);
