@@ -37,8 +37,10 @@ use crate::{KeySet, Kind, parallel};
 
 /// Below this many nodes a direct build is the quicker.
 const DIRECT_BELOW: usize = 1 << 19;
-/// The same for `intervals` on one thread or two, which do not make up for the walk that finds φ.
-const INTERVALS_DIRECT_BELOW: usize = 1 << 24;
+/// Two threads do not make up for the second walk of `intervals` below so many nodes, nor for any
+/// walk of keys that add so many nodes each, too few of which advance together.
+const WALKS_PAY_FROM: usize = 1 << 24;
+const VERY_LONG_KEYS: usize = 1 << 17;
 
 /// A part of a build, reported as it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -137,8 +139,8 @@ impl BuildOptions {
     /// Keeps the build within `bytes`, or refuses it before that memory is taken.
     ///
     /// The kinds `compact` and `intervals` are sorted in parts that fit, and what waits goes to a
-    /// temporary file. About three times the size of the finished set is then enough, from 48 MiB
-    /// on, with 24 bytes more for each byte of the longest key. The other kinds need up to
+    /// temporary file. 3.5 times the size of the finished set is then enough, from 54 MiB on,
+    /// with 24 bytes more for each byte of the longest key. The other kinds need up to
     /// [`memory_needed`](Self::memory_needed). The limit never changes the set.
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
@@ -237,11 +239,12 @@ impl BuildOptions {
         }
     }
 
-    fn is_quicker_directly(&self, nodes: usize) -> bool {
-        let needs_walk =
-            || self.kind == Kind::Intervals && !self.is_auto && parallel::threads(true) <= 2;
+    fn is_quicker_directly(&self, nodes: usize, keys: usize) -> bool {
+        let walks_twice = self.kind == Kind::Intervals && !self.is_auto && nodes < WALKS_PAY_FROM;
+        let walks_slowly = nodes / keys.max(1) >= VERY_LONG_KEYS;
+        let has_few_threads = || parallel::threads(true) <= 2;
         self.part_nodes.is_none()
-            && (nodes < DIRECT_BELOW || nodes < INTERVALS_DIRECT_BELOW && needs_walk())
+            && (nodes < DIRECT_BELOW || (walks_twice || walks_slowly) && has_few_threads())
     }
 
     /// Indexes the keys. `dictionary` is theirs, if that exists already.
@@ -255,11 +258,12 @@ impl BuildOptions {
         let (nodes, keys) = (merged.all.node_count(), merged.all.key_count());
         self.check_valid(nodes)?;
         let direct_need = self.memory_needed(nodes, keys);
-        let is_small = self.is_quicker_directly(nodes);
+        let prefers_direct = self.is_quicker_directly(nodes, keys);
         let has_room = memory::least_part(&merged.all, 0) <= self.room();
         BuildError::catch(scratch, || {
             if !self.can_merge()
-                || is_small && (direct_need <= self.limit() || !has_room && nodes < DIRECT_BELOW)
+                || prefers_direct
+                    && (direct_need <= self.limit() || !has_room && nodes < DIRECT_BELOW)
             {
                 return direct::build(self, merged.all, dictionary);
             }
