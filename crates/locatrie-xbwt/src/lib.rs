@@ -4,7 +4,8 @@ mod block;
 mod blocks;
 mod gap;
 mod links;
-mod parallel;
+#[doc(hidden)]
+pub mod parallel;
 mod plain;
 mod ranked;
 mod run;

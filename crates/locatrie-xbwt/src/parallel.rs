@@ -1,4 +1,5 @@
-//! The uses of threads in this crate, which run in sequence without the `rayon` feature.
+//! The uses of threads in this crate and in `locatrie`, which run in sequence without the `rayon`
+//! feature. Small work is over before a pool of threads has started, so most ask whether it is large.
 
 use std::ops::Range;
 
@@ -16,10 +17,7 @@ pub(crate) fn map<T: Send>(
 }
 
 /// `work` of each item, in order.
-pub(crate) fn map_each<T: Send, R: Send>(
-    items: Vec<T>,
-    work: impl Fn(T) -> R + Send + Sync,
-) -> Vec<R> {
+pub fn map_each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
     #[cfg(feature = "rayon")]
     if items.len() > 1 {
         use rayon::prelude::*;
@@ -30,7 +28,7 @@ pub(crate) fn map_each<T: Send, R: Send>(
 
 /// The threads that work may be cut up for, which is one unless it is `large`.
 #[cfg_attr(not(feature = "rayon"), expect(unused_variables))]
-pub(crate) fn threads(large: bool) -> usize {
+pub fn threads(large: bool) -> usize {
     #[cfg(feature = "rayon")]
     if large {
         return rayon::current_num_threads();
@@ -40,7 +38,7 @@ pub(crate) fn threads(large: bool) -> usize {
 
 /// Both results, from two threads if `large`.
 #[cfg_attr(not(feature = "rayon"), expect(unused_variables))]
-pub(crate) fn join<A: Send, B: Send>(
+pub fn join<A: Send, B: Send>(
     large: bool,
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
