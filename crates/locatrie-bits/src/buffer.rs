@@ -108,6 +108,13 @@ impl BitBuffer {
     }
 }
 
+/// Its [words](BitBuffer::words), which are never held twice.
+impl From<BitBuffer> for locatrie_store::Words {
+    fn from(bits: BitBuffer) -> Self {
+        bits.words.into()
+    }
+}
+
 impl Extend<bool> for BitBuffer {
     fn extend<I: IntoIterator<Item = bool>>(&mut self, bits: I) {
         let (mut word, mut used) = (0, 0);

@@ -81,7 +81,7 @@ impl PackedInts {
         let len = bits.len() / width;
         bits.push_bits(0, 64);
         assert_eq!(bits.words().len(), word_count(len, width));
-        Self { len, width, words: bits.words().into() }
+        Self { len, width, words: bits.into() }
     }
 
     /// The number of integers.

@@ -55,7 +55,7 @@ impl<const N: usize> Table<N> {
     pub fn from_bits(mut bits: BitBuffer, widths: [usize; N]) -> Self {
         let len = bits.len() / widths.iter().sum::<usize>();
         bits.push_bits(0, 64);
-        Self::over(len, widths, Words::from(bits.words()).into())
+        Self::over(len, widths, Words::from(bits).into())
     }
 
     #[inline(always)]

@@ -111,8 +111,17 @@ impl From<&[u64]> for Words {
 }
 
 impl From<Vec<u64>> for Words {
-    fn from(words: Vec<u64>) -> Self {
-        words.as_slice().into()
+    /// It copies from the end and frees as it goes, so a large vector is never held twice.
+    fn from(mut words: Vec<u64>) -> Self {
+        let piece = (words.len() / 16).max(1 << 17);
+        Self::filled_by(words.len(), |copy| {
+            while let start @ 1.. = words.len().saturating_sub(piece) {
+                copy[start..words.len()].copy_from_slice(&words[start..]);
+                words.truncate(start);
+                words.shrink_to_fit();
+            }
+            copy[..words.len()].copy_from_slice(&words);
+        })
     }
 }
 
@@ -145,5 +154,17 @@ impl Hash for Words {
 impl fmt::Debug for Words {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Words").field("len", &self.len).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vector_of_several_pieces_arrives_whole() {
+        for len in [0, 1 << 17, (3 << 17) + 5] {
+            assert!(Words::from(Vec::from_iter(0..len)).iter().copied().eq(0..len));
+        }
     }
 }

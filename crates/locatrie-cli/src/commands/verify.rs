@@ -8,6 +8,7 @@ use locatrie::BuildOptions;
 use crate::arguments::Settings;
 use crate::arguments::budget::Need;
 use crate::printing::output;
+use crate::printing::progress::Progress;
 use crate::reading::source;
 use crate::system::file::InputFile;
 
@@ -32,7 +33,11 @@ impl Verify {
         let index = source::load(&self.index, file, settings)?;
         index.verify_checksums().map_err(|error| source::explain(&name, error))?;
         let (budget, work) = (settings.budget(), format!("verifying {name}"));
-        let verdict = budget.applied_to(BuildOptions::new()).verify(index.keys());
+        let mut progress = Progress::new();
+        progress.start();
+        let verdict =
+            progress.following(budget.applied_to(BuildOptions::new())).verify(index.keys());
+        drop(progress);
         let way_out = "rely on the checksums, which every command checks";
         verdict
             .map_err(|error| budget.explain(&work, error, Need::About, way_out))?

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use locatrie::{BuildOptions, Stage};
 
-use crate::system::report;
+use crate::system::{self, report};
 
 const DELAY: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
@@ -86,7 +86,8 @@ impl Progress {
         self.painter = painter.ok().map(|painter| (painter, running));
     }
 
-    /// `options` whose build moves the bar.
+    /// `options` whose build moves the bar. Each report ends a step that has freed memory, so that is
+    /// also when the allocator gives it back.
     pub(crate) fn following(&self, options: BuildOptions) -> BuildOptions {
         let (bar, origin) = (self.bar.clone(), self.origin.clone());
         let options = options.progress(move |stage| {
@@ -98,10 +99,12 @@ impl Progress {
                 bar.set_position((share * LENGTH) as u64);
             }
             bar.set_message(stage.to_string());
+            system::return_free_pages();
         });
         let bar = self.bar.clone();
         options.progress_share(move |share| {
-            bar.set_position(((SORTED + share * (1.0 - SORTED)) * LENGTH) as u64)
+            bar.set_position(((SORTED + share * (1.0 - SORTED)) * LENGTH) as u64);
+            system::return_free_pages();
         })
     }
 

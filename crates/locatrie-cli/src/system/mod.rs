@@ -14,8 +14,18 @@ pub(crate) fn return_large_blocks() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: `mallopt` takes the allocator's lock, and these settings only affect later calls.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+    }
+}
+
+/// Gives back the free pages between the small blocks too.
+#[cfg_attr(all(target_os = "linux", target_env = "gnu"), allow(unsafe_code))]
+pub(crate) fn return_free_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` takes the allocator's locks, and touches only blocks that are free.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }
 

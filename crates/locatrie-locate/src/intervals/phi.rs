@@ -86,13 +86,15 @@ impl Phi {
         // The closure owns the successors, so they are freed before the shifts are copied.
         let pairs =
             suspects.ones().enumerate().map(move |(rank, node)| (node, successors.at(rank)));
-        Self::from_successors(sorted.node_count(), pairs, &Scratch::default())
+        Self::from_successors(sorted.node_count(), pairs, usize::MAX, &Scratch::default())
     }
 
     /// `pairs` are increasing nodes with their successors, among them the first of each interval.
+    /// Only the first `most` intervals are kept.
     pub(super) fn from_successors(
         nodes: usize,
         pairs: impl Iterator<Item = (usize, usize)>,
+        most: usize,
         scratch: &Scratch,
     ) -> Self {
         let (width, mut lens) = (PackedInts::width_for(nodes - 1), Spool::new(scratch));
@@ -104,7 +106,7 @@ impl Phi {
                 shift
             })
         });
-        let shifts = PackedInts::with_width(width, shifts);
+        let shifts = PackedInts::with_width(width, shifts.take(most));
         let starts = lens.numbers().scan(0, |start, len| {
             *start += len;
             Some(*start)

@@ -125,12 +125,14 @@ fn find(
 
 impl Intervals<u8> {
     /// What [`build`](Self::build) makes of the trie with these runs, whose keys come as `waves`.
+    /// If that has `most_intervals` or more, φ is cut short there, and only the XBWT is of any use.
     #[doc(hidden)]
     pub fn from_runs(
         runs: ByteRuns,
         waves: impl Iterator<Item = Vec<Batch>>,
         sample: Option<NonZeroUsize>,
         has_labels: bool,
+        most_intervals: usize,
         scratch: &Scratch,
     ) -> Self {
         let (nodes, sample) =
@@ -142,7 +144,7 @@ impl Intervals<u8> {
         for ((_, source), target) in sources.into_sorted().zip(targets) {
             successors.push(source, target);
         }
-        let phi = Phi::from_successors(nodes, successors.into_sorted(), scratch);
+        let phi = Phi::from_successors(nodes, successors.into_sorted(), most_intervals, scratch);
         Self { xbwt, phi, sample, samples: samples.finish().into() }
     }
 

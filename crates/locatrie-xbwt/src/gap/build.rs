@@ -52,7 +52,7 @@ impl GapXbwt {
             groups.push(push_group(&rows, &chunks, &mut data));
         }
         data.push_bits(0, 64);
-        let (groups, data) = (Table::new(&groups), Words::from(data.words()).into());
+        let (groups, data) = (Table::new(&groups), Words::from(data).into());
         Self { alphabet, node_count, widths, groups, data }
     }
 }

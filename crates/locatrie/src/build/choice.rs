@@ -22,6 +22,11 @@ pub(super) fn saves_enough(compact: usize, intervals: usize) -> bool {
     compact <= intervals.saturating_sub((intervals / 3).max(WORTHWHILE_BYTES))
 }
 
+/// A size of `intervals` from which `compact` is sure to be chosen.
+pub(super) fn losing_size(compact: usize) -> usize {
+    compact + (compact / 2).max(WORTHWHILE_BYTES) + 2
+}
+
 /// The automatic choice.
 pub(super) fn better(compact: KeySet, intervals: KeySet) -> KeySet {
     if saves_enough(bytes(&compact), bytes(&intervals)) { compact } else { intervals }

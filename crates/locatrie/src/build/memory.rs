@@ -7,8 +7,9 @@ use super::{BuildError, BuildOptions};
 use crate::Kind;
 
 const MIB: usize = 1 << 20;
-/// What no stage counts for itself: the pages being written and read, and small tables.
-const OVERHEAD: usize = 3 * MIB;
+/// What no stage counts for itself: the pages being written and read, small tables, and the
+/// unused ends of huge pages.
+const OVERHEAD: usize = 6 * MIB;
 /// What a part takes while it is sorted, and again while it is merged.
 pub(super) const PART_NODE_BYTES: usize = 24;
 pub(super) const PART_KEY_BYTES: usize = 40;
@@ -19,7 +20,7 @@ const RUNS_PER_PART_NODE: usize = 64;
 /// The share of a limit in which spools stay in memory. Close to the least limit that is enough it
 /// is small, and the system's cache of the file does as well.
 fn spool_bytes(limit: usize) -> usize {
-    (limit / 4).min(4 * MIB).max(limit.saturating_sub(256 * MIB) / 5)
+    (limit / 4).min(MIB).max(limit.saturating_sub(256 * MIB) / 5)
 }
 
 /// What a limit leaves for the stages of a build in parts.
@@ -34,6 +35,11 @@ fn limit_for(room: usize) -> usize {
         limit += missing;
     }
     limit
+}
+
+/// The memory of runs of so many bytes while they are written anew: their lists are a little larger.
+pub(super) fn while_copied(run_bytes: usize) -> usize {
+    2 * run_bytes + run_bytes / 6
 }
 
 /// The smallest part that may be merged into so many runs. It holds the longest key, and adds at

@@ -23,6 +23,8 @@ const WALK_ENDS: f64 = 0.92;
 
 /// With so many bytes for each node, half of them hold the merges of any keys, and half their marks.
 const PLENTY_PER_NODE: usize = 32;
+/// At a shorter sampling distance the marks of a part would take more than its sort.
+const SPARSE_MARKS: usize = 8;
 
 /// One build in parts.
 pub(super) struct Job<'a> {
@@ -42,6 +44,11 @@ fn runs_of(set: &KeySet) -> ByteRuns {
         Index::Compact(index) => index.xbwt().into(),
         _ => unreachable!("no other kind is a base"),
     }
+}
+
+/// The same, with the rest of the set freed.
+fn into_runs(set: KeySet) -> ByteRuns {
+    runs_of(&set)
 }
 
 impl<'a> Job<'a> {
@@ -68,14 +75,10 @@ impl<'a> Job<'a> {
         if self.options.kind == Kind::Compact {
             self.compact(&runs)
         } else if self.tries_compact() {
-            let compact = self.compact(&runs)?;
-            match saves_enough(bytes(&compact), self.forecast().least_intervals()) {
-                true => Ok(compact),
-                false => Ok(better(compact, self.intervals(runs)?)),
-            }
+            self.smaller_kind(runs)
         } else {
             self.marked = None;
-            let intervals = self.intervals(runs)?;
+            let intervals = self.intervals(runs, usize::MAX)?;
             match self.options.is_auto
                 && saves_enough(self.forecast().least_compact(), bytes(&intervals))
             {
@@ -83,6 +86,26 @@ impl<'a> Job<'a> {
                 false => Ok(intervals),
             }
         }
+    }
+
+    /// The automatic choice, where `compact` may win. In a close case φ is made too, but only until
+    /// it has lost, and if both do not fit in memory `compact` is dropped and made again.
+    fn smaller_kind(&mut self, runs: ByteRuns) -> Result<KeySet, BuildError> {
+        let (compact, forecast) = (self.compact(&runs)?, self.forecast());
+        let size = bytes(&compact);
+        if saves_enough(size, forecast.least_intervals()) {
+            return Ok(compact);
+        }
+        let has_room = size + forecast.indexing_memory() <= self.options.room() / 2;
+        let kept = (has_room && self.options.part_nodes.is_none()).then_some(compact);
+        let most = forecast.losing_intervals(size);
+        let intervals = self.intervals(runs, most)?;
+        let is_whole =
+            matches!(&intervals.index, Index::Intervals(index) if index.interval_count() < most);
+        if is_whole && !saves_enough(size, bytes(&intervals)) {
+            return Ok(intervals);
+        }
+        kept.map_or_else(|| self.compact(&into_runs(intervals)), Ok)
     }
 
     fn tries_compact(&self) -> bool {
@@ -122,6 +145,7 @@ impl<'a> Job<'a> {
         let held = self.dictionary.as_ref().map_or(usize::from(codes_too) * coding, bytes);
         let room = options.room().saturating_sub(held);
         let marks_too = (options.is_auto || options.kind == Kind::Compact)
+            && options.sample.is_none_or(|sample| sample >= SPARSE_MARKS)
             && (PLENTY_PER_NODE * keys.node_count()).max(4 * least_part(keys, 0)) <= room;
         // Its runs take less than its file, and twice that while they are copied.
         let base = base.filter(|(base, _)| bytes(base) <= room / 3 * 2);
@@ -129,9 +153,7 @@ impl<'a> Job<'a> {
         let report = |share| options.report_share(share * end);
         let add_keys = || match base {
             Some((base, others)) => {
-                let runs = runs_of(&base);
-                drop(base);
-                parts::add_keys(options, (runs, &others), None, room, report)
+                parts::add_keys(options, (into_runs(base), &others), None, room, report)
             }
             None => {
                 let marks = marks_too.then(|| self.choose_marks());
@@ -203,9 +225,9 @@ impl<'a> Job<'a> {
         self.set(index, Stored::Dictionary(dictionary))
     }
 
-    fn intervals(&mut self, runs: ByteRuns) -> Result<KeySet, BuildError> {
+    fn intervals(&mut self, runs: ByteRuns, most: usize) -> Result<KeySet, BuildError> {
         let (has_shape, sample) = (self.forecast().has_shape(), self.options.sample_distance());
-        let index = Intervals::from_runs(runs, self.waves(), sample, has_shape, self.scratch);
+        let index = Intervals::from_runs(runs, self.waves(), sample, has_shape, most, self.scratch);
         let stored = match has_shape {
             true => Stored::Shape(Shape::of_stream(self.keys, self.scratch)),
             false => Stored::Dictionary(self.dictionary()?),

@@ -5,7 +5,7 @@ use locatrie_dict::{Stream, StreamReader};
 use locatrie_xbwt::{Batch, ByteRuns, Marked, Part};
 
 use super::BuildOptions;
-use super::memory::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, least_part};
+use super::memory::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, least_part, while_copied};
 use super::survey::Survey;
 use crate::parallel;
 
@@ -84,7 +84,7 @@ pub(super) fn add_keys(
     let mut marked = vec![(0, 0)];
     let mut cutter = Cutter::new(keys);
     while cutter.reader.peek().is_some() {
-        let free = room.saturating_sub(2 * runs.memory());
+        let free = room.saturating_sub(while_copied(runs.memory()));
         if free < least_part(keys, runs.run_count()) {
             let known = Survey::of(&runs);
             drop(runs);

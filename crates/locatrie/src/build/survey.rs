@@ -1,14 +1,15 @@
 //! What a pass over the runs tells about the indexes that could be made of them: their sizes, and
 //! the memory that making them takes.
 
+use locatrie_bits::PackedInts;
 use locatrie_dict::{DictionaryBuilder, Stream};
 use locatrie_locate::{Compact, Intervals};
 use locatrie_store::PairSorter;
 use locatrie_xbwt::ByteRuns;
 
 use super::BuildOptions;
-use super::choice::saves_enough;
-use super::memory::least_part;
+use super::choice::{losing_size, saves_enough};
+use super::memory::{least_part, while_copied};
 use crate::Kind;
 
 /// Counts over the XBWT.
@@ -82,9 +83,18 @@ impl Forecast<'_> {
     /// No `intervals` set is smaller.
     pub(super) fn least_intervals(self) -> usize {
         const LABELS: usize = 256;
-        let keys = self.dictionary.filter(|_| !self.has_shape()).unwrap_or(0);
-        keys + self.survey.least_run_bytes
-            + self.locating_bytes(self.survey.forks.saturating_sub(LABELS))
+        self.least_beside_locating() + self.locating_bytes(self.survey.forks.saturating_sub(LABELS))
+    }
+
+    fn least_beside_locating(self) -> usize {
+        self.dictionary.filter(|_| !self.has_shape()).unwrap_or(0) + self.survey.least_run_bytes
+    }
+
+    /// So many intervals of φ make `intervals` lose against a `compact` set of this size.
+    pub(super) fn losing_intervals(self, compact: usize) -> usize {
+        let bytes = losing_size(compact)
+            .saturating_sub(self.least_beside_locating() + self.locating_bytes(0));
+        8 * bytes / PackedInts::width_for(self.keys.node_count() - 1).max(1) + 2
     }
 
     /// No `compact` set is smaller.
@@ -101,9 +111,10 @@ impl Forecast<'_> {
     }
 
     /// φ, the samples, and the shape with the labels if there are those.
-    fn likely_locating(self) -> usize {
+    fn likely_locating(self, most_intervals: usize) -> usize {
         let Survey { blocks, forks, .. } = self.survey;
-        let intervals = self.sources().min(forks + 3 * blocks.saturating_sub(forks));
+        let intervals =
+            self.sources().min(forks + 3 * blocks.saturating_sub(forks)).min(most_intervals);
         let shape = 4 * blocks + 6 * self.keys.key_count();
         self.locating_bytes(intervals) + usize::from(self.has_shape()) * shape
     }
@@ -121,7 +132,10 @@ impl Forecast<'_> {
     /// Whether `compact` has a chance to be the automatic choice.
     pub(super) fn compact_may_win(self) -> bool {
         let keys = self.dictionary.filter(|_| !self.has_shape()).unwrap_or(0);
-        saves_enough(self.least_compact(), keys + self.survey.run_bytes + self.likely_locating())
+        saves_enough(
+            self.least_compact(),
+            keys + self.survey.run_bytes + self.likely_locating(usize::MAX),
+        )
     }
 
     /// The memory beside the dictionary and the batches of the walk.
@@ -132,29 +146,39 @@ impl Forecast<'_> {
             + marking.max(while_growing(self.likely_marked()))
     }
 
-    fn intervals_memory(self) -> usize {
+    fn intervals_memory(self, most_intervals: usize) -> usize {
         let Survey { run_bytes, blocks, .. } = self.survey;
         let changes = (self.keys.node_count() / 8).min(13 * self.survey.runs.max(blocks));
         let labels = usize::from(self.has_shape()) * 12 * blocks;
-        let stages = [changes, run_bytes.max(labels), while_growing(self.likely_locating())];
-        run_bytes + 2 * PairSorter::memory(self.sources()) + stages.into_iter().max().unwrap_or(0)
+        let sorter = PairSorter::memory(self.sources());
+        let walking = changes + self.locating_bytes(0) + sorter;
+        let stages = [
+            walking,
+            labels.max(while_copied(run_bytes) - run_bytes),
+            while_growing(self.likely_locating(most_intervals)),
+        ];
+        run_bytes + sorter + stages.into_iter().max().unwrap_or(0)
     }
 
     /// The memory that is held while the keys are walked through the finished runs, and after.
     pub(super) fn indexing_memory(self) -> usize {
         let dictionary = self.dictionary.unwrap_or(0);
-        let is_clear = saves_enough(dictionary + self.likely_marked(), self.least_intervals());
+        let compact = dictionary + self.likely_marked();
         dictionary
             + match self.options.kind {
                 Kind::Compact => self.compact_memory(),
-                _ if !self.options.is_auto || !self.compact_may_win() => self.intervals_memory(),
-                _ if is_clear => self.compact_memory(),
-                _ => self.compact_memory().max(self.likely_marked() + self.intervals_memory()),
+                _ if !self.options.is_auto || !self.compact_may_win() => {
+                    self.intervals_memory(usize::MAX)
+                }
+                _ if saves_enough(compact, self.least_intervals()) => self.compact_memory(),
+                _ => {
+                    self.compact_memory().max(self.intervals_memory(self.losing_intervals(compact)))
+                }
             }
     }
 
     pub(super) fn merging_memory(self) -> usize {
-        2 * self.survey.run_bytes + least_part(self.keys, self.survey.runs)
+        while_copied(self.survey.run_bytes) + least_part(self.keys, self.survey.runs)
     }
 
     /// The memory of the largest stage.
