@@ -18,9 +18,8 @@ use crate::{Motif, Strand, letters};
 /// The branches that advance together.
 const BATCH: usize = 512;
 
-/// A branch has settled if it has kept at most so many nodes for so many letters.
+/// A branch has settled if it has kept at most so many nodes through a letter.
 const SETTLED_NODES: usize = 32;
-const SETTLED_LETTERS: u8 = 2;
 
 pub(crate) struct Probe<'a> {
     pub(crate) motif: usize,
@@ -46,9 +45,8 @@ struct Branch<'a> {
     probe: &'a Probe<'a>,
     matched: usize,
     mismatches_left: u8,
-    /// The number of nodes before the last letter, and for how many letters it has stayed the same.
+    /// The number of nodes before the last letter.
     nodes: usize,
-    steady: u8,
 }
 
 impl<'a> Branch<'a> {
@@ -60,8 +58,8 @@ impl<'a> Branch<'a> {
         self.mismatches_left == 0 && !self.probe.iupac && !self.probe.or_uracil
     }
 
-    fn has_settled(self) -> bool {
-        self.steady >= SETTLED_LETTERS && self.nodes <= SETTLED_NODES && self.has_no_choice()
+    fn has_settled(self, hits: &Hits) -> bool {
+        hits.len() == self.nodes && self.nodes <= SETTLED_NODES && self.has_no_choice()
     }
 }
 
@@ -118,7 +116,7 @@ pub(crate) fn search(set: &KeySet, probes: &[Probe], visit: &mut dyn FnMut(&Prob
     let (alphabet, start) = (index.alphabet(), index.start());
     let mut fresh = probes.iter().map(|probe| {
         let mismatches_left = probe.mismatches as u8;
-        (Branch { probe, matched: 0, mismatches_left, nodes: 0, steady: 0 }, start.clone())
+        (Branch { probe, matched: 0, mismatches_left, nodes: 0 }, start.clone())
     });
     let ([mut waiting, mut going, mut done], mut letters) = <([Branches; 3], Vec<u8>)>::default();
     loop {
@@ -133,10 +131,8 @@ pub(crate) fn search(set: &KeySet, probes: &[Probe], visit: &mut dyn FnMut(&Prob
         index.extend_each(&mut going.hits, &letters);
         letters.clear();
         while let Some((mut branch, hits)) = going.pop() {
-            let is_steady = hits.len() == branch.nodes;
-            branch.steady = if is_steady { branch.steady.saturating_add(1) } else { 0 };
+            let is_done = branch.rest().is_empty() || (may_settle && branch.has_settled(&hits));
             branch.nodes = hits.len();
-            let is_done = branch.rest().is_empty() || (may_settle && branch.has_settled());
             if !hits.is_empty() {
                 if is_done { &mut done } else { &mut waiting }.push(branch, hits);
             }

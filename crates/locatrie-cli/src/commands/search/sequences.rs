@@ -14,6 +14,7 @@ use super::Answer;
 use super::question::Patterns;
 use crate::arguments::motifs::Motifs;
 use crate::printing::{KeyStyle, output, print_each};
+use crate::reading::patterns::MIN_BATCH;
 use crate::system::report;
 
 /// So many letters of records are scanned for positions before any is printed.
@@ -77,8 +78,14 @@ impl SequenceSearch<'_> {
         Ok(())
     }
 
+    /// Whether the records are found by motifs. Of many plain patterns that is quicker too.
+    fn has_motifs(&self) -> bool {
+        let are_many = self.patterns.any.as_ref().is_some_and(|any| any.len() >= MIN_BATCH);
+        self.motifs.given().is_some() || (self.patterns.are_bare && are_many)
+    }
+
     fn explain(&self) -> anyhow::Result<()> {
-        if self.motifs.given().is_some() || (self.answer.positions && self.patterns.are_bare) {
+        if self.has_motifs() || (self.answer.positions && self.patterns.are_bare) {
             report::plan(
                 "follow each spelling that the sequences have, and locate its occurrences",
             );
@@ -110,9 +117,9 @@ impl SequenceSearch<'_> {
 
     /// The indices of the records that match, in order and up to the limit.
     fn records(&self) -> anyhow::Result<Vec<usize>> {
-        let mut records = match self.motifs.given() {
-            Some(_) => self.records_with_motifs()?,
-            None => {
+        let mut records = match self.has_motifs() {
+            true => self.records_with_motifs()?,
+            false => {
                 // Keys are in another order than records, so only -q can stop at the first.
                 let most = if self.answer.quiet { 1 } else { usize::MAX };
                 let keys = self.set.sequences().search_first(&self.query()?, most).ids();
