@@ -59,6 +59,9 @@ const OF_SEARCH: &[&str] = &[
     "--count",
     "--limit",
     "--positions",
+    "--both-strands",
+    "--iupac",
+    "--mismatches",
 ];
 
 /// What to say of a `flag` that `command` does not have, if it is a known one.

@@ -124,7 +124,7 @@ impl PatternFile<'_> {
             separator: self.separator,
             encoding: source.encoding,
             spaces: Spaces::Keep,
-            format: source.forces_lines().then_some(Format::Lines),
+            format: source.format_of_patterns(),
             is_dialogue: self.is_dialogue,
             budget: settings.budget(),
             // The reader's buffer doubles as it grows.

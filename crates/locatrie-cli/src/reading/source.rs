@@ -107,9 +107,10 @@ impl Source {
         file::name_of(&self.path)
     }
 
-    /// Whether the user has said that files hold lines, which goes for those of patterns too.
-    pub(super) fn forces_lines(&self) -> bool {
-        self.shape.format == Some(Format::Lines)
+    /// The format of pattern files. Motifs for FASTA often come as lines, so another format than that
+    /// goes for them only where it cannot mean the source.
+    pub(super) fn format_of_patterns(&self) -> Option<Format> {
+        self.shape.format.filter(|&it| it == Format::Lines || file::is_named_as_index(&self.path))
     }
 
     fn index_list(&self, file: InputFile, settings: &Settings) -> anyhow::Result<Index> {

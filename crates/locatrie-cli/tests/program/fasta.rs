@@ -110,6 +110,7 @@ fn a_pattern_file_of_two_records_has_two_answers() {
 #[test]
 fn a_line_of_motifs_has_only_letters() {
     let folder = Folder::with_index(TWO);
+    folder.feed("count keys.ltr -f - --format fasta", ">\ngatt\naca\n").prints("1\n");
     folder.feed("search keys.ltr -f -", "\n gattaca \n\n").prints("s1\n");
     folder.feed("count keys.ltr -f -", "gattaca \n\nGG\n").prints("1\n0\n1\n");
     for command in ["search", "count"] {

@@ -31,6 +31,7 @@ fn the_reverse_strand_is_searched_on_request() {
 fn ambiguity_codes_and_mismatches_are_allowed_on_request() {
     let folder = Folder::with_index(">s\nGATTACA\n");
     folder.run("search keys.ltr GATWACA").says(1, &["hint", "--iupac"]);
+    folder.feed("search - GATT", ">rna\nGAUU\n").says(1, &["hint", "U as T"]);
     folder.run("search keys.ltr GATWACA --iupac").prints("s\n");
     folder.run("search keys.ltr GACCACA --mismatches 1").exits(1, "");
     folder
@@ -56,6 +57,7 @@ fn patterns_combine_as_they_do_for_keys() {
         search("CCC -c").exits(1, "0\n");
         search("AGG TTAC --positions").prints("c:1\t4\t8\tTTAC\t0\t+\nc:1\t8\t11\tAGG\t0\t+\n");
     }
+    folder.feed("search keys.ltr -f -", "CCC\n".repeat(300) + "taat").prints("r\n");
     folder.run("search keys.ltr -x ttgattaca").prints("b\na\n");
     folder.run("search keys.ltr -E ^g+t --positions").prints("r\t0\t3\t^g+t\t0\t+\n");
     folder.run("search keys.ltr --fuzzy 1 gtgtatcg").prints("r\n");

@@ -231,7 +231,10 @@ impl SequenceSearch<'_> {
             Some(format!(
                 "{text} is a record's name, and patterns see only sequences; `locatrie get` prints it"
             ))
-        } else if has_code && is_nucleotides && !self.motifs.iupac {
+        } else if is_nucleotides
+            && !self.motifs.iupac
+            && (has_code || occurs(motif.clone().iupac(true)))
+        {
             Some(format!(
                 "each letter of {text} stood for itself; pass --iupac for ambiguity codes, or for U as T"
             ))
