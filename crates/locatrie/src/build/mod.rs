@@ -1,7 +1,7 @@
 //! Building a set: the options, and which way a build takes.
 //!
 //! Either builder ends with the distinct keys as one sorted, front-coded stream. A small set is then
-//! built [directly](direct). A large one is [sorted in parts that are merged](merged), which takes
+//! built [directly](direct). A large one is [sorted in parts that are merged](in_parts), which takes
 //! all threads and bounds the [memory]. Both ways give the same bytes.
 
 mod algebra;
@@ -9,12 +9,12 @@ mod beside;
 mod choice;
 mod direct;
 mod error;
+mod in_parts;
 mod memory;
-mod merge;
-mod merged;
 mod parts;
 mod sort;
 mod sorted;
+mod streams;
 mod survey;
 mod unsorted;
 mod verify;
@@ -29,9 +29,9 @@ use locatrie_store::Scratch;
 use locatrie_xbwt::MAX_NODES;
 
 pub use self::error::BuildError;
-use self::merge::Merged;
-use self::merged::Job;
+use self::in_parts::Job;
 pub use self::sorted::KeySetBuilder;
+use self::streams::Merged;
 pub use self::unsorted::UnsortedBuilder;
 use crate::{KeySet, Kind, parallel};
 

@@ -8,8 +8,8 @@ use std::cmp::Ordering;
 use locatrie_dict::Stream;
 use locatrie_store::Scratch;
 
-use super::merge::{Merged, Role, merge};
 use super::sort::Buffer;
+use super::streams::{Merged, Role, merge};
 use super::{BuildError, BuildOptions, Stage};
 use crate::{KeySet, Kind, parallel};
 
