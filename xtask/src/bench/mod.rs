@@ -1,4 +1,4 @@
-//! `cargo xtask bench`: our structures beside their peers. `docs/benchmarks.md` gives the method.
+//! `cargo xtask bench`: our structures beside their peers. `docs/benchmarks/method.md` tells how.
 //!
 //! This side makes the inputs and the queries, checks the answers and reports. The structures live
 //! in worker processes from `benches/`, which take turns.
