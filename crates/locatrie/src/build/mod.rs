@@ -129,7 +129,7 @@ impl BuildOptions {
     }
 
     /// Keeps the id of about one node in `sample`: fewer make a smaller set that locates more
-    /// slowly. The kind `intervals` takes at most 65,536, `compact` at most the 128 to 512 nodes of
+    /// slowly. The kind `intervals` takes at most 65,536, `compact` at most the 128 to 1,024 nodes of
     /// a block, and `anchors` ignores it.
     #[must_use]
     pub fn sample(self, sample: usize) -> Self {
