@@ -22,7 +22,7 @@ impl SizeReport {
         &self.name
     }
 
-    /// The size, parts included. For a whole structure it is the length of its file.
+    /// The size, parts included. For a whole structure it is the length of the file that it saves.
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -30,6 +30,19 @@ impl SizeReport {
     /// The parts in file order. Their sizes add up to [`bytes`](Self::bytes), if there are any.
     pub fn parts(&self) -> &[SizeReport] {
         &self.parts
+    }
+
+    /// The report of a whole structure that was opened from a file of `len` bytes. If that is not what
+    /// it would save, the file is of format 1, whose checksums are in its header.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_file(mut self, len: usize) -> Self {
+        if len != self.bytes {
+            self.parts.retain(|part| part.name != "checksums");
+            let arrays: usize = self.parts.iter().skip(1).map(|part| part.bytes).sum();
+            (self.bytes, self.parts[0].bytes) = (len, len.saturating_sub(arrays));
+        }
+        self
     }
 
     fn print(&self, f: &mut fmt::Formatter<'_>, depth: usize) -> fmt::Result {

@@ -35,7 +35,7 @@ pub(crate) struct Stats {
 
 impl Stats {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
-        let index = self.source.open(settings)?;
+        let (index, file_len) = self.source.open_with_len(settings)?;
         let set = index.keys();
         let (budget, need) = (settings.budget(), Measures::memory(set));
         if self.measures && need > budget.bytes {
@@ -43,7 +43,12 @@ impl Stats {
             return Err(budget.exceeded(work, Need::About(need), "drop --measures"));
         }
         let measures = self.measures.then(|| Measures::of(set));
-        output::print(if self.json { as_json(&index, measures) } else { as_text(&index, measures) })
+        let size = match file_len {
+            Some(len) => index.size_report().of_file(len as usize),
+            None => index.size_report(),
+        };
+        let render = if self.json { as_json } else { as_text };
+        output::print(render(&index, &size, measures))
     }
 }
 
@@ -84,8 +89,8 @@ fn counts_beside_keys(index: &Index) -> Vec<(&'static str, usize)> {
     }
 }
 
-fn as_json(index: &Index, measures: Option<Measures>) -> String {
-    let (set, size) = (index.keys(), index.size_report());
+fn as_json(index: &Index, size: &SizeReport, measures: Option<Measures>) -> String {
+    let set = index.keys();
     let parts = size.parts().iter().map(|part| (part.name().to_owned(), part.bytes().into()));
     let mut object = json!({
         "kind": set.kind().name(),
@@ -109,8 +114,8 @@ fn as_json(index: &Index, measures: Option<Measures>) -> String {
     format!("{object}\n")
 }
 
-fn as_text(index: &Index, measures: Option<Measures>) -> String {
-    let (set, size) = (index.keys(), index.size_report());
+fn as_text(index: &Index, size: &SizeReport, measures: Option<Measures>) -> String {
+    let set = index.keys();
     let per_node = |bits: f64| format!("{:.2} bits a node", bits / set.node_count() as f64);
     let count = |name: &str, number| row(name, &grouped(number), "");
 
@@ -124,7 +129,7 @@ fn as_text(index: &Index, measures: Option<Measures>) -> String {
     text.push('\n');
     let remark = format!("{}, {}", Size(size.bytes()), per_node(8.0 * size.bytes() as f64));
     text += &row("bytes", &grouped(size.bytes()), &remark);
-    text += &part_rows(&size, 1, size.bytes());
+    text += &part_rows(size, 1, size.bytes());
     if let Some(measures) = measures {
         text.push('\n');
         for (k, bits) in measures.entropy_bits.into_iter().enumerate() {

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::slice;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use anyhow::{anyhow, bail, ensure};
@@ -67,8 +68,18 @@ impl Source {
     }
 
     pub(crate) fn open(&self, settings: &Settings) -> anyhow::Result<Index> {
+        Ok(self.open_with_len(settings)?.0)
+    }
+
+    /// The same, with the length of its file if it is a saved index.
+    pub(crate) fn open_with_len(
+        &self,
+        settings: &Settings,
+    ) -> anyhow::Result<(Index, Option<u64>)> {
         let mut file = InputFile::open(&self.path)?;
         if file.begins_as_index()? || file::is_named_as_index(&self.path) {
+            let size = file.size.filter(|_| !file::is_dash(&self.path));
+            let position = file.position.clone();
             let index = load(&self.path, file, settings)?;
             if self.shape.values && index.map().is_none() {
                 bail!(
@@ -76,9 +87,9 @@ impl Source {
                     self.name()
                 );
             }
-            Ok(index)
+            Ok((index, size.or(Some(position.load(Ordering::Relaxed)))))
         } else {
-            self.index_list(file, settings)
+            Ok((self.index_list(file, settings)?, None))
         }
     }
 

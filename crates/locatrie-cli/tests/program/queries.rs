@@ -130,6 +130,20 @@ fn get_prints_keys_or_prefixes_and_refuses_other_ids() {
 }
 
 #[test]
+fn stats_give_a_file_of_format_1_its_own_length() {
+    let (folder, old) =
+        (Folder::new(), include_bytes!("../../../locatrie/tests/v1/intervals-long.ltr"));
+    folder.write("old.ltr", old);
+    for ended in [folder.run("stats old.ltr --json"), folder.feed("stats - --json", old)] {
+        let stats: Value = serde_json::from_str(&ended.text()).unwrap();
+        let parts = stats["parts"].as_object().unwrap();
+        assert!(parts.keys().eq(["header", "index", "shape"]));
+        let sum: u64 = parts.values().map(|part| part.as_u64().unwrap()).sum();
+        assert_eq!([sum, stats["bytes"].as_u64().unwrap()], [old.len() as u64; 2]);
+    }
+}
+
+#[test]
 fn stats_count_the_trie_and_account_for_every_byte() {
     let folder = Folder::with_index(ZONES);
     let json = |words| serde_json::from_str::<Value>(&folder.run(words).text()).unwrap();
