@@ -156,6 +156,15 @@ struct Sequence<'a> {
     lows: usize,
 }
 
+/// The two parts of a limit, and the entries of a sequence that share its high part.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bucket {
+    high: usize,
+    low: usize,
+    first: usize,
+    members: usize,
+}
+
 #[inline(always)]
 fn word_at(bytes: &Bytes, byte: usize) -> u64 {
     bytemuck::pod_read_unaligned(&bytes[byte % 64..][..8])
@@ -183,11 +192,22 @@ impl Sequence<'_> {
     /// The index and value of the last entry that is at most `limit`. The first entry is 0.
     #[inline(always)]
     fn predecessor(self, cpu: Cpu, limit: usize) -> (usize, usize) {
+        let bucket = self.bucket(cpu, limit);
+        self.last(bucket, self.count_through(bucket))
+    }
+
+    #[inline(always)]
+    fn bucket(self, cpu: Cpu, limit: usize) -> Bucket {
         let limit = limit.min(((self.highs.count_zeros() as usize) << self.width) - 1);
-        let (bucket, low) = (limit >> self.width, limit & !(usize::MAX << self.width));
-        let end = cpu.select_in_word(!self.highs, bucket) % 64;
-        let mut members = (self.highs << 1 << (63 - end)).leading_ones() as usize;
-        let mut first = end - bucket - members;
+        let (high, low) = (limit >> self.width, limit & !(usize::MAX << self.width));
+        let end = cpu.select_in_word(!self.highs, high) % 64;
+        let members = (self.highs << 1 << (63 - end)).leading_ones() as usize;
+        Bucket { high, low, first: end - high - members, members }
+    }
+
+    /// The number of entries that are at most the bucket's limit.
+    #[inline(always)]
+    fn count_through(self, Bucket { low, mut first, mut members, .. }: Bucket) -> usize {
         while members * self.width > 57 {
             let half = members / 2;
             let passes = self.low(first + half) <= low;
@@ -199,8 +219,13 @@ impl Sequence<'_> {
         let rest_passes = (ours | tops).wrapping_sub(theirs & !tops);
         let fails = !(ours & !theirs | !(ours ^ theirs) & rest_passes) & tops;
         let fails = fails & !(u64::MAX << (members * self.width));
-        let count = first + members - fails.count_ones() as usize;
-        let below = self.highs & !(u64::MAX << (count + bucket));
+        first + members - fails.count_ones() as usize
+    }
+
+    /// The index and value of the last of those `count` entries.
+    #[inline(always)]
+    fn last(self, bucket: Bucket, count: usize) -> (usize, usize) {
+        let below = self.highs & !(u64::MAX << (count + bucket.high));
         (count - 1, self.value(count - 1, 63 - below.leading_zeros() as usize))
     }
 
@@ -240,7 +265,26 @@ impl<'a> Chunk<'a> {
     /// The last run that starts at or before node `colex`.
     #[inline(always)]
     pub(super) fn run_from(self, cpu: Cpu, colex: usize) -> Run {
-        let (index, start) = self.starts.predecessor(cpu, colex - self.start);
+        let bucket = self.bucket(cpu, colex);
+        self.last_run(cpu, bucket, self.runs_through(bucket))
+    }
+
+    /// The first third of [`run_from`](Self::run_from).
+    #[inline(always)]
+    pub(super) fn bucket(self, cpu: Cpu, colex: usize) -> Bucket {
+        self.starts.bucket(cpu, colex - self.start)
+    }
+
+    /// The second: how many runs start no later than that node.
+    #[inline(always)]
+    pub(super) fn runs_through(self, bucket: Bucket) -> usize {
+        self.starts.count_through(bucket)
+    }
+
+    /// The third: the last of those `count` runs.
+    #[inline(always)]
+    pub(super) fn last_run(self, cpu: Cpu, bucket: Bucket, count: usize) -> Run {
+        let (index, start) = self.starts.last(bucket, count);
         let (before, through) = self.edges.pair(cpu, index);
         Run {
             start: self.start + start,

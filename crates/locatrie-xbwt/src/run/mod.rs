@@ -3,9 +3,11 @@
 mod bitmap;
 pub(crate) mod bytes;
 mod chunk;
+mod finder;
 mod grams;
 mod labels;
 mod list;
+mod probes;
 mod runs;
 mod search;
 
@@ -17,8 +19,8 @@ use locatrie_store::{Error, Persist, Reader, Writer};
 use self::grams::Grams;
 use self::labels::BlockLabels;
 use self::list::Layout;
+use self::probes::{LANES, Probe};
 use self::runs::Runs;
-use self::search::LANES;
 use crate::xbwt::follow;
 use crate::{Alphabet, SortedTrie, Symbol, Xbwt, parallel};
 
@@ -195,12 +197,13 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
 
     fn ranges(&self, patterns: &[impl AsRef<[S]>]) -> Vec<Range<usize>> {
         let mut ranges = vec![0..self.node_count(); patterns.len()];
+        let mut probes = [[Probe::default(); LANES]; 2];
         for (patterns, ranges) in patterns.chunks(LANES).zip(ranges.chunks_mut(LANES)) {
             Cpu::dispatch(
                 #[inline(always)]
                 |cpu| match self.runs.has_bitmaps() {
                     true => self.interleave_bitmaps(cpu, patterns, ranges),
-                    false => self.interleave(cpu, patterns, ranges),
+                    false => self.interleave(cpu, patterns, ranges, &mut probes),
                 },
             );
         }

@@ -7,15 +7,15 @@
 //! A symbol may have a [bitmap](super::bitmap) instead, and then has no chunks and no buckets.
 
 use std::borrow::Borrow;
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
-use locatrie_bits::{Cpu, PackedInts, PackedIntsBuilder, prefetch};
+use locatrie_bits::{Cpu, PackedInts, PackedIntsBuilder};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use super::bitmap::{self, Bitmap};
-use super::chunk::{self, Chunk, Run};
+use super::chunk::{self, Chunk};
+use super::finder::{Finder, WINDOW};
 use super::list::{Layout, List, ListBuilder};
 use crate::Symbol;
 
@@ -24,8 +24,6 @@ use crate::Symbol;
 const FIRST_SHIFT_LIMIT: usize = 16;
 /// The widest bucket of the others, within which the low 32 bits of the starts compare rightly.
 const SHIFT_LIMIT: usize = 32;
-/// The starts that one vector comparison covers.
-const WINDOW: usize = 16;
 /// What stands for the log of the buckets' width where a symbol has a bitmap.
 const BITMAP: usize = 63;
 
@@ -185,7 +183,7 @@ impl Runs {
         let relative = |&words| chunk::moved(words, nodes.start.wrapping_neg());
         List {
             chunks: words.as_chunks().0.iter().map(relative).collect(),
-            starts: indices.map(|index| self.start_of(index)).collect(),
+            starts: indices.map(|index| self.finder().start_of(index)).collect(),
             edge_count: nodes.len(),
             run_count: 0,
         }
@@ -241,73 +239,24 @@ impl Runs {
     pub(super) fn child_from(&self, cpu: Cpu, code: usize, colex: usize) -> usize {
         match self.bitmap(code) {
             Some(bitmap) => bitmap.child_from(cpu, colex),
-            None => self.run_from(cpu, code, colex).child_from(colex),
+            None => self.finder().run_from(cpu, code, colex).child_from(colex),
         }
     }
 
     #[inline(always)]
-    fn bucket_of(&self, code: usize, colex: usize) -> usize {
-        let table = self.symbols[3 * code + 2] as usize;
-        table / 64 + (colex >> (table % 64))
-    }
-
-    /// Starts loading what [`chunk_of`](Self::chunk_of) reads first.
-    #[inline(always)]
-    pub(super) fn prefetch_bucket(&self, code: usize, colex: usize) {
-        prefetch(self.buckets.view::<u32>().origin(), self.bucket_of(code, colex));
-    }
-
-    /// Starts loading what it reads second.
-    #[inline(always)]
-    pub(super) fn prefetch_starts(&self, code: usize, colex: usize) {
-        let first = self.buckets.view::<u32>().at(self.bucket_of(code, colex)) as usize;
-        let starts = self.starts.view::<u32>().origin();
-        prefetch(starts, first.wrapping_sub(1));
-        prefetch(starts, first + WINDOW - 1);
-    }
-
-    /// The first half of a step: the chunk with the last run of `code` that starts at or before
-    /// `colex`.
-    #[inline(always)]
-    pub(super) fn chunk_of(&self, cpu: Cpu, code: usize, colex: usize) -> usize {
-        let bucket = self.bucket_of(code, colex);
-        let starts = self.starts.view::<u32>();
-        let [mut first, end] = self.buckets.view::<u32>().array(bucket).map(|chunk| chunk as usize);
-        let mut len = end - first;
-        while len > WINDOW {
-            let half = len / 2;
-            let passes = starts.at(first + half) <= colex as u32;
-            (first, len) = (select_unpredictable(passes, first + len - half, first), half);
+    pub(super) fn finder(&self) -> Finder<'_> {
+        Finder {
+            symbols: self.symbols(),
+            buckets: self.buckets.view(),
+            starts: self.starts.view(),
+            high_starts: (self.node_count >> 32 > 0).then(|| self.high_starts.view()),
+            chunks: self.chunks.view(),
         }
-        let passed = cpu.mask_at_most_u32(starts.array(first), colex as u32) & !(u32::MAX << len);
-        first + passed.count_ones() as usize - 1
     }
 
-    /// Starts loading a chunk.
-    #[inline(always)]
-    pub(super) fn prefetch(&self, chunk: usize) {
-        prefetch(self.chunks.view::<u64>().origin(), chunk.wrapping_mul(8));
-    }
-
-    /// The chunk with this index, in which the second half of a step searches.
     #[inline(always)]
     pub(super) fn chunk(&self, index: usize) -> Chunk<'_> {
-        Chunk::new(self.chunks.view().array(64 * index), self.start_of(index))
-    }
-
-    #[inline(always)]
-    fn start_of(&self, chunk: usize) -> usize {
-        let low = self.starts.view::<u32>().at(chunk) as usize;
-        match self.node_count >> 32 {
-            0 => low,
-            _ => usize::from(self.high_starts.view::<u8>().at(chunk)) << 32 | low,
-        }
-    }
-
-    /// Both halves: the last run of `code` that starts at or before node `colex`.
-    #[inline(always)]
-    pub(super) fn run_from(&self, cpu: Cpu, code: usize, colex: usize) -> Run {
-        self.chunk(self.chunk_of(cpu, code, colex)).run_from(cpu, colex)
+        self.finder().chunk(index)
     }
 
     /// The parent of a node other than the root, by a binary search over its label's chunks.
@@ -370,7 +319,7 @@ mod tests {
             for block in 0..blocks {
                 let (code, colex) = (block % 2, block * len + 7 * block);
                 let child = 1 + (code * blocks / 2 + block / 2) * len + 7 * block;
-                let run = runs.run_from(cpu, code, colex);
+                let run = runs.finder().run_from(cpu, code, colex);
                 assert_eq!((run.child_from(colex), runs.parent(cpu, child)), (child, colex));
             }
         }

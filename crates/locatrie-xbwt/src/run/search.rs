@@ -1,23 +1,12 @@
 //! Finding a pattern's range in the runs, alone or in a batch.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use locatrie_bits::Cpu;
 
 use super::RunXbwt;
+use super::probes::{LANES, Probe};
 use crate::{Symbol, Xbwt};
-
-/// The searches of a batch that advance together.
-pub(super) const LANES: usize = 32;
-
-/// One search of a batch, between the stages of a step.
-#[derive(Clone, Copy, Default)]
-struct Lane {
-    pattern: usize,
-    code: usize,
-    chunk: usize,
-}
 
 impl<S: Symbol> RunXbwt<S> {
     /// The range of the first symbols of `pattern`, from tables, and the symbols that are left.
@@ -47,9 +36,10 @@ impl<S: Symbol> RunXbwt<S> {
             let end = bitmap.child_from(cpu, range.end).min(self.node_count());
             return bitmap.child_from(cpu, range.start)..end;
         }
-        let run = self.runs.run_from(cpu, code, range.start);
-        let last =
-            if run.reaches(range.end) { run } else { self.runs.run_from(cpu, code, range.end) };
+        let finder = self.runs.finder();
+        finder.prefetch_starts(finder.candidates(code, range.end));
+        let run = finder.run_from(cpu, code, range.start);
+        let last = if run.reaches(range.end) { run } else { finder.run_from(cpu, code, range.end) };
         run.child_from(range.start)..last.child_from(range.end).min(self.node_count())
     }
 
@@ -92,57 +82,57 @@ impl<S: Symbol> RunXbwt<S> {
         }
     }
 
-    /// Searches for up to [`LANES`] patterns, all one symbol at a time. Each stage of a step is a
-    /// loop of its own, so that cache misses overlap and no branch depends on a run.
+    /// Searches for up to [`LANES`] patterns, all one symbol at a time. The end of a range is sought
+    /// only if it lies beyond the run of the start, and no branch depends on that.
     #[inline(always)]
-    pub(super) fn interleave(
-        &self,
+    pub(super) fn interleave<'a>(
+        &'a self,
         cpu: Cpu,
         patterns: &[impl AsRef<[S]>],
         ranges: &mut [Range<usize>],
+        [starts, ends]: &mut [[Probe<'a>; LANES]; 2],
     ) {
-        let mut rests: [&[S]; LANES] = [&[]; LANES];
-        let (mut lanes, mut unfinished) = ([Lane::default(); LANES], [Lane::default(); LANES]);
-        for (index, pattern) in patterns.iter().enumerate() {
-            (ranges[index], rests[index]) = self.begin(pattern.as_ref());
-            lanes[index].pattern = index;
+        let mut lanes: [(Range<usize>, &[S]); LANES] = [const { (0..0, &[] as &[S]) }; LANES];
+        for (lane, pattern) in patterns.iter().enumerate() {
+            (lanes[lane], starts[lane].lane) = (self.begin(pattern.as_ref()), lane);
         }
+        let (finder, node_count) = (self.runs.finder(), self.node_count());
         let mut active = patterns.len();
         while active > 0 {
-            for lane in 0..std::mem::take(&mut active) {
-                let pattern = lanes[lane].pattern;
-                let range = &mut ranges[pattern];
-                match rests[pattern].split_off_first().map(|&symbol| self.alphabet.code(symbol)) {
-                    _ if range.start >= range.end => *range = 0..0,
-                    None => {}
-                    Some(None) => *range = 0..0,
+            for index in 0..std::mem::take(&mut active) {
+                let lane = starts[index % LANES].lane;
+                let (range, rest) = &mut lanes[lane % LANES];
+                match rest.split_off_first().map(|&symbol| self.alphabet.code(symbol)) {
+                    _ if range.start >= range.end => ranges[lane] = 0..0,
+                    None => ranges[lane] = range.clone(),
+                    Some(None) => ranges[lane] = 0..0,
                     Some(Some(code)) => {
-                        let chunk = self.runs.chunk_of(cpu, code, range.start);
-                        self.runs.prefetch(chunk);
-                        lanes[active] = Lane { pattern, code, chunk };
+                        starts[active % LANES].aim(lane, code, range.start);
                         active += 1;
                     }
                 }
             }
             let mut waiting = 0;
-            for &lane in &lanes[..active] {
-                let range = &mut ranges[lane.pattern];
-                let run = self.runs.chunk(lane.chunk).run_from(cpu, range.start);
-                let (done, end) = (run.reaches(range.end), run.child_from(range.end));
-                *range = run.child_from(range.start)
-                    ..select_unpredictable(done, end.min(self.node_count()), range.end);
-                unfinished[waiting % LANES] = lane;
-                waiting += usize::from(!done);
-            }
-            for lane in &mut unfinished[..waiting] {
-                lane.chunk = self.runs.chunk_of(cpu, lane.code, ranges[lane.pattern].end);
-                self.runs.prefetch(lane.chunk);
-            }
-            for lane in &unfinished[..waiting] {
-                let end = &mut ranges[lane.pattern].end;
-                let run = self.runs.chunk(lane.chunk).run_from(cpu, *end);
-                *end = run.child_from(*end).min(self.node_count());
-            }
+            finder.find_each(
+                cpu,
+                &mut starts[..active],
+                #[inline(always)]
+                |&mut Probe { lane, code, .. }, run| {
+                    let range = &mut lanes[lane % LANES].0;
+                    ends[waiting % LANES].aim(lane, code, range.end);
+                    waiting += usize::from(!run.reaches(range.end));
+                    let end = run.child_from(range.end).min(node_count);
+                    *range = run.child_from(range.start)..end;
+                },
+            );
+            finder.find_each(
+                cpu,
+                &mut ends[..waiting],
+                #[inline(always)]
+                |&mut Probe { lane, colex, .. }, run| {
+                    lanes[lane % LANES].0.end = run.child_from(colex).min(node_count);
+                },
+            );
         }
     }
 }

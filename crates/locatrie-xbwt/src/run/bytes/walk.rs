@@ -10,8 +10,9 @@ use locatrie_bits::Cpu;
 
 use super::{Batch, ByteRuns};
 use crate::parallel;
+use crate::run::chunk::Run;
+use crate::run::probes::{LANES, Probe};
 
-const LANES: usize = 32;
 const ROOT: usize = 1;
 /// No node but the root comes first, so this is the place of none.
 const UNKNOWN: usize = 0;
@@ -25,13 +26,10 @@ struct Chain {
     end: usize,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Lane {
-    /// The place of the parent of `node`.
-    place: usize,
-    node: usize,
-    end: usize,
-    chunk: usize,
+/// The place of a child of the node at `place`, from the run of its label for that node.
+#[inline(always)]
+fn step(run: Run, place: usize) -> usize {
+    2 * run.child_from(place / 2) + (place & usize::from(run.reaches(place / 2 + 1)))
 }
 
 /// The chains of a batch, by how many chains lie above each. Neighbours then rarely wait for each
@@ -60,14 +58,6 @@ fn chains(batch: &Batch) -> Vec<Chain> {
 }
 
 impl ByteRuns {
-    /// The place of a child of the node at `place`, from the chunk of its label for that node.
-    #[inline(always)]
-    fn step(&self, cpu: Cpu, chunk: usize, place: usize) -> usize {
-        let colex = place / 2;
-        let run = self.0.chunk(chunk).run_from(cpu, colex);
-        2 * run.child_from(colex) + (place & usize::from(run.reaches(colex + 1)))
-    }
-
     /// Sets `own`, which is all zeros, to the places of a batch's own nodes. Returns those of the
     /// root and the prefix.
     fn walk(&self, batch: &Batch, own: &mut [usize]) -> Vec<usize> {
@@ -76,8 +66,8 @@ impl ByteRuns {
             #[inline(always)]
             |cpu| {
                 for (depth, &label) in batch.prefix.iter().enumerate() {
-                    let chunk = self.0.chunk_of(cpu, label.into(), above[depth] / 2);
-                    above[depth + 1] = self.step(cpu, chunk, above[depth]);
+                    let run = self.0.finder().run_from(cpu, label.into(), above[depth] / 2);
+                    above[depth + 1] = step(run, above[depth]);
                 }
                 self.walk_chains(cpu, &chains, &batch.labels, &above, own);
             },
@@ -94,7 +84,9 @@ impl ByteRuns {
         above: &[usize],
         own: &mut [usize],
     ) {
-        let (mut lanes, mut active) = ([Lane::default(); LANES], 0);
+        // Each lane has the place of a node, and the rest of its chain.
+        let mut lanes = [const { (UNKNOWN, 0..0) }; LANES];
+        let (finder, mut probes, mut active) = (self.0.finder(), [Probe::default(); LANES], 0);
         while active > 0 || !chains.is_empty() {
             while active < LANES
                 && let [Chain { parent, start, end }, rest @ ..] = chains
@@ -105,28 +97,29 @@ impl ByteRuns {
                 if place == UNKNOWN && active > 0 {
                     break;
                 }
-                self.0.prefetch_bucket(labels[*start].into(), place / 2);
-                lanes[active] = Lane { place, node: *start, end: *end, chunk: 0 };
+                finder.prefetch_bucket(labels[*start].into(), place / 2);
+                lanes[active] = (place, *start..*end);
                 (chains, active) = (rest, active + 1);
             }
-            for lane in &lanes[..active] {
-                self.0.prefetch_starts(labels[lane.node].into(), lane.place / 2);
+            for (lane, (probe, (place, nodes))) in
+                probes.iter_mut().zip(&lanes[..active]).enumerate()
+            {
+                probe.aim(lane, labels[nodes.start].into(), place / 2);
             }
-            for lane in &mut lanes[..active] {
-                lane.chunk = self.0.chunk_of(cpu, labels[lane.node].into(), lane.place / 2);
-                self.0.prefetch(lane.chunk);
-            }
-            for index in 0..std::mem::take(&mut active) {
-                let Lane { place, node, end, chunk } = lanes[index % LANES];
-                let place = self.step(cpu, chunk, place);
-                own[node] = place;
-                self.0.prefetch_bucket(
-                    labels.get(node + 1).map_or(0, |&next| next.into()),
-                    place / 2,
-                );
-                lanes[active % LANES] = Lane { place, node: node + 1, end, chunk };
-                active += usize::from(node + 1 < end);
-            }
+            finder.find_each(
+                cpu,
+                &mut probes[..std::mem::take(&mut active)],
+                #[inline(always)]
+                |probe, run| {
+                    let (parent, Range { start: node, end }) = lanes[probe.lane % LANES];
+                    let place = step(run, parent);
+                    own[node] = place;
+                    let next = labels.get(node + 1).map_or(0, |&next| next.into());
+                    finder.prefetch_bucket(next, place / 2);
+                    lanes[active % LANES] = (place, node + 1..end);
+                    active += usize::from(node + 1 < end);
+                },
+            );
         }
     }
 
