@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use locatrie_bits::BitBuffer;
-use locatrie_dict::{Dictionary, DictionaryBuilder};
+use locatrie_dict::{Dictionary, DictionaryBuilder, Stream};
 use locatrie_store::{PairSorter, Reader, Scratch, Writer};
 use locatrie_xbwt::{Above, Batch, ByteRuns, GapXbwt};
 
@@ -67,21 +67,22 @@ impl Compact {
     ) -> Self {
         assert_eq!(dictionary.node_count(), sorted.node_count(), "the dictionary has other keys");
         let sample = sample_for(sample, dictionary.block_len());
-        let marks = marks::choose(marks::depths(sorted.trie()), dictionary.block_len(), sample);
+        let paths = marks::depths(sorted.trie()).map(|depth| depth..depth + 1);
+        let marks = marks::choose(sorted.node_count(), paths, dictionary.block_len(), sample);
         let marked = sorted.nodes().enumerate().filter(|&(_, node)| marks.get(node) == Some(true));
         Self { xbwt: GapXbwt::with_marks(&sorted.into(), marked), dictionary, sample }
     }
 
-    /// Which nodes are marked beside a dictionary with blocks of `block_len`, from the
-    /// [lengths](locatrie_dict::Stream::lengths) of the keys.
+    /// Which nodes of `keys` are marked beside a dictionary with blocks of `block_len`.
     #[doc(hidden)]
     pub fn choose_marks(
-        lengths: impl Iterator<Item = (usize, usize)>,
+        keys: &Stream,
         block_len: usize,
         sample: Option<NonZeroUsize>,
     ) -> BitBuffer {
-        let depths = lengths.flat_map(|(shared, added)| shared + 1..shared + added + 1);
-        marks::choose([0].into_iter().chain(depths), block_len, sample_for(sample, block_len))
+        let paths = keys.lengths().map(|(shared, added)| shared + 1..shared + added + 1);
+        let paths = std::iter::once(0..1).chain(paths);
+        marks::choose(keys.node_count(), paths, block_len, sample_for(sample, block_len))
     }
 
     /// The XBWT with these runs and those `marks`, whose ranks a walk over the keys finds.
@@ -89,17 +90,15 @@ impl Compact {
     pub fn mark_runs(
         runs: &ByteRuns,
         marks: BitBuffer,
-        waves: impl Iterator<Item = Vec<Batch>>,
+        waves: impl Iterator<Item = Vec<Batch>> + Send,
         scratch: &Scratch,
     ) -> GapXbwt {
         let mut marked = PairSorter::new(runs.node_count(), scratch);
         marked.push(0, 0);
         let marked = Mutex::new(marked);
-        runs.walk_all(waves, |_, ids, ranks| {
-            let own = ranks[1..].iter().zip(ids).filter(|&(_, node)| marks.get(node) == Some(true));
-            let own = Vec::from_iter(own);
+        runs.walk_to(&marks, waves, |found| {
             let mut marked = marked.lock().unwrap_or_else(PoisonError::into_inner);
-            own.into_iter().for_each(|(&colex, node)| marked.push(colex, node));
+            found.into_iter().for_each(|(colex, node)| marked.push(colex, node));
         });
         drop(marks);
         let marked = marked.into_inner().unwrap_or_else(PoisonError::into_inner);

@@ -83,7 +83,7 @@ struct Findings {
 
 fn find(
     runs: &ByteRuns,
-    waves: impl Iterator<Item = Vec<Batch>>,
+    waves: impl Iterator<Item = Vec<Batch>> + Send,
     sample: usize,
     scratch: &Scratch,
 ) -> Findings {
@@ -129,7 +129,7 @@ impl Intervals<u8> {
     #[doc(hidden)]
     pub fn from_runs(
         runs: ByteRuns,
-        waves: impl Iterator<Item = Vec<Batch>>,
+        waves: impl Iterator<Item = Vec<Batch>> + Send,
         sample: Option<NonZeroUsize>,
         has_labels: bool,
         most_intervals: usize,

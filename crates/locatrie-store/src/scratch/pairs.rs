@@ -1,74 +1,132 @@
 //! Sorting more pairs of numbers than memory holds.
 //!
 //! The range of the keys is cut into up to 32 buckets, each a spool. One bucket at a time is sorted,
-//! and one with too many pairs is cut up in turn, so the memory is bounded however the keys fall.
+//! digit by digit, and one with too many pairs is cut up in turn. So the memory is bounded however
+//! the keys fall. All pairs of a bucket take the same number of bytes, so no branch depends on them.
 
 use super::{PAGE, Scratch, Spool};
 
 const BUCKETS: usize = 32;
 /// The most pairs that are sorted at once, unless they have the same key.
-const SORTED_PAIRS: usize = if cfg!(test) { 8 } else { 1 << 17 };
+const SORTED_PAIRS: usize = if cfg!(test) { 8 } else { 1 << 16 };
+const DIGIT_BITS: u32 = if cfg!(test) { 2 } else { 9 };
+/// The pairs that are taken from a spool at once.
+const READ_PAIRS: usize = if cfg!(test) { 3 } else { 512 };
+
+type Pair = (usize, usize);
+
+/// How a bucket holds a pair: the value above the low bits of the key.
+#[derive(Clone, Copy, Debug)]
+struct Packing {
+    /// The log of the keys in a bucket's range.
+    key_bits: u32,
+    value_bits: u32,
+}
+
+impl Packing {
+    #[inline(always)]
+    fn bytes(self) -> usize {
+        (self.key_bits + self.value_bits).div_ceil(8) as usize
+    }
+
+    #[inline(always)]
+    fn for_each(self, bucket: &Spool, mut visit: impl FnMut(Pair)) {
+        let (mut reader, mut bytes) = (bucket.reader(0..bucket.len()), Vec::new());
+        while reader.position() < bucket.len() {
+            bytes.clear();
+            reader.append_to(READ_PAIRS * self.bytes(), &mut bytes);
+            let starts = (0..bytes.len()).step_by(self.bytes());
+            bytes.extend([0; size_of::<u128>()]);
+            for start in starts {
+                let pair: u128 = bytemuck::pod_read_unaligned(&bytes[start..][..size_of::<u128>()]);
+                let value = (pair >> (self.key_bits % 64)) as usize;
+                visit((low_bits(pair as usize, self.key_bits), low_bits(value, self.value_bits)));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn low_bits(number: usize, bits: u32) -> usize {
+    number & !(usize::MAX << bits)
+}
 
 /// Pairs of a key and a value, to be read in the order of their keys.
 #[derive(Debug)]
 pub struct PairSorter {
-    /// The log of the keys in a bucket's range.
-    shift: u32,
-    /// Each after its number of pairs.
-    buckets: Vec<(usize, Spool)>,
+    packing: Packing,
+    buckets: Vec<Spool>,
     scratch: Scratch,
 }
 
 impl PairSorter {
-    /// For keys below `bound`.
+    /// For keys below `bound`, and values below twice that.
     pub fn new(bound: usize, scratch: &Scratch) -> Self {
-        let shift = bound.div_ceil(BUCKETS).next_power_of_two().ilog2();
-        let buckets = vec![(0, Spool::new(scratch)); (bound >> shift) + 1];
-        Self { shift, buckets, scratch: scratch.clone() }
+        Self::with_values(bound, bound.next_power_of_two().ilog2() + 1, scratch)
     }
 
-    /// The memory that so many pairs take: the open pages of two levels, and one bucket.
+    fn with_values(bound: usize, value_bits: u32, scratch: &Scratch) -> Self {
+        let key_bits = bound.div_ceil(BUCKETS).next_power_of_two().ilog2();
+        let buckets = vec![Spool::new(scratch); (bound >> key_bits) + 1];
+        Self { packing: Packing { key_bits, value_bits }, buckets, scratch: scratch.clone() }
+    }
+
+    /// The memory that so many pairs take: the open pages of two levels, and one bucket twice.
     pub fn memory(pairs: usize) -> usize {
-        const PAIR: usize = size_of::<(usize, usize)>();
+        const PAIR: usize = size_of::<Pair>();
         let pages = pairs.saturating_mul(PAIR).min(BUCKETS * PAGE);
-        pages + pairs.min(BUCKETS * PAGE + PAIR * SORTED_PAIRS)
+        pages + pairs.min(BUCKETS * PAGE + 2 * PAIR * SORTED_PAIRS)
     }
 
     /// Adds a pair.
     #[inline]
     pub fn push(&mut self, key: usize, value: usize) {
-        let (count, bucket) = &mut self.buckets[key >> self.shift];
-        *count += 1;
-        bucket.push_number(key & !(usize::MAX << self.shift));
-        bucket.push_number(value);
+        let Packing { key_bits, value_bits } = self.packing;
+        debug_assert!(value >> value_bits == 0);
+        let pair = (value as u128) << (key_bits % 64) | low_bits(key, key_bits) as u128;
+        self.buckets[key >> key_bits].push_first(pair.to_le_bytes(), self.packing.bytes());
     }
 
     /// The pairs by increasing key. Those with equal keys come in any order.
-    pub fn into_sorted(self) -> impl Iterator<Item = (usize, usize)> {
-        // The buckets that are left, the next one last: the first key and the shift of each.
-        let (mut left, scratch) = (Vec::new(), self.scratch.clone());
+    pub fn into_sorted(self) -> impl Iterator<Item = Pair> {
+        // The buckets that are left, the next one last, each after its first key.
+        let (mut left, mut spare, scratch) = (Vec::new(), Vec::new(), self.scratch.clone());
         self.stack_on(0, &mut left);
         let next_bucket = move || loop {
-            let (first, shift, (count, bucket)) = left.pop()?;
-            let mut reader = bucket.reader(0..bucket.len());
-            let pairs = std::iter::from_fn(|| Some((reader.number()?, reader.number()?)));
-            if count <= SORTED_PAIRS || shift == 0 {
-                let mut sorted = Vec::with_capacity(count);
-                sorted.extend(pairs.map(|(key, value)| (first + key, value)));
-                sorted.sort_unstable_by_key(|&(key, _)| key);
-                return Some(sorted);
+            let (first, packing, bucket) = left.pop()?;
+            let count = bucket.len() / packing.bytes();
+            if count <= SORTED_PAIRS || packing.key_bits == 0 {
+                let mut pairs = Vec::with_capacity(count);
+                packing.for_each(&bucket, |(key, value)| pairs.push((first + key, value)));
+                radix_sort(&mut pairs, packing.key_bits, &mut spare);
+                return Some(pairs);
             }
-            let mut finer = Self::new(1 << shift, &scratch);
-            pairs.for_each(|(key, value)| finer.push(key, value));
+            let mut finer = Self::with_values(1 << packing.key_bits, packing.value_bits, &scratch);
+            packing.for_each(&bucket, |(key, value)| finer.push(key, value));
             finer.stack_on(first, &mut left);
         };
         std::iter::from_fn(next_bucket).flatten()
     }
 
-    fn stack_on(self, first: usize, left: &mut Vec<(usize, u32, (usize, Spool))>) {
-        let buckets = self.buckets.into_iter().enumerate().rev();
-        left.extend(
-            buckets.map(|(index, bucket)| (first + (index << self.shift), self.shift, bucket)),
-        );
+    fn stack_on(self, first: usize, left: &mut Vec<(usize, Packing, Spool)>) {
+        let Self { packing, buckets, .. } = self;
+        let buckets = buckets.into_iter().enumerate().rev().filter(|(_, it)| !it.is_empty());
+        left.extend(buckets.map(|(index, it)| (first + (index << packing.key_bits), packing, it)));
+    }
+}
+
+/// Sorts by the low `bits` of the keys, from the lowest digit up.
+fn radix_sort(pairs: &mut Vec<Pair>, bits: u32, spare: &mut Vec<Pair>) {
+    for shift in (0..bits).step_by(DIGIT_BITS as usize) {
+        let digit = |&(key, _): &Pair| low_bits(key >> shift, DIGIT_BITS);
+        let (mut places, mut before) = ([0; 1 << DIGIT_BITS], 0);
+        pairs.iter().for_each(|pair| places[digit(pair)] += 1);
+        places.iter_mut().for_each(|place| before += std::mem::replace(place, before));
+        spare.resize(pairs.len(), (0, 0));
+        for pair in &*pairs {
+            spare[places[digit(pair)]] = *pair;
+            places[digit(pair)] += 1;
+        }
+        std::mem::swap(pairs, spare);
     }
 }

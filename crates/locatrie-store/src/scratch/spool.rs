@@ -42,6 +42,20 @@ impl Spool {
         self.tail.extend_from_slice(bytes);
     }
 
+    /// Appends the first `len` of `bytes`, mostly by copying all of them, which takes no call.
+    #[inline(always)]
+    pub(super) fn push_first<const N: usize>(&mut self, bytes: [u8; N], len: usize) {
+        let used = self.tail.len();
+        if used + N >= self.tail.capacity().min(PAGE) {
+            std::hint::cold_path();
+            // Growing by powers of two, it never takes more than a page.
+            self.tail.reserve_exact((used + N + 1).next_power_of_two().min(PAGE) - used);
+            return self.extend(&bytes[..len]);
+        }
+        self.tail.extend_from_slice(&bytes);
+        self.tail.truncate(used + len);
+    }
+
     #[cold]
     fn seal(&mut self) {
         self.pages.push(Arc::new(self.scratch.keep(&self.tail)));

@@ -1,14 +1,95 @@
 //! From the runs of each label to groups of chunks, and back.
 
-use locatrie_bits::{BitBuffer, PackedInts, Table};
+use std::ops::Range;
+use std::{iter, mem};
+
+use locatrie_bits::{BitBuffer, Cpu, PackedInts, Table};
 use locatrie_store::Words;
 
 use super::chunk::{self, Run, Widths};
 use super::{GROUP, GapXbwt, MAX_CHUNK_SHIFT, edge};
-use crate::{Alphabet, ByteRuns};
+use crate::{Alphabet, ByteRuns, parallel};
 
 /// A chunk has on average up to this many runs: fewer are quicker to read, and more share a header.
 const RUNS_PER_CHUNK: usize = 24;
+
+/// The nodes that one task encodes, unless a group has more.
+const TASK_NODES: usize = if cfg!(test) { 1 } else { 1 << 16 };
+/// A wave of tasks ends at so many of them, or of their marks.
+const WAVE_TASKS: usize = 64;
+const WAVE_MARKS: usize = 1 << 16;
+
+/// Consecutive groups: the row of each in the directory, and their bytes.
+#[derive(Default)]
+struct Groups {
+    rows: Vec<[usize; 4]>,
+    data: BitBuffer,
+}
+
+impl Groups {
+    /// The groups of `nodes`, whose `runs` and `marks` start at the first.
+    fn encode(
+        nodes: Range<usize>,
+        widths: Widths,
+        mut runs: impl Iterator<Item = Run>,
+        marks: impl Iterator<Item = (usize, usize)>,
+    ) -> Self {
+        let (mut marks, mut waiting, mut lists) =
+            (marks.peekable(), Run::default(), <_>::default());
+        let (mut own_runs, mut own_marks, mut groups) = (Vec::new(), Vec::new(), Self::default());
+        for first in nodes.clone().step_by(GROUP << widths.offset) {
+            let (mut rows, mut chunks) = (Vec::new(), BitBuffer::new());
+            for start in (first..nodes.end).step_by(1 << widths.offset).take(GROUP) {
+                let end = nodes.end.min(start + (1 << widths.offset));
+                cut(&mut runs, &mut waiting, end - start, &mut own_runs);
+                own_marks.clear();
+                while let Some((colex, value)) = marks.next_if(|&(colex, _)| colex < end) {
+                    own_marks.push((colex - start, value));
+                }
+                rows.push([chunks.len(), own_runs[0].edge]);
+                Cpu::dispatch(
+                    #[inline(always)]
+                    |_| chunk::encode(&own_runs, &own_marks, widths, &mut lists, &mut chunks),
+                );
+            }
+            groups.push(&rows, &chunks);
+        }
+        groups
+    }
+
+    /// Appends a group: the start and the first edge of each chunk, and then the chunks.
+    fn push(&mut self, rows: &[[usize; 2]], chunks: &BitBuffer) {
+        let (data, base) = (&mut self.data, rows[0][1]);
+        let start_width = PackedInts::width_for(chunks.len());
+        let edge_width = PackedInts::width_for(rows[rows.len() - 1][1] - base);
+        self.rows.push([data.len() / 8, base, start_width, edge_width]);
+        for &[start, edge] in rows {
+            data.push_bits(start as u64, start_width);
+            data.push_bits((edge - base) as u64, edge_width);
+        }
+        data.push_bits(chunks.len() as u64, start_width);
+        append(data, chunks);
+        data.push_run(false, data.len().wrapping_neg() % 8);
+    }
+
+    fn append(&mut self, mut later: Self) {
+        later.rows.iter_mut().for_each(|[byte, ..]| *byte += self.data.len() / 8);
+        self.rows.append(&mut later.rows);
+        append(&mut self.data, &later.data);
+    }
+
+    fn finish(mut self, alphabet: Alphabet<u8>, node_count: usize, widths: Widths) -> GapXbwt {
+        self.data.push_bits(0, 64);
+        let (groups, data) = (Table::new(&self.rows), Words::from(self.data).into());
+        GapXbwt { alphabet, node_count, widths, groups, data }
+    }
+}
+
+fn append(bits: &mut BitBuffer, more: &BitBuffer) {
+    for (index, &word) in more.words().iter().enumerate() {
+        bits.push_bits(word, (more.len() - 64 * index).min(64));
+    }
+}
 
 impl GapXbwt {
     /// The transform with a number below the number of nodes on some of them. `marks` are co-lex
@@ -17,43 +98,37 @@ impl GapXbwt {
     pub fn with_marks(runs: &ByteRuns, marks: impl Iterator<Item = (usize, usize)>) -> Self {
         let (node_count, width) = (runs.node_count(), PackedInts::width_for(runs.node_count()));
         let shift = (RUNS_PER_CHUNK * node_count / runs.run_count().max(1)).ilog2() as usize;
-        let edges = runs.edges().map(|(label, parents)| Run {
-            edge: edge(label, parents.start, width),
-            len: parents.len(),
-        });
-        let edges = std::iter::once(Run { edge: 0, len: 1 }).chain(edges);
-        Self::encode(runs.alphabet(), node_count, shift.min(MAX_CHUNK_SHIFT), edges, marks)
+        let widths = Widths { offset: shift.min(MAX_CHUNK_SHIFT), value: width };
+        let encode = |(nodes, marks): (Range<usize>, Vec<_>)| {
+            let root = (nodes.start == 0).then_some(Run { edge: 0, len: 1 });
+            let edges = runs.edges_from(nodes.start.max(1)).map(|(label, parents)| Run {
+                edge: edge(label, parents.start, width),
+                len: parents.len(),
+            });
+            Groups::encode(nodes, widths, root.into_iter().chain(edges), marks.into_iter())
+        };
+        let task_len = TASK_NODES.next_multiple_of(GROUP << widths.offset);
+        let (mut marks, mut groups) = (marks.peekable(), Groups::default());
+        let (mut wave, mut held) = (Vec::new(), 0);
+        for first in (0..node_count).step_by(task_len) {
+            let end = node_count.min(first + task_len);
+            let own = Vec::from_iter(iter::from_fn(|| marks.next_if(|&(colex, _)| colex < end)));
+            held += own.len();
+            wave.push((first..end, own));
+            if wave.len() == WAVE_TASKS || held >= WAVE_MARKS || end == node_count {
+                let encoded = parallel::map_each(mem::take(&mut wave), encode);
+                encoded.into_iter().for_each(|later| groups.append(later));
+                held = 0;
+            }
+        }
+        groups.finish(runs.alphabet(), node_count, widths)
     }
 
-    /// `runs` have `node_count` nodes in all.
-    pub(super) fn encode(
-        alphabet: Alphabet<u8>,
-        node_count: usize,
-        chunk_shift: usize,
-        mut runs: impl Iterator<Item = Run>,
-        marks: impl Iterator<Item = (usize, usize)>,
-    ) -> Self {
-        let widths = Widths { offset: chunk_shift, value: PackedInts::width_for(node_count) };
-        let (mut marks, mut waiting) = (marks.peekable(), Run::default());
-        let (mut own_runs, mut own_marks) = (Vec::new(), Vec::new());
-        let (mut groups, mut data) = (Vec::new(), BitBuffer::new());
-        for first in (0..node_count).step_by(GROUP << chunk_shift) {
-            let (mut rows, mut chunks) = (Vec::new(), BitBuffer::new());
-            for start in (first..node_count).step_by(1 << chunk_shift).take(GROUP) {
-                let end = node_count.min(start + (1 << chunk_shift));
-                cut(&mut runs, &mut waiting, end - start, &mut own_runs);
-                own_marks.clear();
-                while let Some((colex, value)) = marks.next_if(|&(colex, _)| colex < end) {
-                    own_marks.push((colex - start, value));
-                }
-                rows.push([chunks.len(), own_runs[0].edge]);
-                chunk::encode(&own_runs, &own_marks, widths, &mut chunks);
-            }
-            groups.push(push_group(&rows, &chunks, &mut data));
-        }
-        data.push_bits(0, 64);
-        let (groups, data) = (Table::new(&groups), Words::from(data).into());
-        Self { alphabet, node_count, widths, groups, data }
+    /// What a build with its settings makes of its own runs and marks.
+    pub(super) fn encoded_again(&self, alphabet: Alphabet<u8>) -> Self {
+        let Self { node_count, widths, .. } = *self;
+        Groups::encode(0..node_count, widths, self.runs(), self.marks())
+            .finish(alphabet, node_count, widths)
     }
 }
 
@@ -89,21 +164,4 @@ fn cut(
         }
         (*waiting, nodes) = (Run { edge: edge + taken, len: len - taken }, nodes - taken);
     }
-}
-
-/// Appends a group's rows and chunks to `data`, and returns its row in the directory.
-fn push_group(rows: &[[usize; 2]], chunks: &BitBuffer, data: &mut BitBuffer) -> [usize; 4] {
-    let (byte, base) = (data.len() / 8, rows[0][1]);
-    let start_width = PackedInts::width_for(chunks.len());
-    let edge_width = PackedInts::width_for(rows[rows.len() - 1][1] - base);
-    for &[start, edge] in rows {
-        data.push_bits(start as u64, start_width);
-        data.push_bits((edge - base) as u64, edge_width);
-    }
-    data.push_bits(chunks.len() as u64, start_width);
-    for (index, &word) in chunks.words().iter().enumerate() {
-        data.push_bits(word, (chunks.len() - 64 * index).min(64));
-    }
-    data.push_run(false, data.len().wrapping_neg() % 8);
-    [byte, base, start_width, edge_width]
 }

@@ -51,44 +51,58 @@ pub(super) fn low_bits(word: usize, width: usize) -> usize {
 }
 
 /// The width of a code's binary part.
+#[inline(always)]
 fn width(value: usize, order: usize) -> usize {
-    (value + (1 << order)).ilog2() as usize
+    63 - (value + (1 << order)).leading_zeros() as usize
 }
 
-/// The order below `limit` that codes `values` in the fewest bits.
-fn best_order(values: impl Iterator<Item = usize> + Clone, limit: usize) -> usize {
-    let widest = values.clone().max().map_or(0, |largest| width(largest, 0) + 1);
-    let cost =
-        |&order: &usize| values.clone().map(|value| 2 * width(value, order) - order).sum::<usize>();
-    (widest.saturating_sub(MAX_ZEROS)..limit.min(widest + 1)).min_by_key(cost).unwrap_or(0)
+/// The order below `limit` that codes `values` in the fewest bits, and the least of several.
+#[inline(always)]
+fn best_order(values: &[usize], limit: usize) -> usize {
+    let widest = values.iter().max().map_or(0, |&largest| width(largest, 0) + 1);
+    let mut best = (usize::MAX, 0);
+    for order in widest.saturating_sub(MAX_ZEROS)..limit.min(widest + 1) {
+        let widths: usize = values.iter().map(|&value| width(value, order)).sum();
+        best = best.min((2 * widths - values.len() * order, order));
+    }
+    best.1
 }
 
-/// Appends a chunk. `marks` are offsets with their values.
-pub(super) fn encode(runs: &[Run], marks: &[(usize, usize)], widths: Widths, out: &mut BitBuffer) {
-    let pairs =
-        runs.windows(2).map(|two| [two[0].len - 1, two[1].edge - two[0].edge - two[0].len - 1]);
-    let len_order = best_order(pairs.clone().map(|[len, _]| len), 1 << LEN_ORDER_BITS);
-    let gap_order = best_order(pairs.clone().map(|[_, gap]| gap), 1 << GAP_ORDER_BITS);
-    let unary = |zeros: usize, out: &mut BitBuffer| out.push_bits(1 << zeros, zeros + 1);
-    let binary = |value: usize, order: usize, out: &mut BitBuffer| {
-        out.push_bits((value + (1 << order)) as u64, width(value, order));
-    };
+/// Appends a chunk. `marks` are offsets with their values, and `lists` is only working memory.
+#[inline(always)]
+pub(super) fn encode(
+    runs: &[Run],
+    marks: &[(usize, usize)],
+    widths: Widths,
+    lists: &mut [Vec<usize>; 2],
+    out: &mut BitBuffer,
+) {
+    lists.iter_mut().for_each(Vec::clear);
+    let [lens, gaps] = lists;
+    lens.extend(runs.windows(2).map(|two| two[0].len - 1));
+    gaps.extend(runs.windows(2).map(|two| two[1].edge - two[0].edge - two[0].len - 1));
+    let len_order = best_order(lens, 1 << LEN_ORDER_BITS);
+    let gap_order = best_order(gaps, 1 << GAP_ORDER_BITS);
     out.push_bits(
         (gap_order | len_order << GAP_ORDER_BITS) as u64,
         GAP_ORDER_BITS + LEN_ORDER_BITS,
     );
-    unary(width(marks.len(), 0), out);
-    binary(marks.len(), 0, out);
+    let count_width = width(marks.len(), 0);
+    out.push_bits(1 << count_width, count_width + 1);
+    out.push_bits(marks.len() as u64 + 1, count_width);
     for &(offset, value) in marks {
         out.push_bits((offset | value << widths.offset) as u64, widths.offset + widths.value);
     }
-    for [len, gap] in pairs.clone() {
-        unary(width(len, len_order) - len_order, out);
-        unary(width(gap, gap_order) - gap_order, out);
+    for (&len, &gap) in lens.iter().zip(&*gaps) {
+        let first = width(len, len_order) - len_order;
+        let second = first + 1 + width(gap, gap_order) - gap_order;
+        out.push_bits(1 << first | 1 << second, second + 1);
     }
-    for [len, gap] in pairs.rev() {
-        binary(len, len_order, out);
-        binary(gap, gap_order, out);
+    for (&len, &gap) in lens.iter().zip(&*gaps).rev() {
+        let len_width = width(len, len_order);
+        let both =
+            low_bits(len + (1 << len_order), len_width) | (gap + (1 << gap_order)) << len_width;
+        out.push_bits(both as u64, len_width + width(gap, gap_order));
     }
 }
 

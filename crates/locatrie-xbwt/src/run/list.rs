@@ -118,6 +118,21 @@ impl<'a> SymbolRuns<'a> {
         Self { runs, chunks: runs.chunks_of(code), decoded: [[0; 2]; MAX_RUNS], waiting: 0..0 }
     }
 
+    /// Those from the parent of `child` on, which has this code.
+    pub(super) fn from_child(runs: &'a Runs, code: usize, child: usize) -> Self {
+        let (mut rest, chunk) = (Self::new(runs, code), runs.chunk_into(code, child));
+        rest.chunks.start = chunk;
+        rest.decode_next();
+        let mut skipped = child - runs.chunk(chunk).first_child;
+        while skipped > 0 {
+            let [start, end] = &mut rest.decoded[rest.waiting.start];
+            let taken = skipped.min(*end - *start);
+            (*start, skipped) = (*start + taken, skipped - taken);
+            rest.waiting.start += usize::from(start == end);
+        }
+        rest
+    }
+
     #[inline(never)]
     fn decode_next(&mut self) -> Option<()> {
         let count = self.runs.chunk(self.chunks.next()?).decode(&mut self.decoded);

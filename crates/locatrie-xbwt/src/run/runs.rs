@@ -259,19 +259,25 @@ impl Runs {
         self.finder().chunk(index)
     }
 
-    /// The parent of a node other than the root, by a binary search over its label's chunks.
+    /// The parent of a node other than the root.
     #[inline(always)]
     pub(super) fn parent(&self, cpu: Cpu, colex: usize) -> usize {
         let code = self.code_into(colex);
         if let Some(bitmap) = self.bitmap(code) {
             return bitmap.parent(cpu, colex);
         }
+        self.chunk(self.chunk_into(code, colex)).parent(cpu, colex)
+    }
+
+    /// The chunk with the edge into a node whose label has this code, by a binary search.
+    #[inline(always)]
+    pub(super) fn chunk_into(&self, code: usize, colex: usize) -> usize {
         let (mut low, mut high) = (self.symbols()[code][1], self.symbols()[code + 1][1]);
         while high.saturating_sub(low) > 1 {
             let middle = low.midpoint(high);
             *(if self.chunk(middle).first_child <= colex { &mut low } else { &mut high }) = middle;
         }
-        self.chunk(low).parent(cpu, colex)
+        low
     }
 
     pub(super) fn write(&self, out: &mut Writer) {

@@ -6,7 +6,7 @@ use locatrie_bits::BitBuffer;
 use locatrie_dict::{Dictionary, Stream};
 use locatrie_locate::{Compact, Intervals, Locate};
 use locatrie_store::Scratch;
-use locatrie_xbwt::{Batch, ByteRuns, GapXbwt, Marked};
+use locatrie_xbwt::{Batch, ByteRuns, GapXbwt};
 
 use super::choice::{better, bytes, saves_enough};
 use super::memory::least_part;
@@ -64,9 +64,7 @@ impl<'a> Job<'a> {
 
     /// `base` is a set with some of the keys, and the others.
     pub(super) fn run(mut self, base: Option<(KeySet, Stream)>) -> Result<KeySet, BuildError> {
-        let (runs, marked) = self.runs(base)?;
-        let encode = || marked.map(|marked| GapXbwt::with_marks(&runs, marked.into_iter()));
-        (self.marked, self.survey) = parallel::join(true, encode, || Survey::of(&runs));
+        let runs = self.runs(base)?;
         if self.options.needs_dictionary(self.keys, runs.run_count()) || self.tries_compact() {
             self.dictionary()?;
         }
@@ -128,14 +126,12 @@ impl<'a> Job<'a> {
     fn choose_marks(&self) -> BitBuffer {
         let planned = || self.options.dictionary_settings().block_len_for(self.keys);
         let block_len = self.dictionary.as_ref().map_or_else(planned, Dictionary::block_len);
-        Compact::choose_marks(self.keys.lengths(), block_len, self.options.sample_distance())
+        Compact::choose_marks(self.keys, block_len, self.options.sample_distance())
     }
 
-    /// The runs of all keys and, where memory is plenty, the dictionary and the marks.
-    fn runs(
-        &mut self,
-        base: Option<(KeySet, Stream)>,
-    ) -> Result<(ByteRuns, Option<Marked>), BuildError> {
+    /// The runs of all keys. It also surveys them and, where memory is plenty, makes the dictionary
+    /// and the XBWT of `compact`.
+    fn runs(&mut self, base: Option<(KeySet, Stream)>) -> Result<ByteRuns, BuildError> {
         let (options, keys) = (self.options, self.keys);
         options.report(Stage::SortingNodes);
         let coding = options.coding_memory(keys, most_dictionary_bytes(keys));
@@ -163,11 +159,18 @@ impl<'a> Job<'a> {
         };
         let code =
             || codes_too.then(|| options.dictionary_settings().code(keys, usize::MAX).ok())?;
-        let (outcome, dictionary) = parallel::join(codes_too, add_keys, code);
+        let index = || {
+            let (runs, marked) = add_keys()?;
+            assert!(runs.node_count() == keys.node_count(), "{DAMAGED}");
+            let encode = || marked.map(|marked| GapXbwt::with_marks(&runs, marked.into_iter()));
+            let (marked, survey) = parallel::join(true, encode, || Survey::of(&runs));
+            Ok((runs, marked, survey))
+        };
+        let (outcome, dictionary) = parallel::join(codes_too, index, code);
         self.dictionary = self.dictionary.take().or(dictionary);
-        let (runs, marked) = outcome.map_err(|survey| self.refusal(survey))?;
-        assert!(runs.node_count() == keys.node_count(), "{DAMAGED}");
-        Ok((runs, marked))
+        let runs;
+        (runs, self.marked, self.survey) = outcome.map_err(|survey| self.refusal(survey))?;
+        Ok(runs)
     }
 
     /// The refusal of a build whose runs will be about as `survey` says.
@@ -201,7 +204,7 @@ impl<'a> Job<'a> {
         Ok(self.dictionary.insert(dictionary).clone())
     }
 
-    fn waves(&self) -> impl Iterator<Item = Vec<Batch>> {
+    fn waves(&self) -> impl Iterator<Item = Vec<Batch>> + Send {
         let free = self.options.room().saturating_sub(self.forecast().indexing_memory());
         let report =
             |share| self.options.report_share(WALK_STARTS + share * (WALK_ENDS - WALK_STARTS));

@@ -45,6 +45,35 @@ impl Batch {
         self.labels.len() >= FULL_NODES.max(self.prefix.len()) && self.keys.len() >= FULL_KEYS
     }
 
+    /// The batch with only the `chosen` own nodes and their ancestors. Those increase, and are
+    /// changed to their numbers in the result.
+    pub(super) fn pruned(&self, chosen: &mut [usize]) -> Self {
+        // From the last key back: the keys that stay, each as its first node and its lengths.
+        let (mut kept, mut ahead) = (Vec::new(), &chosen[..]);
+        let (mut first, mut needed) = (self.node_count(), 0);
+        for &(shared, added) in self.keys.iter().rev() {
+            first -= added;
+            while let [rest @ .., node] = ahead
+                && *node >= first
+            {
+                (ahead, needed) = (rest, needed.max(shared + node - first + 1));
+            }
+            if needed > shared {
+                kept.push((first, shared, needed - shared));
+                needed = shared;
+            }
+        }
+        let (mut pruned, mut chosen) =
+            (Self::new(&self.prefix, self.prefix.len()), chosen.iter_mut().peekable());
+        for (first, shared, added) in kept.into_iter().rev() {
+            while let Some(node) = chosen.next_if(|node| **node < first + added) {
+                *node = *node - first + pruned.node_count();
+            }
+            pruned.push(shared, &self.labels[first..first + added]);
+        }
+        pruned
+    }
+
     /// Each key's own nodes, counted from the batch's first, and whether they go on from the node
     /// before them. If not, that node is a leaf.
     pub fn stretches(&self) -> impl Iterator<Item = (std::ops::Range<usize>, bool)> {

@@ -90,9 +90,16 @@ impl ByteRuns {
         self.labels().collect()
     }
 
-    /// The label and the parents of every run, in the order of their children.
-    pub(crate) fn edges(&self) -> impl Iterator<Item = (u8, Range<usize>)> {
-        self.labels().flat_map(|label| self.runs_of(label).map(move |parents| (label, parents)))
+    /// The label and the parents of the runs in the order of their children, from that `child` on.
+    pub(crate) fn edges_from(&self, child: usize) -> impl Iterator<Item = (u8, Range<usize>)> {
+        let first = self.0.code_into(child);
+        (0..=u8::MAX).skip(first).flat_map(move |label| {
+            let runs = match usize::from(label) == first {
+                true => SymbolRuns::from_child(&self.0, first, child),
+                false => self.runs_of(label),
+            };
+            runs.map(move |parents| (label, parents))
+        })
     }
 
     fn runs_of(&self, label: u8) -> SymbolRuns<'_> {

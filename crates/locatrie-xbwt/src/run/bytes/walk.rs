@@ -6,13 +6,15 @@
 
 use std::ops::Range;
 
-use locatrie_bits::Cpu;
+use locatrie_bits::{BitBuffer, Cpu};
 
 use super::{Batch, ByteRuns};
 use crate::parallel;
 use crate::run::chunk::Run;
 use crate::run::probes::{LANES, Probe};
 
+/// Beside batches of fewer nodes there is room to read the next wave while they are walked.
+const SMALL_BATCH: usize = 1 << 16;
 const ROOT: usize = 1;
 /// No node but the root comes first, so this is the place of none.
 const UNKNOWN: usize = 0;
@@ -147,21 +149,67 @@ impl ByteRuns {
     /// parent and then of each.
     pub fn walk_all(
         &self,
-        waves: impl Iterator<Item = Vec<Batch>>,
+        waves: impl Iterator<Item = Vec<Batch>> + Send,
         visit: impl Fn(&Batch, Range<usize>, &[usize]) + Sync,
     ) {
-        let mut next = 1;
-        for wave in waves {
-            let tasks = Vec::from_iter(wave.into_iter().map(|batch| {
-                next += batch.node_count();
-                (next - batch.node_count()..next, batch)
-            }));
-            parallel::map_each(tasks, |(nodes, batch)| {
-                let mut ranks = vec![UNKNOWN; 1 + nodes.len()];
-                ranks[0] = self.walk(&batch, &mut ranks[1..])[batch.prefix.len()];
-                ranks.iter_mut().for_each(|place| *place /= 2);
-                visit(&batch, nodes, &ranks);
-            });
+        for_each_batch(waves, |batch, ids| visit(&batch, ids, &self.ranks(&batch)));
+    }
+
+    /// [`walk_all`](Self::walk_all), but only as far as the nodes that `marks` has a one for.
+    /// `visit` gets the co-lex rank and the id of those in a batch.
+    pub fn walk_to(
+        &self,
+        marks: &BitBuffer,
+        waves: impl Iterator<Item = Vec<Batch>> + Send,
+        visit: impl Fn(Vec<(usize, usize)>) + Sync,
+    ) {
+        for_each_batch(waves, |mut batch, ids| {
+            let marked = ones_in(marks, ids.clone());
+            let mut own = Vec::from_iter(marked.iter().map(|id| id - ids.start));
+            batch = batch.pruned(&mut own);
+            let ranks = self.ranks(&batch);
+            visit(own.into_iter().map(|node| ranks[1 + node]).zip(marked).collect());
+        });
+    }
+
+    fn ranks(&self, batch: &Batch) -> Vec<usize> {
+        let mut ranks = vec![UNKNOWN; 1 + batch.node_count()];
+        ranks[0] = self.walk(batch, &mut ranks[1..])[batch.prefix.len()];
+        ranks.iter_mut().for_each(|place| *place /= 2);
+        ranks
+    }
+}
+
+fn ones_in(bits: &BitBuffer, range: Range<usize>) -> Vec<usize> {
+    let mut ones = Vec::new();
+    for index in range.start / 64..range.end.div_ceil(64) {
+        let mut word = bits.words()[index];
+        while word != 0 {
+            ones.push(64 * index + word.trailing_zeros() as usize);
+            word &= word - 1;
         }
+    }
+    ones.retain(|one| range.contains(one));
+    ones
+}
+
+/// Gives `work` each batch with the ids of its own nodes, on all threads.
+fn for_each_batch(
+    mut waves: impl Iterator<Item = Vec<Batch>> + Send,
+    work: impl Fn(Batch, Range<usize>) + Sync,
+) {
+    let (mut next, mut waiting) = (1, None);
+    while let Some(wave) = waiting.or_else(|| waves.next()) {
+        let first = next;
+        let tasks = Vec::from_iter(wave.into_iter().map(|batch| {
+            next += batch.node_count();
+            (next - batch.node_count()..next, batch)
+        }));
+        let reads_ahead = tasks.len() > 1 && (next - first) / tasks.len() < SMALL_BATCH;
+        (waiting, _) = parallel::join(
+            reads_ahead,
+            || reads_ahead.then(|| waves.next()).flatten(),
+            || parallel::map_each(tasks, |(ids, batch)| work(batch, ids)),
+        );
     }
 }
