@@ -13,7 +13,7 @@ use crate::symbol::{SYMBOLS, Symbol};
 use crate::tokens::TOKEN_LEN;
 
 const SYMBOL_BITS: u32 = SYMBOLS.next_power_of_two().ilog2();
-const LANES: usize = 16;
+const LANES: usize = 32;
 const ROOT: u32 = 0;
 const VACANT: u32 = u32::MAX;
 const NO_TOKEN: u32 = u32::MAX;

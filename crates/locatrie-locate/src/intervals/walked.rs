@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 
 use locatrie_bits::{BitBuffer, PackedInts, PackedIntsBuilder};
 use locatrie_store::{PairSorter, Scratch};
-use locatrie_xbwt::{Batch, ByteRuns, Ranked};
+use locatrie_xbwt::{Batch, ByteRuns, Ranked, parallel};
 
 use super::phi::Phi;
 use super::{Intervals, sample_for};
@@ -21,6 +21,7 @@ const DENSE_UP_TO: usize = 100;
 const CELLS_PER_CHANGE: usize = 8;
 /// The nodes that a thread examines between two turns at the shared findings.
 const TURN_NODES: usize = 1 << 12;
+const WAVE_PAIRS: usize = 1 << 14;
 
 /// The co-lex ranks at which the first label changes, with 0 and n.
 enum Changes {
@@ -123,6 +124,29 @@ fn find(
     findings.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Each source with the next target. Both lists are sorted at the same time, a wave at a time.
+fn pair_up(
+    sources: PairSorter,
+    targets: PairSorter,
+    nodes: usize,
+    scratch: &Scratch,
+) -> PairSorter {
+    let mut sources = sources.into_sorted().map(|(_, node)| node);
+    let mut targets = targets.into_sorted().skip(1).map(|(_, node)| node).chain([0]);
+    let mut successors = PairSorter::new(nodes, scratch);
+    loop {
+        let (from, to) = parallel::join(
+            nodes > WAVE_PAIRS,
+            || Vec::from_iter(sources.by_ref().take(WAVE_PAIRS)),
+            || Vec::from_iter(targets.by_ref().take(WAVE_PAIRS)),
+        );
+        if from.is_empty() {
+            return successors;
+        }
+        from.into_iter().zip(to).for_each(|(source, target)| successors.push(source, target));
+    }
+}
+
 impl Intervals<u8> {
     /// What [`build`](Self::build) makes of the trie with these runs, whose keys come as `waves`.
     /// If that has `most_intervals` or more, φ is cut short there, and only the XBWT is of any use.
@@ -139,11 +163,7 @@ impl Intervals<u8> {
             (runs.node_count(), sample_for(sample, runs.node_count(), runs.run_count()));
         let Findings { targets, sources, samples } = find(&runs, waves, sample, scratch);
         let xbwt = runs.into_xbwt(has_labels);
-        let mut successors = PairSorter::new(nodes, scratch);
-        let targets = targets.into_sorted().skip(1).map(|(_, node)| node).chain([0]);
-        for ((_, source), target) in sources.into_sorted().zip(targets) {
-            successors.push(source, target);
-        }
+        let successors = pair_up(sources, targets, nodes, scratch);
         let phi = Phi::from_successors(nodes, successors.into_sorted(), most_intervals, scratch);
         Self { xbwt, phi, sample, samples: samples.finish().into() }
     }

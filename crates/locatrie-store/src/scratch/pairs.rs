@@ -8,7 +8,7 @@ use super::{PAGE, Scratch, Spool};
 
 const BUCKETS: usize = 32;
 /// The most pairs that are sorted at once, unless they have the same key.
-const SORTED_PAIRS: usize = if cfg!(test) { 8 } else { 1 << 16 };
+const SORTED_PAIRS: usize = if cfg!(test) { 8 } else { 1 << 17 };
 const DIGIT_BITS: u32 = if cfg!(test) { 2 } else { 9 };
 /// The pairs that are taken from a spool at once.
 const READ_PAIRS: usize = if cfg!(test) { 3 } else { 512 };
@@ -30,7 +30,14 @@ impl Packing {
     }
 
     #[inline(always)]
-    fn for_each(self, bucket: &Spool, mut visit: impl FnMut(Pair)) {
+    fn unpack(self, pair: u128) -> Pair {
+        let value = (pair >> (self.key_bits % 64)) as usize;
+        (low_bits(pair as usize, self.key_bits), low_bits(value, self.value_bits))
+    }
+
+    /// Gives `visit` each pair, with other bits above it.
+    #[inline(always)]
+    fn for_each(self, bucket: &Spool, mut visit: impl FnMut(u128)) {
         let (mut reader, mut bytes) = (bucket.reader(0..bucket.len()), Vec::new());
         while reader.position() < bucket.len() {
             bytes.clear();
@@ -38,9 +45,7 @@ impl Packing {
             let starts = (0..bytes.len()).step_by(self.bytes());
             bytes.extend([0; size_of::<u128>()]);
             for start in starts {
-                let pair: u128 = bytemuck::pod_read_unaligned(&bytes[start..][..size_of::<u128>()]);
-                let value = (pair >> (self.key_bits % 64)) as usize;
-                visit((low_bits(pair as usize, self.key_bits), low_bits(value, self.value_bits)));
+                visit(bytemuck::pod_read_unaligned(&bytes[start..][..size_of::<u128>()]));
             }
         }
     }
@@ -73,9 +78,8 @@ impl PairSorter {
 
     /// The memory that so many pairs take: the open pages of two levels, and one bucket twice.
     pub fn memory(pairs: usize) -> usize {
-        const PAIR: usize = size_of::<Pair>();
-        let pages = pairs.saturating_mul(PAIR).min(BUCKETS * PAGE);
-        pages + pairs.min(BUCKETS * PAGE + 2 * PAIR * SORTED_PAIRS)
+        let pages = pairs.saturating_mul(size_of::<Pair>()).min(BUCKETS * PAGE);
+        pages + pairs.min(BUCKETS * PAGE + 2 * size_of::<usize>() * SORTED_PAIRS)
     }
 
     /// Adds a pair.
@@ -95,14 +99,20 @@ impl PairSorter {
         let next_bucket = move || loop {
             let (first, packing, bucket) = left.pop()?;
             let count = bucket.len() / packing.bytes();
-            if count <= SORTED_PAIRS || packing.key_bits == 0 {
+            if count <= SORTED_PAIRS && packing.bytes() <= size_of::<usize>()
+                || packing.key_bits == 0
+            {
                 let mut pairs = Vec::with_capacity(count);
-                packing.for_each(&bucket, |(key, value)| pairs.push((first + key, value)));
+                packing.for_each(&bucket, |pair| pairs.push(pair as usize));
                 radix_sort(&mut pairs, packing.key_bits, &mut spare);
-                return Some(pairs);
+                let pairs = pairs.into_iter().map(move |pair| packing.unpack(pair as u128));
+                return Some(pairs.map(move |(key, value)| (first + key, value)));
             }
             let mut finer = Self::with_values(1 << packing.key_bits, packing.value_bits, &scratch);
-            packing.for_each(&bucket, |(key, value)| finer.push(key, value));
+            packing.for_each(&bucket, |pair| {
+                let (key, value) = packing.unpack(pair);
+                finer.push(key, value);
+            });
             finer.stack_on(first, &mut left);
         };
         std::iter::from_fn(next_bucket).flatten()
@@ -115,18 +125,39 @@ impl PairSorter {
     }
 }
 
-/// Sorts by the low `bits` of the keys, from the lowest digit up.
-fn radix_sort(pairs: &mut Vec<Pair>, bits: u32, spare: &mut Vec<Pair>) {
+/// Sorts by the low `bits`, from the lowest digit up.
+fn radix_sort(numbers: &mut Vec<usize>, bits: u32, spare: &mut Vec<usize>) {
     for shift in (0..bits).step_by(DIGIT_BITS as usize) {
-        let digit = |&(key, _): &Pair| low_bits(key >> shift, DIGIT_BITS);
+        let digit = |number| low_bits(low_bits(number, bits) >> shift, DIGIT_BITS);
         let (mut places, mut before) = ([0; 1 << DIGIT_BITS], 0);
-        pairs.iter().for_each(|pair| places[digit(pair)] += 1);
+        numbers.iter().for_each(|&number| places[digit(number)] += 1);
         places.iter_mut().for_each(|place| before += std::mem::replace(place, before));
-        spare.resize(pairs.len(), (0, 0));
-        for pair in &*pairs {
-            spare[places[digit(pair)]] = *pair;
-            places[digit(pair)] += 1;
+        spare.resize(numbers.len(), 0);
+        for &number in &*numbers {
+            spare[places[digit(number)]] = number;
+            places[digit(number)] += 1;
         }
-        std::mem::swap(pairs, spare);
+        std::mem::swap(numbers, spare);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pairs_wider_than_a_word_and_crowds_on_one_key_are_sorted() {
+        for bound in [1, 33, 1 << 20, (1 << 40) - 1] {
+            let key =
+                |i: usize| (i % 200).wrapping_mul(0x9e37_79b9_7f4a_7c15) % bound * (i % 3).min(1);
+            let mut pairs = Vec::from_iter((0..600).map(|i| (key(i), 2 * bound - 1 - i % bound)));
+            let mut sorter = PairSorter::new(bound, &Scratch::default());
+            pairs.iter().for_each(|&(key, value)| sorter.push(key, value));
+            let mut sorted = Vec::from_iter(sorter.into_sorted());
+            assert!(sorted.is_sorted_by_key(|&(key, _)| key));
+            sorted.sort_unstable();
+            pairs.sort_unstable();
+            assert_eq!(sorted, pairs);
+        }
     }
 }
