@@ -5,6 +5,8 @@
 //! apart, a binary search narrows them down first. So a select reads the notes, then the counts,
 //! then one line.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::cast_slice;
 use locatrie_store::{Error, Reader, Words};
 
@@ -94,11 +96,8 @@ impl BitVector {
         while high >= low + WINDOW {
             let middle = (low + high).div_ceil(2);
             let ones = ones_before(&self.counts, &self.totals, middle);
-            if rank >= if BIT { ones } else { LINE_BITS * middle - ones } {
-                low = middle;
-            } else {
-                high = middle - 1;
-            }
+            let passes = rank >= if BIT { ones } else { LINE_BITS * middle - ones };
+            (low, high) = select_unpredictable(passes, (middle, high), (low, middle - 1));
         }
         // All counts in the window are within 2¹⁴ of `rank`, so their low 16 bits compare rightly.
         let counts: &[u16; WINDOW] = cast_slice(&self.counts).get(low..)?.first_chunk()?;
