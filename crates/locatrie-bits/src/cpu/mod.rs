@@ -303,9 +303,16 @@ impl Cpu {
         out: &mut Vec<usize>,
     ) -> usize {
         #[cfg(target_arch = "x86_64")]
-        if self.has_avx512() && width <= 56 {
+        match self.level {
+            _ if width > 56 => {}
             // SAFETY: the level says that AVX-512 was detected.
-            return unsafe { x86::unpack(bytes, width, groups, out) };
+            Level::Avx512 => return unsafe { x86::unpack(bytes, width, groups, out) },
+            // Fewer groups do not pay for making the shuffles.
+            // SAFETY: as above, for AVX2.
+            Level::Avx2 if groups >= 12 => {
+                return unsafe { x86::unpack_avx2(bytes, width, groups, out) };
+            }
+            _ => {}
         }
         0
     }

@@ -209,14 +209,51 @@ pub(super) fn unpack(bytes: &[u8], width: usize, groups: usize, out: &mut Vec<us
     let shuffle: [u8; 64] = std::array::from_fn(|i| (i / 8 * width / 8 + i % 8) as u8);
     let shifts: [usize; 8] = std::array::from_fn(|lane| lane * width % 8);
     let mask = _mm512_set1_epi64(crate::low_mask(width) as i64);
-    let windows = bytes.windows(64).step_by(width).take(groups);
+    append_groups(bytes, width, groups, out, |window| {
+        let lanes = _mm512_permutexvar_epi8(cast(shuffle), cast(*window));
+        cast(_mm512_and_si512(_mm512_srlv_epi64(lanes, cast(shifts)), mask))
+    })
+}
+
+/// This shuffle stays within 16 bytes, so each two integers are loaded from their own first byte.
+#[target_feature(enable = "avx2")]
+pub(super) fn unpack_avx2(
+    bytes: &[u8],
+    width: usize,
+    groups: usize,
+    out: &mut Vec<usize>,
+) -> usize {
+    let first_byte = |lane: usize| lane * width.min(56) / 8;
+    let shuffle: [u8; 64] =
+        std::array::from_fn(|i| (first_byte(i / 8) - first_byte(i / 16 * 2) + i % 8) as u8);
+    let shifts: [usize; 8] = std::array::from_fn(|lane| lane * width % 8);
+    let [shuffles, shifts]: [[__m256i; 2]; 2] = [cast(shuffle), cast(shifts)];
+    let mask = _mm256_set1_epi64x(crate::low_mask(width) as i64);
+    append_groups(bytes, width, groups, out, |window| {
+        let two = |lane| bytemuck::pod_read_unaligned(&window[first_byte(lane)..][..16]);
+        let four = |half: usize| {
+            let loaded = _mm256_set_m128i(two(4 * half + 2), two(4 * half));
+            let lanes = _mm256_shuffle_epi8(loaded, shuffles[half]);
+            _mm256_and_si256(_mm256_srlv_epi64(lanes, shifts[half]), mask)
+        };
+        cast([four(0), four(1)])
+    })
+}
+
+/// Appends what `decode` makes of the 64 bytes at the start of each group that has so many.
+#[inline(always)]
+fn append_groups(
+    bytes: &[u8],
+    width: usize,
+    groups: usize,
+    out: &mut Vec<usize>,
+    decode: impl Fn(&[u8; 64]) -> [usize; 8],
+) -> usize {
+    let windows = bytes.array_windows().step_by(width).take(groups);
     let groups = windows.len();
     out.reserve(8 * groups);
     for (window, slots) in windows.zip(out.spare_capacity_mut().chunks_exact_mut(8)) {
-        let lanes = _mm512_permutexvar_epi8(cast(shuffle), bytemuck::pod_read_unaligned(window));
-        let values: [usize; 8] =
-            cast(_mm512_and_si512(_mm512_srlv_epi64(lanes, cast(shifts)), mask));
-        slots.write_copy_of_slice(&values);
+        slots.write_copy_of_slice(&decode(window));
     }
     // SAFETY: the loop has written one chunk of eight for each window, into reserved space.
     unsafe { out.set_len(out.len() + 8 * groups) };
