@@ -308,8 +308,8 @@ impl Cpu {
             // SAFETY: the level says that AVX-512 was detected.
             Level::Avx512 => return unsafe { x86::unpack(bytes, width, groups, out) },
             // Fewer groups do not pay for making the shuffles.
-            // SAFETY: as above, for AVX2.
             Level::Avx2 if groups >= 12 => {
+                // SAFETY: as above, for AVX2.
                 return unsafe { x86::unpack_avx2(bytes, width, groups, out) };
             }
             _ => {}
