@@ -202,6 +202,18 @@ fn sorted_keys_are_only_checked() {
     }
 }
 
+/// Their runs are larger than their whole index, which here is as large as this limit promises to hold.
+#[test]
+#[ignore = "takes half a minute; `cargo xtask large` runs it"]
+fn consecutive_numbers_build_in_the_least_limit() {
+    let options = locatrie::BuildOptions::new().kind(Kind::Compact).memory_limit(54 << 20);
+    let mut builder = options.builder();
+    (1..=14_400_000).for_each(|i| builder.push(format!("{i:08}")).unwrap());
+    let set = builder.finish().unwrap();
+    assert!(set.size_report().bytes() / 2 * 7 > 64 << 20);
+    assert_eq!((set.len(), set.count("4399999")), (14_400_000, 2));
+}
+
 #[test]
 #[ignore = "needs 6 GB; `cargo xtask large` runs it"]
 fn a_set_of_three_hundred_million_nodes_answers() {

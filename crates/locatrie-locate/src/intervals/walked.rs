@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 
 use locatrie_bits::{BitBuffer, PackedInts, PackedIntsBuilder};
 use locatrie_store::{PairSorter, Scratch};
-use locatrie_xbwt::{Batch, ByteRuns, Ranked, parallel};
+use locatrie_xbwt::{Batch, ByteRuns, Ranked, RunXbwt, parallel};
 
 use super::phi::Phi;
 use super::{Intervals, sample_for};
@@ -155,14 +155,14 @@ impl Intervals<u8> {
         runs: ByteRuns,
         waves: impl Iterator<Item = Vec<Batch>> + Send,
         sample: Option<NonZeroUsize>,
-        has_labels: bool,
+        into_xbwt: impl FnOnce(ByteRuns) -> RunXbwt<u8>,
         most_intervals: usize,
         scratch: &Scratch,
     ) -> Self {
         let (nodes, sample) =
             (runs.node_count(), sample_for(sample, runs.node_count(), runs.run_count()));
         let Findings { targets, sources, samples } = find(&runs, waves, sample, scratch);
-        let xbwt = runs.into_xbwt(has_labels);
+        let xbwt = into_xbwt(runs);
         let successors = pair_up(sources, targets, nodes, scratch);
         let phi = Phi::from_successors(nodes, successors.into_sorted(), most_intervals, scratch);
         Self { xbwt, phi, sample, samples: samples.finish().into() }

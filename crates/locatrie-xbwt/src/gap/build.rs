@@ -14,9 +14,9 @@ use crate::{Alphabet, ByteRuns, parallel};
 const RUNS_PER_CHUNK: usize = 24;
 
 /// The nodes that one task encodes, unless a group has more.
-const TASK_NODES: usize = if cfg!(test) { 1 } else { 1 << 16 };
+const TASK_NODES: usize = if cfg!(test) { 1 } else { 1 << 15 };
 /// A wave of tasks ends at so many of them, or of their marks.
-const WAVE_TASKS: usize = 64;
+const WAVE_TASKS: usize = 32;
 const WAVE_MARKS: usize = 1 << 16;
 
 /// Consecutive groups: the row of each in the directory, and their bytes.
@@ -91,22 +91,42 @@ fn append(bits: &mut BitBuffer, more: &BitBuffer) {
     }
 }
 
+impl Widths {
+    fn of(runs: &ByteRuns) -> Self {
+        let shift = (RUNS_PER_CHUNK * runs.node_count() / runs.run_count().max(1)).ilog2() as usize;
+        Self { offset: shift.min(MAX_CHUNK_SHIFT), value: PackedInts::width_for(runs.node_count()) }
+    }
+}
+
+/// The groups of `nodes`, which start one.
+fn groups_of(runs: &ByteRuns, nodes: Range<usize>, marks: Vec<(usize, usize)>) -> Groups {
+    let (widths, root) = (Widths::of(runs), (nodes.start == 0).then_some(Run { edge: 0, len: 1 }));
+    let edges = runs.edges_from(nodes.start.max(1)).map(|(label, parents)| Run {
+        edge: edge(label, parents.start, widths.value),
+        len: parents.len(),
+    });
+    Groups::encode(nodes, widths, root.into_iter().chain(edges), marks.into_iter())
+}
+
 impl GapXbwt {
+    /// The bytes that the transform with these runs takes without any marks, from a dry run.
+    #[doc(hidden)]
+    pub fn unmarked_bytes(runs: &ByteRuns) -> usize {
+        let len = TASK_NODES.next_multiple_of(GROUP << Widths::of(runs).offset);
+        let bytes = parallel::map(0..runs.node_count().div_ceil(len), |task| {
+            let nodes = task * len..runs.node_count().min((task + 1) * len);
+            let Groups { rows, data } = groups_of(runs, nodes, Vec::new());
+            size_of_val(&rows[..]) + data.len() / 8
+        });
+        bytes.into_iter().sum()
+    }
+
     /// The transform with a number below the number of nodes on some of them. `marks` are co-lex
     /// ranks in increasing order, each with its number.
     #[doc(hidden)]
     pub fn with_marks(runs: &ByteRuns, marks: impl Iterator<Item = (usize, usize)>) -> Self {
-        let (node_count, width) = (runs.node_count(), PackedInts::width_for(runs.node_count()));
-        let shift = (RUNS_PER_CHUNK * node_count / runs.run_count().max(1)).ilog2() as usize;
-        let widths = Widths { offset: shift.min(MAX_CHUNK_SHIFT), value: width };
-        let encode = |(nodes, marks): (Range<usize>, Vec<_>)| {
-            let root = (nodes.start == 0).then_some(Run { edge: 0, len: 1 });
-            let edges = runs.edges_from(nodes.start.max(1)).map(|(label, parents)| Run {
-                edge: edge(label, parents.start, width),
-                len: parents.len(),
-            });
-            Groups::encode(nodes, widths, root.into_iter().chain(edges), marks.into_iter())
-        };
+        let (node_count, widths) = (runs.node_count(), Widths::of(runs));
+        let encode = |(nodes, marks)| groups_of(runs, nodes, marks);
         let task_len = TASK_NODES.next_multiple_of(GROUP << widths.offset);
         let (mut marks, mut groups) = (marks.peekable(), Groups::default());
         let (mut wave, mut held) = (Vec::new(), 0);
@@ -163,5 +183,29 @@ fn cut(
             _ => out.push(Run { edge, len: taken }),
         }
         (*waiting, nodes) = (Run { edge: edge + taken, len: len - taken }, nodes - taken);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use locatrie_testkit::tries::paths;
+
+    use super::*;
+    use crate::{SortedTrie, Trie};
+
+    #[test]
+    fn tasks_that_start_within_runs_encode_as_one_pass_does() {
+        let mut keys = paths(1500).0;
+        keys.extend([vec![0; 40_000], b"ab".repeat(30_000)]);
+        keys.sort();
+        let runs = ByteRuns::from(&SortedTrie::new(Trie::from_sorted(&keys).unwrap()));
+        assert!(runs.node_count() > 3 * (GROUP << Widths::of(&runs).offset));
+        let marks = (0..runs.node_count()).step_by(11).map(|colex| (colex, colex / 2));
+        let marked = GapXbwt::with_marks(&runs, marks);
+        assert!(marked == marked.encoded_again(runs.alphabet()));
+
+        let unmarked = GapXbwt::with_marks(&runs, iter::empty());
+        let rows = size_of::<[usize; 4]>() * unmarked.groups.len();
+        assert_eq!((GapXbwt::unmarked_bytes(&runs) - rows).div_ceil(8) + 1, unmarked.data.len());
     }
 }

@@ -3,14 +3,48 @@
 use std::mem;
 use std::ops::Range;
 
+use locatrie_store::{Scratch, Spool};
+
 use super::bitmap::line_count;
 use super::chunk::{Chunk, Draft, MAX_RUNS};
 use super::runs::Runs;
 
+/// Encoded chunks in order. They can wait in a spool while the runs that they replace are still held.
+#[derive(Default)]
+pub(super) struct Chunks {
+    held: Vec<[u64; 8]>,
+    spilled: Option<Spool>,
+}
+
+impl Chunks {
+    pub(super) fn new(spill: Option<&Scratch>) -> Self {
+        Self { held: Vec::new(), spilled: spill.map(Spool::new) }
+    }
+
+    pub(super) fn push(&mut self, chunk: [u64; 8]) {
+        match &mut self.spilled {
+            Some(spool) => spool.extend(bytemuck::bytes_of(&chunk)),
+            None => self.held.push(chunk),
+        }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = [u64; 8]> {
+        let spilled = self.spilled.iter().flat_map(|spool| {
+            let (mut reader, mut bytes) = (spool.reader(0..spool.len()), Vec::new());
+            std::iter::from_fn(move || {
+                bytes.clear();
+                reader.append_to(size_of::<[u64; 8]>(), &mut bytes);
+                bytemuck::try_pod_read_unaligned(&bytes).ok()
+            })
+        });
+        self.held.iter().copied().chain(spilled)
+    }
+}
+
 /// The chunks of one symbol. Their children are counted from the symbol's first.
 #[derive(Default)]
 pub(super) struct List {
-    pub(super) chunks: Vec<[u64; 8]>,
+    pub(super) chunks: Chunks,
     /// The first node of each.
     pub(super) starts: Vec<usize>,
     pub(super) edge_count: usize,
@@ -21,7 +55,7 @@ impl List {
     pub(super) fn runs(&self) -> impl Iterator<Item = Range<usize>> {
         self.chunks.iter().zip(&self.starts).flat_map(|(words, &start)| {
             let (mut bytes, mut decoded) = ([0; 72], [[0; 2]; MAX_RUNS]);
-            bytes[..64].copy_from_slice(bytemuck::cast_slice(words));
+            bytes[..64].copy_from_slice(bytemuck::cast_slice(&words));
             let count = Chunk::new(&bytes, start).decode(&mut decoded);
             decoded.into_iter().take(count).map(|[start, end]| start..end)
         })
@@ -47,7 +81,7 @@ impl Layout {
     /// search could not predict which form comes next.
     pub(super) fn take_bitmaps(self, node_count: usize, lists: &mut [List]) -> Vec<(usize, List)> {
         let lines = line_count(node_count);
-        let is_dense = |list: &List| 2 * lines <= 3 * list.chunks.len();
+        let is_dense = |list: &List| 2 * lines <= 3 * list.starts.len();
         let edges: usize =
             lists.iter().filter(|list| is_dense(list)).map(|list| list.edge_count).sum();
         if self == Self::Chunks || lines < LEAST_BITMAP_LINES || 8 * edges < 7 * node_count {
@@ -71,6 +105,10 @@ pub(super) struct ListBuilder {
 }
 
 impl ListBuilder {
+    pub(super) fn new(spill: Option<&Scratch>) -> Self {
+        Self { list: List { chunks: Chunks::new(spill), ..List::default() }, ..Self::default() }
+    }
+
     /// Adds `nodes`, which start no earlier than those before.
     #[inline(always)]
     pub(super) fn push(&mut self, nodes: Range<usize>) {

@@ -93,7 +93,8 @@ impl<S: Symbol> RunXbwt<S> {
         if self.runs.has_bitmaps() || !built.runs.has_bitmaps() {
             return self == built;
         }
-        let runs = Runs::rearranged(&built.runs, (0..built.runs.sigma()).map(Some), Layout::Chunks);
+        let runs =
+            Runs::rearranged(&built.runs, (0..built.runs.sigma()).map(Some), Layout::Chunks, None);
         *self == Self { runs, ..built.clone() }
     }
 
@@ -250,7 +251,7 @@ mod tests {
             RunXbwt::new(&Trie::from_sorted([key]).unwrap().into())
         };
         let built = of(1);
-        let runs = Runs::rearranged(&built.runs, (0..4).map(Some), Layout::Chunks);
+        let runs = Runs::rearranged(&built.runs, (0..4).map(Some), Layout::Chunks, None);
         let old = RunXbwt { runs, ..built.clone() };
         assert!(built.runs.has_bitmaps() && !old.runs.has_bitmaps());
         old.verify_parts().unwrap();

@@ -11,12 +11,12 @@ use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
 use locatrie_bits::{Cpu, PackedInts, PackedIntsBuilder};
-use locatrie_store::{Error, Paged, Reader, Words, Writer};
+use locatrie_store::{Error, Paged, Reader, Scratch, Words, Writer};
 
 use super::bitmap::{self, Bitmap};
 use super::chunk::{self, Chunk};
 use super::finder::{Finder, WINDOW};
-use super::list::{Layout, List, ListBuilder};
+use super::list::{Chunks, Layout, List, ListBuilder};
 use crate::Symbol;
 
 /// The widest bucket of the first symbol. It ties the number of nodes to the size of the file, so
@@ -109,7 +109,7 @@ impl Runs {
     pub(super) fn from_lists(node_count: usize, mut lists: Vec<List>, layout: Layout) -> Self {
         let bitmaps = layout.take_bitmaps(node_count, &mut lists);
         let line_count = bitmap::line_count(node_count);
-        let chunk_count: usize = lists.iter().map(|list| list.chunks.len()).sum();
+        let chunk_count: usize = lists.iter().map(|list| list.starts.len()).sum();
         assert!(u32::try_from(chunk_count).is_ok(), "the runs would take over 256 GiB");
         let (mut symbols, mut buckets) = (Vec::new(), Vec::new());
         let (mut first_child, mut first_chunk) = (1, 0);
@@ -144,11 +144,11 @@ impl Runs {
                 for (lines, (code, list)) in lines.chunks_mut(line_count).zip(bitmaps) {
                     bitmap::encode(lines, list.runs(), symbols[3 * code]);
                 }
-                let chunks =
-                    lists.into_iter().zip(symbols.iter().step_by(3)).flat_map(|(list, &first)| {
-                        list.chunks.into_iter().map(move |words| chunk::moved(words, first))
-                    });
-                slots.iter_mut().zip(chunks).for_each(|(slot, words)| *slot = words);
+                let mut slots = slots.iter_mut();
+                for (list, &first) in lists.into_iter().zip(symbols.iter().step_by(3)) {
+                    let filled = list.chunks.iter().zip(&mut slots);
+                    filled.for_each(|(words, slot)| *slot = chunk::moved(words, first));
+                }
             })
             .into(),
             symbols: symbols.into_iter().map(|word| word as u64).collect(),
@@ -156,14 +156,16 @@ impl Runs {
     }
 
     /// The same runs in a `layout`, with a list for each of `codes`, and an empty one for `None`.
+    /// Owned `runs` are freed before the result is made, and the lists wait in `spill` meanwhile.
     pub(super) fn rearranged(
         runs: impl Borrow<Self>,
         codes: impl Iterator<Item = Option<usize>>,
         layout: Layout,
+        spill: Option<&Scratch>,
     ) -> Self {
         let Self { node_count, run_count, .. } = *runs.borrow();
         let list = |code| match code {
-            Some(code) => runs.borrow().list(code),
+            Some(code) => runs.borrow().list(code, spill),
             None => ListBuilder::default().finish(),
         };
         let lists = codes.map(list).collect();
@@ -172,17 +174,20 @@ impl Runs {
     }
 
     /// A copy of one code's chunks, which may lack the count of its runs.
-    fn list(&self, code: usize) -> List {
+    fn list(&self, code: usize, spill: Option<&Scratch>) -> List {
         if let Some(bitmap) = self.bitmap(code) {
-            let mut list = ListBuilder::default();
+            let mut list = ListBuilder::new(spill);
             bitmap.for_each_range(|nodes| list.push(nodes));
             return list.finish();
         }
         let (indices, nodes) = (self.chunks_of(code), self.nodes_with(code));
         let words = self.chunks.view::<u64>().slice(8 * indices.start..8 * indices.end);
-        let relative = |&words| chunk::moved(words, nodes.start.wrapping_neg());
+        let mut chunks = Chunks::new(spill);
+        for &words in words.as_chunks().0 {
+            chunks.push(chunk::moved(words, nodes.start.wrapping_neg()));
+        }
         List {
-            chunks: words.as_chunks().0.iter().map(relative).collect(),
+            chunks,
             starts: indices.map(|index| self.finder().start_of(index)).collect(),
             edge_count: nodes.len(),
             run_count: 0,

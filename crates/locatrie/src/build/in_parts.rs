@@ -37,20 +37,6 @@ pub(super) struct Job<'a> {
     marked: Option<GapXbwt>,
 }
 
-/// The runs of a set's index.
-fn runs_of(set: &KeySet) -> ByteRuns {
-    match &set.index {
-        Index::Intervals(index) => index.xbwt().into(),
-        Index::Compact(index) => index.xbwt().into(),
-        _ => unreachable!("no other kind is a base"),
-    }
-}
-
-/// The same, with the rest of the set freed.
-fn into_runs(set: KeySet) -> ByteRuns {
-    runs_of(&set)
-}
-
 impl<'a> Job<'a> {
     /// `dictionary` is that of `keys`, if it exists already.
     pub(super) fn new(
@@ -68,7 +54,10 @@ impl<'a> Job<'a> {
         if self.options.needs_dictionary(self.keys, runs.run_count()) || self.tries_compact() {
             self.dictionary()?;
         }
-        self.check(self.forecast())?;
+        if self.check().is_err() {
+            self.survey.gap_bytes = GapXbwt::unmarked_bytes(&runs);
+            self.check()?;
+        }
         self.options.report(Stage::Indexing);
         if self.options.kind == Kind::Compact {
             self.compact(&runs)
@@ -80,10 +69,27 @@ impl<'a> Job<'a> {
             match self.options.is_auto
                 && saves_enough(self.forecast().least_compact(), bytes(&intervals))
             {
-                true => Ok(better(self.compact(&runs_of(&intervals))?, intervals)),
+                true => Ok(better(self.compact(&self.runs_of(intervals.clone()))?, intervals)),
                 false => Ok(intervals),
             }
         }
+    }
+
+    /// The runs of a set's index. The rest of the set is freed first.
+    fn runs_of(&self, set: KeySet) -> ByteRuns {
+        let xbwt = match &set.index {
+            Index::Intervals(index) => index.xbwt().clone(),
+            Index::Compact(index) => return index.xbwt().into(),
+            _ => unreachable!("no other kind is a base"),
+        };
+        drop(set);
+        ByteRuns::from_xbwt(xbwt, self.spill())
+    }
+
+    /// Where the finished runs wait while they change their form.
+    fn spill(&self) -> Option<&'a Scratch> {
+        let room = self.options.room().saturating_sub(self.dictionary.as_ref().map_or(0, bytes));
+        self.options.plan_copy(self.survey.run_bytes, room, self.scratch).0
     }
 
     /// The automatic choice, where `compact` may win. In a close case φ is made too, but only until
@@ -103,7 +109,7 @@ impl<'a> Job<'a> {
         if is_whole && !saves_enough(size, bytes(&intervals)) {
             return Ok(intervals);
         }
-        kept.map_or_else(|| self.compact(&into_runs(intervals)), Ok)
+        kept.map_or_else(|| self.compact(&self.runs_of(intervals)), Ok)
     }
 
     fn tries_compact(&self) -> bool {
@@ -115,7 +121,8 @@ impl<'a> Job<'a> {
         Forecast { options, keys, survey, dictionary: self.dictionary.as_ref().map(bytes) }
     }
 
-    fn check(&self, forecast: Forecast) -> Result<(), BuildError> {
+    fn check(&self) -> Result<(), BuildError> {
+        let forecast = self.forecast();
         let walking = forecast.indexing_memory() + least_part(self.keys, 0) / 2;
         match walking <= self.options.room() {
             true => BuildError::check(self.scratch),
@@ -132,7 +139,7 @@ impl<'a> Job<'a> {
     /// The runs of all keys. It also surveys them and, where memory is plenty, makes the dictionary
     /// and the XBWT of `compact`.
     fn runs(&mut self, base: Option<(KeySet, Stream)>) -> Result<ByteRuns, BuildError> {
-        let (options, keys) = (self.options, self.keys);
+        let Self { options, keys, scratch, .. } = *self;
         options.report(Stage::SortingNodes);
         let coding = options.coding_memory(keys, most_dictionary_bytes(keys));
         let codes_too = self.dictionary.is_none()
@@ -149,19 +156,18 @@ impl<'a> Job<'a> {
         let report = |share| options.report_share(share * end);
         let add_keys = || match base {
             Some((base, others)) => {
-                parts::add_keys(options, (into_runs(base), &others), None, room, report)
+                parts::add_keys(options, (self.runs_of(base), &others), None, room, scratch, report)
             }
             None => {
                 let marks = marks_too.then(|| self.choose_marks());
                 let room = if marks_too { room / 2 } else { room };
-                parts::add_keys(options, (ByteRuns::default(), keys), marks, room, report)
+                parts::add_keys(options, (ByteRuns::default(), keys), marks, room, scratch, report)
             }
         };
         let code =
             || codes_too.then(|| options.dictionary_settings().code(keys, usize::MAX).ok())?;
         let index = || {
             let (runs, marked) = add_keys()?;
-            assert!(runs.node_count() == keys.node_count(), "{DAMAGED}");
             let encode = || marked.map(|marked| GapXbwt::with_marks(&runs, marked.into_iter()));
             let (marked, survey) = parallel::join(true, encode, || Survey::of(&runs));
             Ok((runs, marked, survey))
@@ -170,6 +176,8 @@ impl<'a> Job<'a> {
         self.dictionary = self.dictionary.take().or(dictionary);
         let runs;
         (runs, self.marked, self.survey) = outcome.map_err(|survey| self.refusal(survey))?;
+        BuildError::check(scratch)?;
+        assert!(runs.node_count() == keys.node_count(), "{DAMAGED}");
         Ok(runs)
     }
 
@@ -230,7 +238,8 @@ impl<'a> Job<'a> {
 
     fn intervals(&mut self, runs: ByteRuns, most: usize) -> Result<KeySet, BuildError> {
         let (has_shape, sample) = (self.forecast().has_shape(), self.options.sample_distance());
-        let index = Intervals::from_runs(runs, self.waves(), sample, has_shape, most, self.scratch);
+        let into_xbwt = |runs: ByteRuns| runs.into_xbwt(has_shape, self.spill());
+        let index = Intervals::from_runs(runs, self.waves(), sample, into_xbwt, most, self.scratch);
         let stored = match has_shape {
             true => Stored::Shape(Shape::of_stream(self.keys, self.scratch)),
             false => Stored::Dictionary(self.dictionary()?),

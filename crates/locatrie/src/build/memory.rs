@@ -37,9 +37,10 @@ fn limit_for(room: usize) -> usize {
     limit
 }
 
-/// The memory of runs of so many bytes while they are written anew: their lists are a little larger.
-pub(super) fn while_copied(run_bytes: usize) -> usize {
-    2 * run_bytes + run_bytes / 6
+/// The least memory of runs of so many bytes while they are written anew: the new ones wait in the
+/// temporary file, but for their directory and a page for each label.
+pub(super) fn while_spilled(run_bytes: usize) -> usize {
+    run_bytes + run_bytes / 6 + run_bytes.min(8 * MIB)
 }
 
 /// The smallest part that may be merged into so many runs. It holds the longest key, and adds at
@@ -85,6 +86,20 @@ impl BuildOptions {
     pub(super) fn scratch(&self) -> Scratch {
         let folder = self.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
         Scratch::new(spool_bytes(self.limit()), folder)
+    }
+
+    /// How runs of so many bytes are written anew within `room`: where the new ones wait, unless both
+    /// fit with ease, and the memory that this takes.
+    pub(super) fn plan_copy<'a>(
+        &self,
+        run_bytes: usize,
+        room: usize,
+        scratch: &'a Scratch,
+    ) -> (Option<&'a Scratch>, usize) {
+        match 2 * run_bytes + run_bytes / 6 {
+            both if both <= room / 2 && self.part_nodes.is_none() => (None, both),
+            _ => (Some(scratch), while_spilled(run_bytes)),
+        }
     }
 
     /// Whether the kind can be built in parts.

@@ -2,10 +2,11 @@
 
 use locatrie_bits::BitBuffer;
 use locatrie_dict::{Stream, StreamReader};
+use locatrie_store::Scratch;
 use locatrie_xbwt::{Batch, ByteRuns, Marked, Part};
 
 use super::BuildOptions;
-use super::memory::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, least_part, while_copied};
+use super::memory::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, least_part};
 use super::survey::Survey;
 use crate::parallel;
 
@@ -71,7 +72,7 @@ pub(super) fn waves<'a>(
 }
 
 /// Merges the trie of `keys` into `runs` within `room`. If that is too little, the error is an
-/// estimate from above of the result.
+/// estimate from above of the result. It stops early if the temporary file fails.
 ///
 /// It finds the ranks of the nodes that `marks` has a one for, unless they outweigh the runs.
 pub(super) fn add_keys(
@@ -79,12 +80,14 @@ pub(super) fn add_keys(
     (mut runs, keys): (ByteRuns, &Stream),
     mut marks: Option<BitBuffer>,
     room: usize,
+    scratch: &Scratch,
     report: impl Fn(f64),
 ) -> Result<(ByteRuns, Option<Marked>), Survey> {
     let mut marked = vec![(0, 0)];
     let mut cutter = Cutter::new(keys);
-    while cutter.reader.peek().is_some() {
-        let free = room.saturating_sub(while_copied(runs.memory()));
+    while cutter.reader.peek().is_some() && scratch.check().is_ok() {
+        let (spill, copying) = options.plan_copy(runs.memory(), room, scratch);
+        let free = room.saturating_sub(copying);
         if free < least_part(keys, runs.run_count()) {
             let known = Survey::of(&runs);
             drop(runs);
@@ -102,7 +105,7 @@ pub(super) fn add_keys(
         let mut parts =
             parallel::map_each((0..count).map_while(&mut take).collect(), sort).into_iter();
         while let Some(part) = parts.next() {
-            runs = runs.merge(part, &mut marked);
+            runs = runs.merge(part, &mut marked, spill);
             let unmerged = parts.len() * bytes / PART_NODE_BYTES + cutter.nodes_left;
             report(1.0 - unmerged.min(keys.node_count()) as f64 / keys.node_count() as f64);
         }

@@ -9,7 +9,7 @@ use locatrie_xbwt::ByteRuns;
 
 use super::BuildOptions;
 use super::choice::{losing_size, saves_enough};
-use super::memory::{least_part, while_copied};
+use super::memory::{least_part, while_spilled};
 use crate::Kind;
 
 /// Counts over the XBWT.
@@ -19,6 +19,8 @@ pub(super) struct Survey {
     pub(super) run_bytes: usize,
     /// No finished XBWT has its runs in fewer bytes.
     least_run_bytes: usize,
+    /// What those of `compact` take: a guess from above, until it is worth measuring.
+    pub(super) gap_bytes: usize,
     pub(super) blocks: usize,
     /// The neighbours in co-lex order that both have children, but not the same first label. All but
     /// one for each label start an interval of φ.
@@ -34,13 +36,21 @@ impl Survey {
             (blocks, previous) = (blocks + 1, first);
         });
         let (run_bytes, least_run_bytes) = (runs.memory(), runs.least_saved_bytes());
-        Self { runs: runs.run_count(), run_bytes, least_run_bytes, blocks, forks }
+        let gap_bytes = run_bytes / 5 * 4;
+        Self { runs: runs.run_count(), run_bytes, least_run_bytes, gap_bytes, blocks, forks }
     }
 
     /// That of random bytes.
     pub(super) fn at_worst(nodes: usize) -> Self {
-        let run_bytes = nodes / 2 * 5;
-        Self { runs: nodes, run_bytes, least_run_bytes: run_bytes, blocks: nodes, forks: nodes }
+        let (run_bytes, gap_bytes) = (nodes / 2 * 5, 2 * nodes);
+        Self {
+            runs: nodes,
+            run_bytes,
+            least_run_bytes: run_bytes,
+            gap_bytes,
+            blocks: nodes,
+            forks: nodes,
+        }
     }
 
     pub(super) fn plus(self, other: Self, times: f64) -> Self {
@@ -49,6 +59,7 @@ impl Survey {
             runs: sum(self.runs, other.runs),
             run_bytes: sum(self.run_bytes, other.run_bytes),
             least_run_bytes: sum(self.least_run_bytes, other.least_run_bytes),
+            gap_bytes: sum(self.gap_bytes, other.gap_bytes),
             blocks: sum(self.blocks, other.blocks),
             forks: sum(self.forks, other.forks),
         }
@@ -125,8 +136,7 @@ impl Forecast<'_> {
 
     /// The XBWT of `compact`, with its marks.
     fn likely_marked(self) -> usize {
-        self.survey.run_bytes / 5 * 4
-            + self.marks() * (self.keys.node_count().ilog2() as usize + 9) / 8
+        self.survey.gap_bytes + self.marks() * (self.keys.node_count().ilog2() as usize + 9) / 8
     }
 
     /// Whether `compact` has a chance to be the automatic choice.
@@ -154,7 +164,8 @@ impl Forecast<'_> {
         let walking = changes + self.locating_bytes(0) + sorter;
         let stages = [
             walking,
-            labels.max(while_copied(run_bytes) - run_bytes),
+            // Bitmaps can be half as large again as the runs.
+            labels.max(while_spilled(run_bytes) - run_bytes).max(run_bytes / 2),
             while_growing(self.likely_locating(most_intervals)),
         ];
         run_bytes + sorter + stages.into_iter().max().unwrap_or(0)
@@ -178,7 +189,7 @@ impl Forecast<'_> {
     }
 
     pub(super) fn merging_memory(self) -> usize {
-        while_copied(self.survey.run_bytes) + least_part(self.keys, self.survey.runs)
+        while_spilled(self.survey.run_bytes) + least_part(self.keys, self.survey.runs)
     }
 
     /// The memory of the largest stage.

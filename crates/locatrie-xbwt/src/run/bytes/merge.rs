@@ -11,6 +11,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use locatrie_bits::{BitBuffer, Cpu};
+use locatrie_store::Scratch;
 
 use super::{Batch, ByteRuns, Lists};
 use crate::ranked::Ranked;
@@ -169,10 +170,15 @@ impl Interleaving {
 
     /// For each of `labels`, the nodes of either trie that have it.
     #[inline(always)]
-    fn unite(&self, labels: &[u8], tries: [&ByteRuns; 2]) -> Vec<(u8, List)> {
+    fn unite(
+        &self,
+        labels: &[u8],
+        tries: [&ByteRuns; 2],
+        spill: Option<&Scratch>,
+    ) -> Vec<(u8, List)> {
         let sources = |label| tries.map(|trie| Pieces { runs: trie.runs_of(label), rest: 0..0 });
         let mut lists = Vec::from_iter(
-            labels.iter().map(|&label| (label, sources(label), ListBuilder::default())),
+            labels.iter().map(|&label| (label, sources(label), ListBuilder::new(spill))),
         );
         let mut added = Vec::new();
         for (window, &old_end) in self.window_ends.iter().enumerate() {
@@ -234,10 +240,10 @@ fn label_groups(tries: [&ByteRuns; 2], count: usize) -> Vec<Vec<u8>> {
 }
 
 impl ByteRuns {
-    /// The union of this trie and the part's. At its peak it holds these runs twice. The `marked`
-    /// nodes of this trie get their new ranks, and those of the part join them.
+    /// The union of this trie and the part's. Without `spill` it holds these runs twice at its peak.
+    /// The `marked` nodes of this trie get their new ranks, and those of the part join them.
     #[must_use]
-    pub fn merge(self, part: Part, marked: &mut Marked) -> Self {
+    pub fn merge(self, part: Part, marked: &mut Marked, spill: Option<&Scratch>) -> Self {
         let Part { batches, order, runs: part, marked: part_marked } = part;
         if self.node_count() == 1 {
             marked.extend(part_marked);
@@ -249,7 +255,7 @@ impl ByteRuns {
         let unite = |labels: Vec<u8>| {
             Cpu::dispatch(
                 #[inline(always)]
-                |_| ranks.unite(&labels, [&self, &part]),
+                |_| ranks.unite(&labels, [&self, &part], spill),
             )
         };
         let (groups, ()) = parallel::join(

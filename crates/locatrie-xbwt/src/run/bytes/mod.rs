@@ -11,7 +11,7 @@ mod walk;
 
 use std::ops::Range;
 
-use locatrie_store::Error;
+use locatrie_store::{Error, Scratch};
 
 pub use self::batch::Batch;
 pub use self::merge::{Marked, Part};
@@ -106,12 +106,20 @@ impl ByteRuns {
         SymbolRuns::new(&self.0, label.into())
     }
 
-    /// What [`RunXbwt::build`] makes of the same trie.
-    pub fn into_xbwt(self, has_labels: bool) -> RunXbwt<u8> {
+    /// What [`RunXbwt::build`] makes of the same trie. With `spill`, it never holds the runs twice.
+    pub fn into_xbwt(self, has_labels: bool, spill: Option<&Scratch>) -> RunXbwt<u8> {
         let (alphabet, labels) = (self.alphabet(), has_labels.then(|| self.block_labels()));
         let codes = alphabet.iter().map(|label| Some(label.into()));
-        let runs = Runs::rearranged(self.0, codes, Layout::Quickest);
+        let runs = Runs::rearranged(self.0, codes, Layout::Quickest, spill);
         RunXbwt { alphabet, grams: Grams::new(&runs), runs, labels }
+    }
+
+    /// The way back from [`into_xbwt`](Self::into_xbwt).
+    pub fn from_xbwt(xbwt: RunXbwt<u8>, spill: Option<&Scratch>) -> Self {
+        let RunXbwt { alphabet, runs, labels, .. } = xbwt;
+        drop(labels);
+        let codes = (0..=u8::MAX).map(|byte| alphabet.code(byte));
+        Self(Runs::rearranged(runs, codes, Layout::Chunks, spill))
     }
 }
 
@@ -128,13 +136,6 @@ impl From<&SortedTrie<u8>> for ByteRuns {
             .blocks()
             .flat_map(|(nodes, labels)| labels.iter().map(move |&label| (label, nodes.clone())));
         Self::from_edges(sorted.node_count(), edges)
-    }
-}
-
-impl From<&RunXbwt<u8>> for ByteRuns {
-    fn from(xbwt: &RunXbwt<u8>) -> Self {
-        let codes = (0..=u8::MAX).map(|byte| xbwt.alphabet.code(byte));
-        Self(Runs::rearranged(&xbwt.runs, codes, Layout::Chunks))
     }
 }
 
@@ -170,9 +171,10 @@ impl RunXbwt<u8> {
             path.extend_from_slice(tail);
             Some(())
         })?;
+        let runs = |xbwt: &Self| ByteRuns::from_xbwt(xbwt.clone(), None);
         let (larger, smaller) =
-            parallel::join(batches.len() > 1, || larger.into(), || smaller.into());
-        Ok(ByteRuns::merge(larger, Part::of_runs(batches, smaller), &mut Vec::new())
-            .into_xbwt(true))
+            parallel::join(batches.len() > 1, || runs(larger), || runs(smaller));
+        let merged = larger.merge(Part::of_runs(batches, smaller), &mut Vec::new(), None);
+        Ok(merged.into_xbwt(true, None))
     }
 }
