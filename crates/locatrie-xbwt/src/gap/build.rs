@@ -98,7 +98,14 @@ impl Widths {
     }
 }
 
-/// The groups of `nodes`, which start one.
+/// The nodes of each task, which are whole groups.
+fn tasks(runs: &ByteRuns) -> impl Iterator<Item = Range<usize>> {
+    let (end, len) =
+        (runs.node_count(), TASK_NODES.next_multiple_of(GROUP << Widths::of(runs).offset));
+    (0..end).step_by(len).map(move |first| first..end.min(first + len))
+}
+
+/// The groups of one of the [`tasks`].
 fn groups_of(runs: &ByteRuns, nodes: Range<usize>, marks: Vec<(usize, usize)>) -> Groups {
     let (widths, root) = (Widths::of(runs), (nodes.start == 0).then_some(Run { edge: 0, len: 1 }));
     let edges = runs.edges_from(nodes.start.max(1)).map(|(label, parents)| Run {
@@ -112,9 +119,7 @@ impl GapXbwt {
     /// The bytes that the transform with these runs takes without any marks, from a dry run.
     #[doc(hidden)]
     pub fn unmarked_bytes(runs: &ByteRuns) -> usize {
-        let len = TASK_NODES.next_multiple_of(GROUP << Widths::of(runs).offset);
-        let bytes = parallel::map(0..runs.node_count().div_ceil(len), |task| {
-            let nodes = task * len..runs.node_count().min((task + 1) * len);
+        let bytes = parallel::map_each(tasks(runs).collect(), |nodes| {
             let Groups { rows, data } = groups_of(runs, nodes, Vec::new());
             size_of_val(&rows[..]) + data.len() / 8
         });
@@ -127,14 +132,13 @@ impl GapXbwt {
     pub fn with_marks(runs: &ByteRuns, marks: impl Iterator<Item = (usize, usize)>) -> Self {
         let (node_count, widths) = (runs.node_count(), Widths::of(runs));
         let encode = |(nodes, marks)| groups_of(runs, nodes, marks);
-        let task_len = TASK_NODES.next_multiple_of(GROUP << widths.offset);
         let (mut marks, mut groups) = (marks.peekable(), Groups::default());
         let (mut wave, mut held) = (Vec::new(), 0);
-        for first in (0..node_count).step_by(task_len) {
-            let end = node_count.min(first + task_len);
+        for nodes in tasks(runs) {
+            let end = nodes.end;
             let own = Vec::from_iter(iter::from_fn(|| marks.next_if(|&(colex, _)| colex < end)));
             held += own.len();
-            wave.push((first..end, own));
+            wave.push((nodes, own));
             if wave.len() == WAVE_TASKS || held >= WAVE_MARKS || end == node_count {
                 let encoded = parallel::map_each(mem::take(&mut wave), encode);
                 encoded.into_iter().for_each(|later| groups.append(later));

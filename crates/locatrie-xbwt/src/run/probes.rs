@@ -66,7 +66,7 @@ impl<'a> Finder<'a> {
         self,
         cpu: Cpu,
         probes: &mut [Probe<'a>],
-        mut found: impl FnMut(&mut Probe<'a>, Run),
+        mut found: impl FnMut(&Probe<'a>, Run),
     ) {
         match self.if_plain() {
             Some(plain) => plain.open_chunks(cpu, probes),

@@ -117,7 +117,7 @@ impl<S: Symbol> RunXbwt<S> {
                 cpu,
                 &mut starts[..active],
                 #[inline(always)]
-                |&mut Probe { lane, code, .. }, run| {
+                |&Probe { lane, code, .. }, run| {
                     let range = &mut lanes[lane % LANES].0;
                     ends[waiting % LANES].aim(lane, code, range.end);
                     waiting += usize::from(!run.reaches(range.end));
@@ -129,7 +129,7 @@ impl<S: Symbol> RunXbwt<S> {
                 cpu,
                 &mut ends[..waiting],
                 #[inline(always)]
-                |&mut Probe { lane, colex, .. }, run| {
+                |&Probe { lane, colex, .. }, run| {
                     lanes[lane % LANES].0.end = run.child_from(colex).min(node_count);
                 },
             );

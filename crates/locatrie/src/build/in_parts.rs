@@ -54,10 +54,13 @@ impl<'a> Job<'a> {
         if self.options.needs_dictionary(self.keys, runs.run_count()) || self.tries_compact() {
             self.dictionary()?;
         }
-        if self.check().is_err() {
+        if !self.fits() {
             self.survey.gap_bytes = GapXbwt::unmarked_bytes(&runs);
-            self.check()?;
+            if !self.fits() {
+                return Err(self.options.refusal(self.forecast().peak_memory()));
+            }
         }
+        BuildError::check(self.scratch)?;
         self.options.report(Stage::Indexing);
         if self.options.kind == Kind::Compact {
             self.compact(&runs)
@@ -75,7 +78,7 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The runs of a set's index. The rest of the set is freed first.
+    /// The runs of a set's index. Of `intervals`, the rest is freed first.
     fn runs_of(&self, set: KeySet) -> ByteRuns {
         let xbwt = match &set.index {
             Index::Intervals(index) => index.xbwt().clone(),
@@ -121,13 +124,9 @@ impl<'a> Job<'a> {
         Forecast { options, keys, survey, dictionary: self.dictionary.as_ref().map(bytes) }
     }
 
-    fn check(&self) -> Result<(), BuildError> {
-        let forecast = self.forecast();
-        let walking = forecast.indexing_memory() + least_part(self.keys, 0) / 2;
-        match walking <= self.options.room() {
-            true => BuildError::check(self.scratch),
-            false => Err(self.options.refusal(forecast.peak_memory())),
-        }
+    /// Whether the walk and what follows it fit in memory.
+    fn fits(&self) -> bool {
+        self.forecast().indexing_memory() + least_part(self.keys, 0) / 2 <= self.options.room()
     }
 
     fn choose_marks(&self) -> BitBuffer {
