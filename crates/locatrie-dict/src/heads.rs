@@ -15,7 +15,7 @@ use crate::directory::GROUP;
 use crate::tokens::{self, Codes, TOKEN_LEN, TokenView};
 use crate::{DAMAGED, Dictionary, common_prefix};
 
-/// The most bytes that are kept of a leader.
+/// The most bytes that are kept of a leader. The file format fixes it.
 pub(crate) fn leader_limit(block_len: usize) -> usize {
     (block_len / 2).min(256)
 }

@@ -1,7 +1,7 @@
 //! Checking a dictionary: decode the stream with every step checked, and derive all else from it.
 //!
-//! Any table of tokens and any cut into them will do, so a file does not depend on how they were
-//! chosen.
+//! Any table of tokens, any cut into them and any choice of stored survivors will do, so a file does
+//! not depend on how those were chosen.
 
 use locatrie_bits::Table;
 use locatrie_store::{Error, Scratch};
@@ -26,7 +26,8 @@ pub fn verified_keys(dictionary: &Dictionary, scratch: &Scratch) -> Result<Strea
     let tokens = tokens(dictionary).ok_or_else(damaged("tokens", "one is malformed"))?;
     let (stream, starts) = decode(dictionary, &tokens, scratch)
         .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
-    let mut blocks = Blocks::new(&stream, dictionary.block_len());
+    let has_survivors = |block, _| !dictionary.directory.head_codes(block).is_empty();
+    let mut blocks = Blocks::storing(&stream, dictionary.block_len(), has_survivors);
     let heads = head_starts(dictionary, &tokens, &blocks)
         .ok_or_else(damaged("heads", "they do not match the keys"))?;
     for ((row, code), head) in blocks.rows.iter_mut().zip(starts).zip(heads) {

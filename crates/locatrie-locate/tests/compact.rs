@@ -9,6 +9,7 @@ use std::num::NonZeroUsize;
 use locatrie_dict::DictionaryBuilder;
 use locatrie_locate::{Compact, Intervals, Locate, SortedTrie};
 use locatrie_testkit::check;
+use locatrie_testkit::files::check_retuned;
 use locatrie_testkit::tries::{Keys, NaiveTrie, paths};
 
 fn build(sorted: &SortedTrie<u8>, block_len: usize, sample: usize) -> Compact {
@@ -62,4 +63,12 @@ fn it_locates_in_the_order_of_intervals_over_many_pages_of_walks() {
 #[test]
 fn its_files_are_kept_and_damage_is_caught() {
     common::check_files("compact", |sorted| build(sorted, 8, 3));
+}
+
+#[test]
+fn a_file_with_other_chunks_and_other_stored_survivors_verifies() {
+    let fresh = build(&common::sorted(&paths(60).0), 16, 3);
+    let kept = check_retuned(env!("CARGO_MANIFEST_DIR"), "compact", &fresh);
+    assert_eq!((kept.locate(b""), kept.dictionary()), (fresh.locate(b""), fresh.dictionary()));
+    assert!(kept.dictionary().iter().all(|key| kept.dictionary().id(key).is_some()));
 }

@@ -5,8 +5,8 @@ mod common;
 use std::num::NonZeroUsize;
 
 use locatrie_locate::{Intervals, Locate};
-use locatrie_testkit::files::{check_fixture, check_forgeries};
-use locatrie_testkit::tries::{Keys, NaiveTrie, example_keys, numbers, running_example};
+use locatrie_testkit::files::{check_fixture, check_forgeries, check_retuned};
+use locatrie_testkit::tries::{Keys, NaiveTrie, example_keys, numbers, paths, running_example};
 use locatrie_testkit::{check, on_every_cpu};
 
 fn sample(t: usize) -> NonZeroUsize {
@@ -74,4 +74,11 @@ fn long_intervals_beside_crowded_ones_are_located_from_a_kept_file() {
     assert!(sorted.node_count() / index.interval_count() > 100);
     on_every_cpu(|| assert!(sorted.nodes().eq(index.locate_iter(&[]))));
     check_forgeries(&index, 300, |index| assert_eq!(index.locate(b"a").len(), index.count(b"a")));
+}
+
+#[test]
+fn a_file_with_other_layouts_of_the_runs_and_the_starts_verifies() {
+    let fresh = Intervals::new(&common::sorted(&paths(60).0));
+    let kept = check_retuned(env!("CARGO_MANIFEST_DIR"), "intervals", &fresh);
+    assert_eq!((kept.locate(b""), kept.locate(b"/a")), (fresh.locate(b""), fresh.locate(b"/a")));
 }

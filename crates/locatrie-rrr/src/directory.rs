@@ -42,7 +42,8 @@ struct Hints {
 }
 
 impl Hints {
-    /// The shift and the length in words, for `count` bits sought in so many superblocks.
+    /// The shift and the length in words, for `count` bits sought in so many superblocks. A file does
+    /// not store the shift, so the format fixes this rule.
     fn shape(superblocks: usize, count: usize) -> (u32, usize) {
         let shift = (13 * count).div_ceil(2 * superblocks).next_power_of_two().ilog2();
         (shift, (count.div_ceil(1 << shift) + 1).div_ceil(2))
@@ -234,5 +235,15 @@ impl<const BLOCK: usize, const SPARSE: bool> Directory<BLOCK, SPARSE> {
             Hints::read(input, "select1", superblocks, ones)?,
         ];
         Ok(Self { samples, totals, hints })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_distance_of_hints_is_the_one_that_the_format_fixes() {
+        assert_eq!([4096, 4097].map(|count| Hints::shape(26, count).0), [10, 11]);
     }
 }

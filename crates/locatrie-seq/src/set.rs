@@ -120,8 +120,9 @@ impl SequenceSet {
         check("case", case::are_in_order(&self.case), "its changes are out of order")?;
         let right = Self::derive(self.map.clone(), self.case.clone())
             .ok_or_else(|| Error::damaged("they are not one for each record").within("values"))?;
+        // The flag of proteins is the builder's judgement, and either value is sound.
         let wrong = "it does not match the sequences";
-        check("tails", (&self.tails, self.is_protein) == (&right.tails, right.is_protein), wrong)?;
+        check("tails", self.tails == right.tails, wrong)?;
         check("records", self.records == right.records, wrong)?;
         check("owners", self.owners == right.owners, wrong)
     }

@@ -18,6 +18,7 @@ use locatrie_store::{Error, Reader, Writer};
 use crate::DAMAGED;
 use crate::letters::Census;
 
+/// The nodes from one stored rank to the next. The file format fixes it.
 const RANK_STEP: usize = 1024;
 
 /// The columns of a key's row.

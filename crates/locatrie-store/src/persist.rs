@@ -24,7 +24,8 @@ pub trait Persist: Sized {
     fn read(input: &mut Reader) -> Result<Self, Error>;
 
     /// Checks every invariant, in about the time and memory of a build. A structure that passes
-    /// answers all queries consistently, whoever wrote its file.
+    /// answers all queries consistently, whoever wrote its file. A file is judged by the parameters
+    /// that it stores, and not by those that this release would choose.
     ///
     /// # Errors
     /// Names the first part that is damaged. No content makes it panic.

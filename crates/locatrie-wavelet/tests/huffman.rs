@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use locatrie_testkit::files::check_fixture;
+use locatrie_testkit::files::{check_fixture, check_retuned};
 use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::seeded;
 use locatrie_wavelet::{HuffmanWavelet, Persist, Symbol};
@@ -89,6 +89,15 @@ fn kept_files_open_and_match_a_fresh_build() {
     check::<u8>("huffman-4-ary", formula(1000, 7, 3));
     check::<u8>("huffman-16-ary", (0..1000).map(|i| (i % 15 + i / 900 * 9) as u8).collect());
     check::<u32>("huffman-u32", formula(1000, 60, 99_991));
+}
+
+#[test]
+fn files_with_the_other_width_and_other_samples_verify() {
+    let even = (0..3000).map(|i| (i % 15) as u8).collect();
+    for (name, symbols) in [("huffman-16-ary", formula(3000, 7, 3)), ("huffman-4-ary", even)] {
+        let fresh = HuffmanWavelet::<u8>::from(&symbols[..]);
+        assert_agrees(&check_retuned(env!("CARGO_MANIFEST_DIR"), name, &fresh), &symbols);
+    }
 }
 
 #[test]

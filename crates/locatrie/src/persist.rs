@@ -7,8 +7,43 @@ use crate::index::{Index, any_kind};
 use crate::store::Stored;
 use crate::{BuildOptions, KeySet, Kind};
 
-/// The numbers of the layouts are those of the kinds, and this one for `intervals` with a dictionary.
-const INTERVALS_WITH_DICTIONARY: usize = 4;
+/// Which index and which store a file has. Each number is its tag in the file, and stays so for good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Layout {
+    IntervalsWithShape = 0,
+    Anchors = 1,
+    Sampled = 2,
+    Compact = 3,
+    IntervalsWithDictionary = 4,
+}
+
+impl Layout {
+    fn of(set: &KeySet) -> Self {
+        match (&set.index, &set.stored) {
+            (Index::Intervals(_), Stored::Shape(_)) => Self::IntervalsWithShape,
+            (Index::Intervals(_), Stored::Dictionary(_)) => Self::IntervalsWithDictionary,
+            (Index::Anchors(_), _) => Self::Anchors,
+            (Index::Sampled(_), _) => Self::Sampled,
+            (Index::Compact(_), _) => Self::Compact,
+        }
+    }
+
+    fn from_tag(tag: usize) -> Result<Self, Error> {
+        Ok(match tag {
+            0 => Self::IntervalsWithShape,
+            1 => Self::Anchors,
+            2 => Self::Sampled,
+            3 => Self::Compact,
+            4 => Self::IntervalsWithDictionary,
+            _ => {
+                return Err(Error::damaged(format!(
+                    "this release knows no kind of index with the tag {tag}; a later one may have \
+                     written it"
+                )));
+            }
+        })
+    }
+}
 
 impl Persist for KeySet {
     fn file_kind() -> String {
@@ -18,10 +53,7 @@ impl Persist for KeySet {
     fn write(&self, out: &mut Writer) {
         out.number(self.run_count);
         out.number(self.block_count);
-        out.number(match (self.kind(), &self.stored) {
-            (Kind::Intervals, Stored::Dictionary(_)) => INTERVALS_WITH_DICTIONARY,
-            (kind, _) => kind as usize,
-        });
+        out.number(Layout::of(self) as usize);
         any_kind!(&self.index, index => out.part("index", index));
         match &self.stored {
             Stored::Shape(shape) => out.part("shape", shape),
@@ -32,19 +64,21 @@ impl Persist for KeySet {
 
     fn read(input: &mut Reader) -> Result<Self, Error> {
         let (run_count, block_count) = (input.number()?, input.number()?);
-        let layout = input.number_at_most("kind of index", INTERVALS_WITH_DICTIONARY)?;
-        let index = match Kind::ALL.get(layout) {
-            Some(Kind::Intervals) => Index::Intervals(input.part("index")?),
-            Some(Kind::Anchors) => Index::Anchors(input.part("index")?),
-            Some(Kind::Sampled) => Index::Sampled(input.part("index")?),
-            Some(Kind::Compact) => Index::Compact(input.part("index")?),
-            None => {
+        let layout = Layout::from_tag(input.number()?)?;
+        let index = match layout {
+            Layout::IntervalsWithShape => Index::Intervals(input.part("index")?),
+            Layout::Anchors => Index::Anchors(input.part("index")?),
+            Layout::Sampled => Index::Sampled(input.part("index")?),
+            Layout::Compact => Index::Compact(input.part("index")?),
+            Layout::IntervalsWithDictionary => {
                 Index::Intervals(input.group("index", |input| Intervals::read_built(input, false))?)
             }
         };
         let stored = match &index {
             Index::Compact(index) => Stored::Dictionary(index.dictionary().clone()),
-            _ if layout == INTERVALS_WITH_DICTIONARY => Stored::Dictionary(input.part("keys")?),
+            _ if layout == Layout::IntervalsWithDictionary => {
+                Stored::Dictionary(input.part("keys")?)
+            }
             _ => Stored::Shape(input.part("shape")?),
         };
         let set = Self { index, stored, run_count, block_count };

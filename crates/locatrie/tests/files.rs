@@ -4,7 +4,7 @@ mod common;
 
 use locatrie::{BuildOptions, ErrorKind, KeySet, Kind, Persist, Query};
 use locatrie_testkit::files::{
-    check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage,
+    check_damage_is_refused, check_fixture, check_forgeries, check_lazy_damage, check_retuned,
 };
 use locatrie_testkit::on_every_cpu;
 use locatrie_testkit::tries::{example_keys, paths};
@@ -36,6 +36,40 @@ fn kept_files_open_answer_and_equal_a_fresh_build() {
             assert!(kept.iter().eq(keys.iter().cloned()));
             assert!(kept.search(&Query::contains("cca")).ids().eq([3, 4, 8]));
         });
+    }
+}
+
+#[test]
+fn files_from_a_build_with_other_tuning_verify_and_answer_alike() {
+    let noise = (0..60usize).map(|i| b"abc"[i * i * i % 101 % 3]);
+    let repeats = vec![Vec::from_iter(noise.chain(b"xyz".repeat(700)))];
+    let names = ["intervals", "anchors", "sampled", "compact", "intervals-dictionary"];
+    for (shape, keys) in [("bushy", example_keys()), ("long", repeats)] {
+        for (name, options) in names.into_iter().zip(every_layout(4)) {
+            let fresh = options.build(&keys).unwrap();
+            let kept =
+                check_retuned(env!("CARGO_MANIFEST_DIR"), &format!("{name}-{shape}"), &fresh);
+            assert!(kept.iter().eq(keys.iter().cloned()));
+            for pattern in ["", "a", "ca", "abc", "zxyz"] {
+                assert_eq!(kept.locate(pattern), fresh.locate(pattern));
+            }
+            check_forgeries(&kept, 300, |set| {
+                assert!(set.iter().enumerate().all(|(id, key)| set.id(key) == Some(id)));
+                assert_eq!(set.locate("a").len(), set.count("a"));
+            });
+        }
+    }
+}
+
+#[test]
+fn each_layout_keeps_its_tag_and_an_unknown_tag_is_named() {
+    // After the fixed fields, the kind, the number of pieces, the runs and the blocks.
+    const TAG: usize = 40 + 8 + 3 * 8;
+    for (tag, options) in (0..5).zip(every_layout(4)) {
+        let mut bytes = options.build(example_keys()).unwrap().to_bytes();
+        assert_eq!(std::mem::replace(&mut bytes[TAG], 99), tag);
+        let loaded = locatrie::OpenOptions::new().checksums(false).load::<KeySet>(&bytes);
+        assert!(loaded.unwrap_err().to_string().contains("no kind of index with the tag 99"));
     }
 }
 

@@ -135,3 +135,13 @@ pub fn check_fixture<T: Persist>(crate_folder: &str, name: &str, fresh: &T) -> T
     });
     kept.reduce(|_, older| older).unwrap()
 }
+
+/// Opens and verifies the kept file `<crate>/tests/v2/retuned-<name>.ltr`, for the caller to query. It
+/// has the content of `fresh`, but its writer chose otherwise wherever the format leaves a choice.
+pub fn check_retuned<T: Persist>(crate_folder: &str, name: &str, fresh: &T) -> T {
+    let kept =
+        T::open(Path::new(crate_folder).join(format!("tests/v2/retuned-{name}.ltr"))).unwrap();
+    assert!(kept.to_bytes() != fresh.to_bytes(), "{name}: a fresh build chooses the same");
+    kept.verify().unwrap_or_else(|error| panic!("{name}: {error}"));
+    kept
+}

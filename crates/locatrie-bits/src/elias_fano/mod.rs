@@ -38,7 +38,8 @@ pub struct EliasFano {
     highs: BitVector,
 }
 
-/// The width of the low parts, and the number of buckets, of which position `len` has one too.
+/// The width of the low parts, and the number of buckets, of which position `len` has one too. The
+/// file format fixes both.
 fn shape(len: usize, ones: usize) -> (usize, usize) {
     let width = (len / ones.max(1)).max(2).ilog2() as usize;
     (width, (len >> width) + 1)

@@ -14,7 +14,8 @@ use super::{BitVector, LARGE_BITS, LINE_BITS, WINDOW, ones_before};
 use crate::batch::{in_chunks, pass};
 use crate::{Cpu, Rank, Select, prefetch};
 
-/// The least average distance between two select samples, which keeps the overhead under 4%.
+/// The least average distance between two select samples, which keeps the overhead under 4%. A file
+/// does not store it, so the format fixes it.
 const SAMPLE_BITS: usize = 17 * LINE_BITS;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -197,5 +198,15 @@ impl Select for BitVector {
             0 => self.select1_on(cpu, self.rank1_on(cpu, position)),
             word => Some(position + word.trailing_zeros() as usize),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_distance_of_samples_is_the_one_that_the_format_fixes() {
+        assert_eq!([4096, 4097].map(|count| Samples::shape(8704, count).0), [12, 13]);
     }
 }

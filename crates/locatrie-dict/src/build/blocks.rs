@@ -83,6 +83,15 @@ pub(crate) struct Blocks<'a> {
 
 impl<'a> Blocks<'a> {
     pub(crate) fn new(stream: &'a Stream, len: usize) -> Self {
+        Self::storing(stream, len, |_, survivors| survivors <= heads::survivor_limit(len))
+    }
+
+    /// The blocks with the survivors for which `stores(block, their number)` holds.
+    pub(crate) fn storing(
+        stream: &'a Stream,
+        len: usize,
+        stores: impl Fn(usize, usize) -> bool,
+    ) -> Self {
         let count = stream.node_count().div_ceil(len);
         let (mut places, mut rows) = (Vec::with_capacity(count), Vec::with_capacity(count + 1));
         let (mut leaders, mut leader_starts) = (Vec::new(), vec![[0]]);
@@ -114,7 +123,7 @@ impl<'a> Blocks<'a> {
                 (row.low, row.label) = (0, u8::MAX);
             } else {
                 row.label = path[row.low];
-                if path.len() - row.low <= heads::survivor_limit(len) {
+                if stores(block, path.len() - row.low) {
                     survivors.extend_from_slice(&path[row.low..]);
                 }
             }

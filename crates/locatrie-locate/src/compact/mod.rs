@@ -274,7 +274,7 @@ impl Persist for Compact {
         let sample = NonZeroUsize::new(self.sample);
         let expected =
             Self::with_dictionary(&trie.finish().into(), self.dictionary.clone(), sample);
-        Error::check(self.xbwt == expected.xbwt, "it does not match the keys")
+        Error::check(self.xbwt.matches(&expected.xbwt), "it does not match the keys")
             .map_err(|error| error.within("xbwt"))
     }
 }

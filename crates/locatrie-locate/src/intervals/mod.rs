@@ -91,11 +91,12 @@ impl<S: Symbol> Intervals<S> {
         }
     }
 
-    /// Whether it equals `built`, as far as [`RunXbwt::matches`] asks.
-    #[doc(hidden)]
+    /// Whether it is the index `built`, which must be sound. Unlike `==`, this allows for a file from
+    /// a release that laid out the XBWT or the intervals in another way.
     pub fn matches(&self, built: &Self) -> bool {
         self.xbwt.matches(&built.xbwt)
-            && (&self.phi, self.sample, &self.samples) == (&built.phi, built.sample, &built.samples)
+            && self.phi.matches(&built.phi, built.xbwt.node_count())
+            && (self.sample, &self.samples) == (built.sample, &built.samples)
     }
 
     /// The distance t between samples.
@@ -196,7 +197,7 @@ impl<S: Symbol> Persist for Intervals<S> {
         let matches = |name, same| {
             Error::check(same, "it does not match the XBWT").map_err(|e| e.within(name))
         };
-        matches("phi", self.phi == expected.phi)?;
+        matches("phi", self.phi.matches(&expected.phi, self.xbwt.node_count()))?;
         matches("samples", self.samples == expected.samples)
     }
 }

@@ -114,6 +114,12 @@ impl Phi {
         Self { starts: Starts::new(nodes, shifts.len(), starts), shifts: shifts.into() }
     }
 
+    /// Whether it is `built`, a sound φ on so many `nodes`, with its starts in any layout.
+    pub(super) fn matches(&self, built: &Self, nodes: usize) -> bool {
+        self.shifts == built.shifts
+            && self.starts.matches(&built.starts, nodes, built.interval_count())
+    }
+
     pub(super) fn interval_count(&self) -> usize {
         self.shifts.len()
     }

@@ -11,8 +11,12 @@ use locatrie_store::{Error, Paged, Reader, View, Words, Writer};
 
 /// From this mean length on, buckets are smaller than a bit for each node.
 const SPARSE_FROM: usize = 32;
+/// A bucket has on average up to this many starts, and at least half as many.
+const STARTS_PER_BUCKET: usize = 8;
+/// An offset within a bucket has 16 bits.
+const MAX_SHIFT: usize = 16;
 const RECORD_BYTES: usize = 10;
-/// The offsets that one vector comparison covers. A bucket has four to eight on average.
+/// The offsets that one vector comparison covers. The file format has as many zeros after the last.
 const WINDOW: usize = 16;
 
 /// Finds the interval of a node, in two halves between which other chains take their turn. It is a
@@ -130,8 +134,33 @@ impl Starts {
         if nodes / count < SPARSE_FROM || u32::try_from(count).is_err() {
             Self::dense(nodes, starts)
         } else {
-            Self::sparse(nodes, count, starts)
+            let shift = (STARTS_PER_BUCKET * nodes / count).ilog2() as usize;
+            Self::sparse(nodes, count, shift.min(MAX_SHIFT), starts)
         }
+    }
+
+    /// Whether it has the `count` starts of `built`, which is sound, in whichever layout it names.
+    pub(super) fn matches(&self, built: &Self, nodes: usize, count: usize) -> bool {
+        match *self {
+            _ if self == built => true,
+            Self::Dense { .. } => *self == Self::dense(nodes, built.iter(nodes)),
+            Self::Sparse { shift, .. } => {
+                u32::try_from(count).is_ok()
+                    && *self == Self::sparse(nodes, count, shift, built.iter(nodes))
+            }
+        }
+    }
+
+    /// The starts in order, by a search for each of the `nodes`.
+    fn iter(&self, nodes: usize) -> impl Iterator<Item = usize> {
+        let (cpu, mut passed) = (Cpu::current(), 0);
+        (0..nodes).filter(move |&node| {
+            let through = match self.view() {
+                Layout::Dense(starts) => starts.through(cpu, node, starts.candidates(node)),
+                Layout::Sparse(starts) => starts.through(cpu, node, starts.candidates(node)),
+            };
+            std::mem::replace(&mut passed, through) < through
+        })
     }
 
     fn dense(nodes: usize, starts: impl Iterator<Item = usize>) -> Self {
@@ -154,8 +183,13 @@ impl Starts {
         Self::Dense { records: records.into(), totals: totals.into() }
     }
 
-    fn sparse(nodes: usize, count: usize, starts: impl Iterator<Item = usize>) -> Self {
-        let (shift, mut offsets) = ((8 * nodes / count).ilog2().min(16) as usize, Words::default());
+    fn sparse(
+        nodes: usize,
+        count: usize,
+        shift: usize,
+        starts: impl Iterator<Item = usize>,
+    ) -> Self {
+        let mut offsets = Words::default();
         let buckets = Words::filled_by((nodes.div_ceil(1 << shift) + 1).div_ceil(2), |buckets| {
             let before = cast_slice_mut::<_, u32>(buckets);
             offsets = Words::filled_by((count + WINDOW).div_ceil(4), |offsets| {
@@ -198,7 +232,7 @@ impl Starts {
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<Self, Error> {
-        Ok(match input.number_at_most("bucket width", 16)? {
+        Ok(match input.number_at_most("bucket width", MAX_SHIFT)? {
             0 => Self::Dense { records: input.paged("records")?, totals: input.words("totals")? },
             shift => Self::Sparse {
                 shift,
@@ -206,5 +240,32 @@ impl Starts {
                 offsets: input.paged("offsets")?,
             },
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn each_layout_matches_every_other_of_the_same_starts_and_none_of_other_starts() {
+        fn property(mut starts: BTreeSet<u8>, shift: u8) {
+            let (nodes, shift) = (1000, 1 + usize::from(shift) % MAX_SHIFT);
+            starts.insert(0);
+            let count = starts.len();
+            let layouts = |step: usize| {
+                let starts = || starts.iter().map(move |&start| step * usize::from(start));
+                let sparse = |shift| Starts::sparse(nodes, count, shift, starts());
+                [Starts::dense(nodes, starts()), sparse(shift), sparse(5)]
+            };
+            for ours in layouts(3) {
+                assert!(layouts(3).iter().all(|built| ours.matches(built, nodes, count)));
+                let matches_another = layouts(2).iter().any(|it| ours.matches(it, nodes, count));
+                assert_eq!(matches_another, count == 1);
+            }
+        }
+        locatrie_testkit::check(100, 60, property as fn(BTreeSet<u8>, u8));
     }
 }

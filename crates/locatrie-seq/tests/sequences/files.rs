@@ -1,7 +1,9 @@
 //! Saved sets: kept files, damage and forgeries.
 
 use locatrie_seq::{Motif, SequenceSet};
-use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries};
+use locatrie_testkit::files::{
+    check_damage_is_refused, check_fixture, check_forgeries, check_retuned,
+};
 
 use crate::{Records, build, layouts};
 
@@ -20,6 +22,13 @@ fn kept_files_open_answer_and_equal_a_fresh_build() {
         assert_eq!(kept.count(&Motif::new("AATC").both_strands(true)), Ok(4));
         assert_eq!(kept.named("a").last().unwrap().region(6..10), b"AnnG");
     }
+}
+
+#[test]
+fn a_file_whose_builder_took_it_for_proteins_verifies() {
+    let [(name, set), _] = examples();
+    let kept = check_retuned(env!("CARGO_MANIFEST_DIR"), name, &set);
+    assert!(kept == set && kept.is_protein() && !set.is_protein());
 }
 
 #[test]

@@ -83,11 +83,20 @@ impl Digits {
                 });
             });
         });
-        with_width!(width, |W| Self::index::<W>(planes, digits.len()))
+        let spans = digits.len() / SPAN + 1;
+        let shift = |_, count: usize| {
+            (count * SAMPLE_SPANS).div_ceil(spans).next_power_of_two().ilog2().into()
+        };
+        with_width!(width, |W| Self::index::<W>(planes, digits.len(), shift))
     }
 
-    /// Builds the directories over `planes`, which has the shape of that field.
-    fn index<const W: usize>(planes: Words, len: usize) -> Self {
+    /// Builds the directories over `planes`, which has the shape of that field. `shift` gives the s
+    /// of a digit that occurs so many times.
+    fn index<const W: usize>(
+        planes: Words,
+        len: usize,
+        shift: impl Fn(usize, usize) -> u64,
+    ) -> Self {
         let spans = blocks::<W>(&planes).as_chunks::<2>().0;
         let (mut ranks, mut totals) = (vec![0; 1 << W], Vec::new());
         let counts = Words::filled_by(shape(len, W)[1], |counts| {
@@ -109,16 +118,20 @@ impl Digits {
             );
         });
         let (totals, [strides, samples]) = (totals.into(), Default::default());
-        Self { len, width: W, planes, counts, totals, strides, samples }.sampled::<W>(&ranks)
+        Self { len, width: W, planes, counts, totals, strides, samples }.sampled::<W>(&ranks, shift)
     }
 
     /// Adds the select samples, given how often each digit occurs.
-    fn sampled<const W: usize>(self, occurrences: &[usize]) -> Self {
+    fn sampled<const W: usize>(
+        self,
+        occurrences: &[usize],
+        shift: impl Fn(usize, usize) -> u64,
+    ) -> Self {
         let last = self.len / SPAN;
         let (mut strides, mut samples) = (Vec::new(), Vec::new());
         for (digit, &count) in occurrences.iter().enumerate() {
-            let shift = (count * SAMPLE_SPANS).div_ceil(last + 1).next_power_of_two().ilog2();
-            strides.push(64 * samples.len() as u64 + u64::from(shift));
+            let shift = shift(digit, count);
+            strides.push(64 * samples.len() as u64 + shift);
             let mut span = 0;
             for rank in (0..count).step_by(1 << shift) {
                 while self.before::<W>(digit, span + 1) <= rank {
@@ -263,7 +276,8 @@ impl Digits {
     fn verify_width<const W: usize>(&self) -> Result<(), Error> {
         let mut tail = self.len..(self.len / SPAN + 1) * SPAN;
         Error::check(tail.all(|at| self.get::<W>(at) == 0), "digits are set past its end")?;
-        let expected = Self::index::<W>(self.planes.clone(), self.len);
+        let stored_shift = |digit: usize, _| self.strides[digit] % 64;
+        let expected = Self::index::<W>(self.planes.clone(), self.len, stored_shift);
         Error::check(*self == expected, "its counts do not match its digits")
     }
 }

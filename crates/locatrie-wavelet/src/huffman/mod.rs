@@ -147,7 +147,7 @@ impl<S: Symbol> HuffmanWavelet<S> {
 
     /// Whether each node has each digit as often as `shape` says.
     fn digits_fill<const W: usize>(&self, shape: &Shape) -> bool {
-        if (self.digits.width(), self.digits.len()) != (shape.width, shape.digit_count()) {
+        if self.digits.len() != shape.digit_count() {
             return false;
         }
         let (cpu, mut end, mut ranks) = (Cpu::current(), 0, vec![0; 1 << W]);
@@ -289,7 +289,7 @@ impl<S: Symbol> Persist for HuffmanWavelet<S> {
         let total = counts.iter().try_fold(0, |total, &count| count.checked_add(total));
         let add_up = total == Some(self.len) && !counts.contains(&0);
         Error::check(add_up, "its counts do not add up to its length")?;
-        let shape = Shape::new(&counts);
+        let shape = Shape::with_width(&counts, self.digits.width());
         let expected = Tree::new(self.alphabet().clone(), &counts, &shape);
         Error::check(self.tree == expected, "its tables do not match its counts")?;
         let fill = with_width!(shape.width, |W| self.digits_fill::<W>(&shape));

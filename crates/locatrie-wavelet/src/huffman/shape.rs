@@ -60,12 +60,16 @@ impl Shape {
     /// The tree for codes that occur this often, each at least once. It is 16-ary unless that takes
     /// over an eighth more bits than 4-ary, as it does where the entropy is well below four bits.
     pub(super) fn new(counts: &[usize]) -> Self {
-        let mut by_count = Vec::from_iter(0..counts.len());
-        by_count.sort_by_key(|&code| counts[code]);
-        let [narrow, wide] = [NARROW, WIDE]
-            .map(|width| Self::canonical(counts, &depths(counts, &by_count, 1 << width), width));
+        let [narrow, wide] = [NARROW, WIDE].map(|width| Self::with_width(counts, width));
         let bits = |shape: &Self| shape.digit_count() * shape.width;
         if 8 * bits(&wide) < 9 * bits(&narrow) { wide } else { narrow }
+    }
+
+    /// The tree whose digits have `width` bits.
+    pub(super) fn with_width(counts: &[usize], width: usize) -> Self {
+        let mut by_count = Vec::from_iter(0..counts.len());
+        by_count.sort_by_key(|&code| counts[code]);
+        Self::canonical(counts, &depths(counts, &by_count, 1 << width), width)
     }
 
     fn canonical(counts: &[usize], depths: &[usize], width: usize) -> Self {

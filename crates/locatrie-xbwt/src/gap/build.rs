@@ -148,11 +148,20 @@ impl GapXbwt {
         groups.finish(runs.alphabet(), node_count, widths)
     }
 
-    /// What a build with its settings makes of its own runs and marks.
-    pub(super) fn encoded_again(&self, alphabet: Alphabet<u8>) -> Self {
-        let Self { node_count, widths, .. } = *self;
+    /// Its own runs and marks, in chunks of 2 to the power of `shift` nodes.
+    pub(super) fn encoded_again(&self, alphabet: Alphabet<u8>, shift: usize) -> Self {
+        let (node_count, widths) = (self.node_count, Widths { offset: shift, ..self.widths });
         Groups::encode(0..node_count, widths, self.runs(), self.marks())
             .finish(alphabet, node_count, widths)
+    }
+
+    /// Whether it is the transform `built`, which must be sound. Unlike `==`, this allows for a file
+    /// from a release that chose another length for the chunks.
+    pub fn matches(&self, built: &Self) -> bool {
+        match self.widths.offset {
+            shift if shift == built.widths.offset => self == built,
+            shift => *self == built.encoded_again(built.alphabet.clone(), shift),
+        }
     }
 }
 
@@ -192,10 +201,26 @@ fn cut(
 
 #[cfg(test)]
 mod tests {
+    use locatrie_store::Persist;
     use locatrie_testkit::tries::paths;
 
     use super::*;
-    use crate::{SortedTrie, Trie};
+    use crate::{SortedTrie, Trie, Xbwt};
+
+    #[test]
+    fn chunks_of_any_length_verify_and_match_only_the_same_runs_and_marks() {
+        let sorted = SortedTrie::new(Trie::from_sorted(&paths(300).0).unwrap());
+        let [built, other] = [7, 8].map(|step| {
+            let marks = (0..sorted.node_count()).step_by(step).map(|colex| (colex, colex));
+            GapXbwt::with_marks(&ByteRuns::from(&sorted), marks)
+        });
+        for shift in 0..=MAX_CHUNK_SHIFT {
+            let retuned = built.encoded_again(built.alphabet.clone(), shift);
+            GapXbwt::from_bytes(&retuned.to_bytes()).unwrap().verify().unwrap();
+            assert!(retuned.matches(&built) && !retuned.matches(&other));
+            assert_eq!(retuned.range(b"/a"), built.range(b"/a"));
+        }
+    }
 
     #[test]
     fn tasks_that_start_within_runs_encode_as_one_pass_does() {
@@ -206,7 +231,7 @@ mod tests {
         assert!(runs.node_count() > 3 * (GROUP << Widths::of(&runs).offset));
         let marks = (0..runs.node_count()).step_by(11).map(|colex| (colex, colex / 2));
         let marked = GapXbwt::with_marks(&runs, marks);
-        assert!(marked == marked.encoded_again(runs.alphabet()));
+        assert!(marked == marked.encoded_again(runs.alphabet(), marked.widths.offset));
 
         let unmarked = GapXbwt::with_marks(&runs, iter::empty());
         let rows = size_of::<[usize; 4]>() * unmarked.groups.len();

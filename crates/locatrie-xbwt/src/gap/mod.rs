@@ -272,7 +272,7 @@ impl Persist for GapXbwt {
         self.alphabet.verify_as("alphabet")?;
         let alphabet = self.to_trie()?.alphabet().clone();
         Error::check(self.has_sound_marks(), "its marks are out of order")?;
-        let again = self.encoded_again(alphabet);
+        let again = self.encoded_again(alphabet, self.widths.offset);
         Error::check(*self == again, "its chunks are malformed")
     }
 }

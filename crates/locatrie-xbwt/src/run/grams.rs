@@ -22,15 +22,26 @@ pub(super) struct Grams {
 
 impl Grams {
     pub(super) fn new(runs: &Runs) -> Self {
-        let (sigma, cpu) = (runs.sigma(), Cpu::current());
-        let (mut len, mut ranges) = (0, vec![[0, runs.node_count]]);
-        while len < MAX_LEN && ranges.len() * sigma.max(1) <= runs.run_count / RUNS_PER_PATTERN {
+        let (sigma, most) = (runs.sigma().max(1), runs.run_count / RUNS_PER_PATTERN);
+        let lens = (1..=MAX_LEN as u32).take_while(|&len| sigma.saturating_pow(len) <= most);
+        Self::with_len(runs, lens.count())
+    }
+
+    pub(super) fn with_len(runs: &Runs, len: usize) -> Self {
+        let (cpu, mut ranges) = (Cpu::current(), vec![[0, runs.node_count]]);
+        for _ in 0..len {
             let step = |&ends: &[usize; 2]| {
-                (0..sigma).map(move |code| ends.map(|end| runs.child_from(cpu, code, end)))
+                (0..runs.sigma()).map(move |code| ends.map(|end| runs.child_from(cpu, code, end)))
             };
-            (len, ranges) = (len + 1, ranges.iter().flat_map(step).collect());
+            ranges = ranges.iter().flat_map(step).collect();
         }
         Self { len, ranges: PackedInts::from(ranges.as_flattened()).into() }
+    }
+
+    /// Whether it is the table of `runs`, which are sound, for patterns of its own length.
+    pub(super) fn is_of(&self, runs: &Runs) -> bool {
+        runs.sigma().checked_pow(self.len as u32) == Some(self.ranges.len() / 2)
+            && *self == Self::with_len(runs, self.len)
     }
 
     /// The nodes that the pattern with this number reaches.

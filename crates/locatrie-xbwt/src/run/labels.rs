@@ -121,6 +121,18 @@ impl BlockLabels {
         Ok(sets)
     }
 
+    /// Whether it has the blocks of `built`, which is sound, however its sets are numbered and packed.
+    pub(super) fn matches<S: Symbol>(&self, built: &Self, sigma: usize) -> bool {
+        if self == built {
+            return true;
+        }
+        let (Ok(ours), Ok(theirs)) = (self.verify::<S>(sigma), built.verify::<S>(sigma)) else {
+            return false;
+        };
+        let blocks = self.blocks().map(|(range, set)| (range, ours.get(set)));
+        blocks.eq(built.blocks().map(|(range, set)| (range, theirs.get(set))))
+    }
+
     /// The co-lex range and the set of each block.
     pub(super) fn blocks(&self) -> impl Iterator<Item = (Range<usize>, usize)> + Clone {
         ranges(&self.starts)

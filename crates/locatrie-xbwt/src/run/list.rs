@@ -66,32 +66,49 @@ impl List {
 const LEAST_BITMAP_LINES: usize = 128;
 
 /// How the symbols' runs are stored.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Layout {
+#[derive(Clone, Copy)]
+pub(super) enum Layout<'a> {
     /// As format 1 has them, and as merging needs them.
     Chunks,
     /// With bitmaps where they pay.
     Quickest,
+    /// As a file has them: for each code the log of its buckets' width, or `None` for a bitmap.
+    Stored(&'a [Option<usize>]),
 }
 
-impl Layout {
-    /// Moves the chunks out of those `lists` that are to be bitmaps, and returns them with their codes.
-    ///
-    /// A bitmap may be half as large again as the chunks. Nearly all edges must then be in bitmaps, or a
-    /// search could not predict which form comes next.
-    pub(super) fn take_bitmaps(self, node_count: usize, lists: &mut [List]) -> Vec<(usize, List)> {
-        let lines = line_count(node_count);
-        let is_dense = |list: &List| 2 * lines <= 3 * list.starts.len();
-        let edges: usize =
-            lists.iter().filter(|list| is_dense(list)).map(|list| list.edge_count).sum();
-        if self == Self::Chunks || lines < LEAST_BITMAP_LINES || 8 * edges < 7 * node_count {
-            return Vec::new();
+/// For each of `lists`, whether a bitmap pays.
+///
+/// A bitmap may be half as large again as the chunks. Nearly all edges must then be in bitmaps, or a
+/// search could not predict which form comes next.
+fn paying_bitmaps(node_count: usize, lists: &[List]) -> Vec<bool> {
+    let lines = line_count(node_count);
+    let is_dense = |list: &List| 2 * lines <= 3 * list.starts.len();
+    let edges: usize = lists.iter().filter(|list| is_dense(list)).map(|list| list.edge_count).sum();
+    let any_pays = lines >= LEAST_BITMAP_LINES && 8 * edges >= 7 * node_count;
+    lists.iter().map(|list| any_pays && is_dense(list)).collect()
+}
+
+impl Layout<'_> {
+    /// The log of the width of the buckets over so many `chunks` of a code, before any limit.
+    pub(super) fn bucket_shift(self, node_count: usize, code: usize, chunks: usize) -> usize {
+        match self {
+            Self::Stored(shifts) if let Some(shift) = shifts[code] => shift,
+            _ => (2 * node_count / chunks).ilog2() as usize,
         }
+    }
+
+    /// Moves the chunks out of those `lists` that are to be bitmaps, and returns them with their codes.
+    pub(super) fn take_bitmaps(self, node_count: usize, lists: &mut [List]) -> Vec<(usize, List)> {
+        let is_bitmap = match self {
+            Self::Chunks => return Vec::new(),
+            Self::Quickest => paying_bitmaps(node_count, lists),
+            Self::Stored(shifts) => shifts.iter().map(Option::is_none).collect(),
+        };
         let take = |(code, list): (usize, &mut List)| {
             let (chunks, starts) = (mem::take(&mut list.chunks), mem::take(&mut list.starts));
             (code, List { chunks, starts, ..*list })
         };
-        lists.iter_mut().enumerate().filter(|(_, list)| is_dense(list)).map(take).collect()
+        lists.iter_mut().enumerate().filter(|&(code, _)| is_bitmap[code]).map(take).collect()
     }
 }
 

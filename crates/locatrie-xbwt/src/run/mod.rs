@@ -87,15 +87,17 @@ impl<S: Symbol> RunXbwt<S> {
         Self { alphabet, grams: Grams::new(&runs), runs, labels }
     }
 
-    /// Whether it equals `built`, which this release built, but for having no bitmaps, as in format 1.
-    #[doc(hidden)]
+    /// Whether it is the transform `built`, which must be sound. Unlike `==`, this allows for a file
+    /// from a release that chose other bitmaps, buckets or tables.
     pub fn matches(&self, built: &Self) -> bool {
-        if self.runs.has_bitmaps() || !built.runs.has_bitmaps() {
-            return self == built;
-        }
-        let runs =
-            Runs::rearranged(&built.runs, (0..built.runs.sigma()).map(Some), Layout::Chunks, None);
-        *self == Self { runs, ..built.clone() }
+        let same_labels = match (&self.labels, &built.labels) {
+            (Some(ours), Some(theirs)) => ours.matches::<S>(theirs, built.alphabet.len()),
+            (ours, theirs) => ours == theirs,
+        };
+        same_labels
+            && self.alphabet == built.alphabet
+            && self.runs.matches(&built.runs)
+            && self.grams.is_of(&built.runs)
     }
 
     /// [`Persist::read`] of what [`build`](Self::build) made.
@@ -165,11 +167,12 @@ impl<S: Symbol> Xbwt for RunXbwt<S> {
         let sets =
             self.block_labels().verify::<S>(sigma).map_err(|error| error.within("labels"))?;
         let blocks = self.block_labels().blocks().map(|(range, set)| (range, sets.get(set)));
-        let layout = if self.runs.has_bitmaps() { Layout::Quickest } else { Layout::Chunks };
-        let matching = self.runs == Runs::new(self.node_count(), sigma, blocks, layout);
+        let matching = self.runs.stored_layout().is_some_and(|shifts| {
+            self.runs == Runs::new(self.node_count(), sigma, blocks, Layout::Stored(&shifts))
+        });
         Error::check(matching, "they do not match the labels")
             .map_err(|error| error.within("runs"))?;
-        Error::check(self.grams == Grams::new(&self.runs), "they do not match the runs")
+        Error::check(self.grams.is_of(&self.runs), "they do not match the runs")
             .map_err(|error| error.within("grams"))?;
         Ok(())
     }
@@ -239,6 +242,7 @@ locatrie_store::impl_serde!([S: Symbol] RunXbwt<S>);
 #[cfg(test)]
 mod tests {
     use locatrie_testkit::rand::RngExt;
+    use locatrie_testkit::tries::{Keys, NaiveTrie};
 
     use super::*;
     use crate::Trie;
@@ -256,5 +260,27 @@ mod tests {
         assert!(built.runs.has_bitmaps() && !old.runs.has_bitmaps());
         old.verify_parts().unwrap();
         assert!(old.matches(&built) && !old.matches(&of(2)));
+    }
+
+    #[test]
+    fn any_bitmaps_buckets_and_grams_verify_and_answer_alike() {
+        fn property(keys: Keys, other: Keys, seed: u64) {
+            let of = |keys: &Keys| RunXbwt::new(&Trie::from_sorted(&keys.0).unwrap().into());
+            let (built, other, mut rng) = (of(&keys), of(&other), locatrie_testkit::seeded(seed));
+            let codes = 0..built.runs.sigma();
+            let shift = |_| rng.random_ratio(2, 3).then(|| rng.random_range(0..=16));
+            let shifts = Vec::from_iter(codes.clone().map(shift));
+            let runs =
+                Runs::rearranged(&built.runs, codes.map(Some), Layout::Stored(&shifts), None);
+            assert_eq!(runs.stored_layout(), Some(shifts));
+            let grams = Grams::with_len(&runs, rng.random_range(0..=2));
+            let retuned = RunXbwt { runs, grams, ..built.clone() };
+            RunXbwt::<u8>::from_bytes(&retuned.to_bytes()).unwrap().verify().unwrap();
+            assert!(retuned.matches(&built) && built.matches(&retuned));
+            assert_eq!(retuned.matches(&other), built == other);
+            let patterns = NaiveTrie::new(&keys.0).patterns();
+            assert_eq!(retuned.ranges(&patterns), built.ranges(&patterns));
+        }
+        locatrie_testkit::check(200, 22, property as fn(Keys, Keys, u64));
     }
 }

@@ -120,7 +120,7 @@ impl Runs {
                 (first_child, first_line) = (first_child + edge_count, first_line + line_count);
                 continue;
             }
-            let shift = (2 * node_count / starts.len()).ilog2() as usize;
+            let shift = layout.bucket_shift(node_count, code, starts.len());
             let shift = shift.min(if code == 0 { FIRST_SHIFT_LIMIT } else { SHIFT_LIMIT });
             symbols.extend([first_child, first_chunk, 64 * buckets.len() + shift]);
             let first_bucket = buckets.len();
@@ -171,6 +171,31 @@ impl Runs {
         let lists = codes.map(list).collect();
         drop(runs);
         Self { run_count, ..Self::from_lists(node_count, lists, layout) }
+    }
+
+    /// Its [`Layout::Stored`], unless that would need longer arrays than it has.
+    pub(super) fn stored_layout(&self) -> Option<Vec<Option<usize>>> {
+        let shift = |symbol: &[usize; 3]| Some(symbol[2] % 64).filter(|&shift| shift != BITMAP);
+        let shifts = Vec::from_iter(self.symbols()[..self.sigma()].iter().map(shift));
+        let (mut buckets, mut lines) = (2 * self.buckets.len(), self.chunks.len() / 8);
+        for &shift in &shifts {
+            match shift.map(|shift| shift.min(SHIFT_LIMIT)) {
+                Some(shift) => buckets = buckets.checked_sub((self.node_count >> shift) + 1)?,
+                None => lines = lines.checked_sub(bitmap::line_count(self.node_count))?,
+            }
+        }
+        Some(shifts)
+    }
+
+    /// Whether they are the runs `built`, which are sound, in any layout.
+    pub(super) fn matches(&self, built: &Self) -> bool {
+        let laid_out = |shifts: Vec<_>| {
+            Self::rearranged(built, (0..built.sigma()).map(Some), Layout::Stored(&shifts), None)
+        };
+        let sizes = |runs: &Self| (runs.node_count, runs.sigma());
+        self == built
+            || sizes(self) == sizes(built)
+                && self.stored_layout().is_some_and(|shifts| *self == laid_out(shifts))
     }
 
     /// A copy of one code's chunks, which may lack the count of its runs.

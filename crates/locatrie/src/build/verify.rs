@@ -112,12 +112,12 @@ fn keys_of(index: &Intervals<u8>, shape: &Shape, scratch: &Scratch) -> Result<St
 
 fn compare_parts(ours: &KeySet, right: &KeySet) -> Result<(), Error> {
     let same_index = match (&ours.index, &right.index) {
-        (Index::Compact(ours), Index::Compact(right)) => ours.xbwt() == right.xbwt(),
+        (Index::Compact(ours), Index::Compact(right)) => ours.xbwt().matches(right.xbwt()),
         (Index::Intervals(ours), Index::Intervals(right)) => ours.matches(right),
         _ => false,
     };
     let same_shape = match (&ours.stored, &right.stored) {
-        (Stored::Shape(ours), Stored::Shape(right)) => ours.to_bytes() == right.to_bytes(),
+        (Stored::Shape(ours), Stored::Shape(right)) => ours.matches(right),
         _ => true,
     };
     [("index", same_index), ("shape", same_shape)].into_iter().try_for_each(|(part, is_same)| {

@@ -16,10 +16,10 @@ use locatrie_xbwt::Trie;
 
 use crate::DAMAGED;
 
-/// Up to this many nodes for each stop, listing the stops saves nothing.
+/// Up to this many nodes for each stop, listing the stops saves nothing. A file says which it does.
 const DENSE_UP_TO: usize = 2;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     /// Marks the stops among the nodes, unless all are.
     stops: Option<EliasFano>,
@@ -99,23 +99,56 @@ impl Outline {
 impl Shape {
     /// [`new`](Self::new) of the trie of `keys`, without holding that trie.
     pub(crate) fn of_stream(keys: &Stream, scratch: &Scratch) -> Self {
+        let sparse = Self::sparse(keys.node_count(), stops_of(keys, scratch));
+        if keys.node_count() > DENSE_UP_TO * sparse.key_ends.len() {
+            return sparse;
+        }
+        Self::dense(sparse.each_stop())
+    }
+
+    /// The layout that lists the stops. Each comes as its node, its depth and whether it ends a key.
+    fn sparse(node_count: usize, stops: impl Iterator<Item = (usize, usize, bool)>) -> Self {
         let (mut outline, mut last) = (Outline::default(), 0);
-        let nodes = stops_of(keys, scratch).map(|(node, depth, ends_key)| {
+        let nodes = stops.map(|(node, depth, ends_key)| {
             outline.push(depth, node - std::mem::replace(&mut last, node), ends_key);
             node
         });
-        let stops = EliasFano::from_ones(keys.node_count(), nodes);
-        if keys.node_count() > DENSE_UP_TO * stops.count_ones() {
-            return outline.finish(Some(stops));
-        }
+        let stops = EliasFano::from_ones(node_count, nodes);
+        outline.finish(Some(stops))
+    }
+
+    /// The layout in which every node counts as a stop, from the same list.
+    fn dense(stops: impl Iterator<Item = (usize, usize, bool)>) -> Self {
         let (mut outline, mut next) = (Outline::default(), 0);
-        for (node, depth, ends_key) in stops_of(keys, scratch) {
+        for (node, depth, ends_key) in stops {
             let edges = node - std::mem::replace(&mut next, node + 1);
             (0..=edges)
                 .rev()
                 .for_each(|above| outline.push(depth - above, 1, ends_key && above == 0));
         }
         outline.finish(None)
+    }
+
+    /// What [`stops_of`] gives for its keys, whichever layout it has.
+    fn each_stop(&self) -> impl Iterator<Item = (usize, usize, bool)> {
+        let (cpu, mut depths) = (Cpu::current(), Vec::new());
+        self.parentheses.bits().ones().enumerate().filter_map(move |(index, open)| {
+            depths.truncate(2 * index - open);
+            let depth = depths.last().map_or(0, |above| above + self.edges_into(cpu, index));
+            depths.push(depth);
+            let (stop, ends_key) = (Stop { index, open }, self.key_ends.get(index)?);
+            let forks = || self.after(cpu, stop.first_child()).index < self.after(cpu, stop).index;
+            (index == 0 || ends_key || forks()).then(|| (self.node(cpu, index), depth, ends_key))
+        })
+    }
+
+    /// Whether it is `built`, which is sound, in either layout.
+    pub(crate) fn matches(&self, built: &Self) -> bool {
+        match (&self.stops, &built.stops) {
+            (None, Some(_)) => *self == Self::dense(built.each_stop()),
+            (Some(_), None) => *self == Self::sparse(built.node_count(), built.each_stop()),
+            _ => self == built,
+        }
     }
 
     pub(crate) fn new(trie: &Trie<u8>, key_ends: &BitBuffer) -> Self {
@@ -253,10 +286,7 @@ impl Shape {
         let covered = |(leaves, ends): (&u64, &u64)| leaves & !ends == 0;
         let leaves_end_keys = trie.key_ends().words().iter().zip(ends.words()).all(covered);
         Error::check(leaves_end_keys || trie.node_count() == 1, "a leaf ends no key")?;
-        Error::check(
-            Self::new(trie, &ends).to_bytes() == self.to_bytes(),
-            "it does not match the index",
-        )
+        Error::check(self.matches(&Self::new(trie, &ends)), "it does not match the index")
     }
 }
 
