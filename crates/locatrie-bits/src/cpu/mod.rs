@@ -31,6 +31,12 @@ use std::sync::atomic::{AtomicU8, Ordering};
 /// );
 /// assert_eq!(sum, 3);
 /// ```
+///
+/// # In a profile
+///
+/// A dispatched closure is inlined into a function called `run_avx2`, `run_avx512` or `run`. Compile
+/// with `-C symbol-mangling-version=v0`, as this workspace does, and a profiler also shows which
+/// closure it is, as in `run_avx2::<usize, my_crate::search::{closure#0}>`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cpu {
     /// Never above what [`detect`] found: the `unsafe` blocks of this module rely on it.
