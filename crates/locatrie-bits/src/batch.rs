@@ -3,6 +3,21 @@
 //! A query that reads memory once is one [`pass`], which starts the loads of later queries while
 //! it answers the current one. A query whose second read depends on its first is two passes, and so
 //! on. Passes run [`in_chunks`], so that what one leaves for the next stays in the cache.
+//!
+//! The `_batch` methods of the structures are written with these two functions. Call them yourself for
+//! a batch of compound queries:
+//!
+//! ```
+//! use locatrie_bits::{BitVector, Rank, batch};
+//!
+//! let bits: BitVector = (0..1000).map(|i| i % 3 == 0).collect();
+//! let ones_between = batch::pass(
+//!     &[(0, 10), (500, 1000)],
+//!     |(start, end)| [start, end].into_iter().for_each(|at| bits.prefetch(at)),
+//!     |cpu, (start, end)| bits.rank1_on(cpu, end) - bits.rank1_on(cpu, start),
+//! );
+//! assert_eq!(ones_between, [4, 167]);
+//! ```
 
 use crate::Cpu;
 

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-#[doc(hidden)]
 pub mod batch;
 mod buffer;
 mod cpu;
@@ -20,7 +19,8 @@ pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use packed::{PackedInts, PackedIntsBuilder, PackedIter};
 pub use plain::BitVector;
 #[doc(hidden)]
-pub use table::{Rows, Table, bits_from, last_passing};
+pub use table::Table;
+pub use table::{bits_from, last_passing};
 pub use traits::{Access, MAX_BITS, Rank, RankSelect, Select};
 #[doc(hidden)]
 pub use window::Window;

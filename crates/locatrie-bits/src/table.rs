@@ -2,7 +2,7 @@
 //!
 //! Row `i` takes the bits from `i` times the sum of the widths, so all of a row comes in one or two
 //! cache lines. With one column it is saved exactly as `PackedInts` is.
-#![expect(clippy::missing_panics_doc, clippy::missing_errors_doc, reason = "all of it is hidden")]
+#![allow(missing_docs, clippy::missing_panics_doc, clippy::missing_errors_doc)] // `Table` is hidden.
 
 use std::ops::Range;
 
@@ -13,15 +13,20 @@ use crate::{BitBuffer, MAX_BITS, PackedInts, low_mask};
 /// What one unaligned load holds at any offset.
 const MAX_WIDTH: usize = 57;
 
-/// At least 57 bits of `bytes` from bit `start` on. Eight bytes must follow from there.
-#[doc(hidden)]
+/// At least 57 bits of `bytes` from bit `start` on, in one load. The bits of a byte count from its lowest.
+///
+/// ```
+/// assert_eq!(locatrie_bits::bits_from(&[0b1010_0000, 1, 0, 0, 0, 0, 0, 0], 5), 0b1101);
+/// ```
+///
+/// # Panics
+/// If `bytes` has fewer than eight bytes from the one with that bit on.
 #[inline(always)]
 pub fn bits_from(bytes: &[u8], start: usize) -> u64 {
     bytemuck::pod_read_unaligned::<u64>(&bytes[start / 8..start / 8 + 8]) >> (start % 8)
 }
 
 /// The directories of this workspace's own structures.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table<const N: usize> {
     len: usize,
@@ -156,7 +161,10 @@ impl From<PackedInts> for Table<1> {
 
 /// The last of `range` that passes `test`, or else the first, where those that pass come first. It
 /// is a binary search that does not branch on the results.
-#[doc(hidden)]
+///
+/// ```
+/// assert_eq!(locatrie_bits::last_passing(0..100, |root| root * root <= 50), 7);
+/// ```
 #[inline(always)]
 pub fn last_passing(range: Range<usize>, mut test: impl FnMut(usize) -> bool) -> usize {
     let (mut first, mut len) = (range.start, range.len());
@@ -169,7 +177,6 @@ pub fn last_passing(range: Range<usize>, mut test: impl FnMut(usize) -> bool) ->
 }
 
 /// Consecutive rows of a [`Table`], under the numbers that they have there.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Rows<'a, const N: usize> {
     table: &'a Table<N>,

@@ -66,8 +66,8 @@ pub trait Access {
         positions.iter().map(|&position| self.get(position)).collect()
     }
 
-    /// Appends the words at `indices`, which must exist.
-    #[doc(hidden)]
+    /// Appends the words at `indices`, which must all exist. That is quicker than a [`word`](Self::word)
+    /// for each. Past the last word it may stop, append zeros or panic.
     fn decode_words(&self, indices: Range<usize>, out: &mut Vec<u64>) {
         out.extend(indices.map_while(|index| self.word(index)));
     }

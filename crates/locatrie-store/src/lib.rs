@@ -13,7 +13,7 @@ mod pages;
 mod persist;
 mod reader;
 mod scratch;
-#[doc(hidden)]
+#[cfg(feature = "serde")]
 pub mod serde;
 mod size;
 mod staged;
@@ -29,6 +29,9 @@ pub use persist::Persist;
 pub use reader::Reader;
 #[doc(hidden)]
 pub use scratch::{PairSorter, Scratch, Spool, SpoolReader};
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub use serde_core;
 pub use size::SizeReport;
 pub use staged::StagedFile;
 pub use words::Words;

@@ -11,7 +11,6 @@ pub(crate) use imp::*;
 /// ```
 /// assert_eq!(locatrie_store::zeroed_vec::<u32>(3), [0, 0, 0]);
 /// ```
-#[doc(hidden)]
 pub fn zeroed_vec<T: Copy + Default>(len: usize) -> Vec<T> {
     // For integers this asks for zeroed memory, whose pages are still untouched below.
     let values = vec![T::default(); len];

@@ -131,8 +131,8 @@ impl<'a, T: Pod> View<'a, T> {
         &self.values[..0]
     }
 
-    /// The same view, if its reads need no check. Code that is inlined after this has none.
-    #[doc(hidden)]
+    /// The same view, if its reads need no check: the array was built, or checked at opening, or is
+    /// never to be checked. A hot loop that is inlined after this call has no test for pages at all.
     #[inline(always)]
     pub fn if_checked(self) -> Option<Self> {
         self.guard.is_none().then_some(Self { guard: None, ..self })

@@ -105,3 +105,40 @@ pub trait Persist: Sized {
         Writer::collect(self).into_report(Self::file_kind())
     }
 }
+
+/// Implements `Serialize` and `Deserialize` for a [`Persist`] type, as the bytes of its file. Generic
+/// parameters go in square brackets before it, as in `impl_serde!([S: Symbol] Alphabet<S>)`.
+///
+/// It does nothing unless this crate has the feature `serde`, whatever the features of the caller.
+#[macro_export]
+#[cfg(feature = "serde")]
+macro_rules! impl_serde {
+    ([$($generics:tt)*] $type:ty) => {
+        const _: () = {
+            use $crate::serde_core::{Deserialize, Deserializer, Serialize, Serializer};
+
+            impl<$($generics)*> Serialize for $type {
+                fn serialize<To: Serializer>(&self, to: To) -> Result<To::Ok, To::Error> {
+                    $crate::serde::serialize(self, to)
+                }
+            }
+
+            impl<'de, $($generics)*> Deserialize<'de> for $type {
+                fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                    $crate::serde::deserialize(from)
+                }
+            }
+        };
+    };
+    ($type:ty) => {
+        $crate::impl_serde!([] $type);
+    };
+}
+
+/// With the feature `serde`, this implements `Serialize` and `Deserialize` for a [`Persist`] type.
+/// That feature is off, so it does nothing.
+#[macro_export]
+#[cfg(not(feature = "serde"))]
+macro_rules! impl_serde {
+    ($($type:tt)*) => {};
+}

@@ -32,9 +32,10 @@ impl SizeReport {
         &self.parts
     }
 
-    /// The report of a whole structure that was opened from a file of `len` bytes. If that is not what
-    /// it would save, the file is of format 1, whose checksums are in its header.
-    #[doc(hidden)]
+    /// Makes the report of a whole structure fit the file of `len` bytes that it was opened from.
+    ///
+    /// A report describes the file that this release would save. One of format 1 has another length,
+    /// because its checksums are in its header, and the result counts them there.
     #[must_use]
     pub fn of_file(mut self, len: usize) -> Self {
         if len != self.bytes {

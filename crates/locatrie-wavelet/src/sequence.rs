@@ -97,10 +97,6 @@ pub trait Sequence:
     /// [`select`](Self::select) for each symbol and rank.
     fn select_batch(&self, queries: &[(Self::Symbol, usize)]) -> Vec<Option<usize>>;
 
-    /// Appends, as numbers, the symbols at `positions`, which must exist.
-    #[doc(hidden)]
-    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>);
-
     /// Whether there are no symbols.
     #[inline]
     fn is_empty(&self) -> bool {
@@ -232,10 +228,10 @@ pub(crate) fn assert_within(positions: &Range<usize>, len: usize) {
     }
 }
 
-mod sealed {
-    /// Keeps `Sequence` free to gain methods.
-    pub trait Sealed {}
-
-    impl<S> Sealed for crate::HuffmanWavelet<S> {}
-    impl<S, B> Sealed for crate::WaveletMatrix<S, B> {}
+pub(crate) mod sealed {
+    /// Keeps `Sequence` free to gain methods, and has the one that only its iterator calls.
+    pub trait Sealed {
+        /// Appends, as numbers, the symbols at `positions`, which must exist.
+        fn decode(&self, positions: std::ops::Range<usize>, out: &mut Vec<u32>);
+    }
 }

@@ -189,10 +189,8 @@ impl Cpu {
         portable::select_in_word(word, rank)
     }
 
-    // The hidden methods serve this workspace's own layouts, and may change with them.
-
-    /// The ones among the first `len` bits of a cache line, for a `len` up to 512.
-    #[doc(hidden)]
+    /// The ones among the first `len` bits of a cache line, for a `len` up to 512. The bits of each
+    /// word count from its lowest.
     #[inline(always)]
     pub fn rank_in_line(self, line: &[u64; 8], len: usize) -> usize {
         by_level!(self, rank_in_line, rank_in_line_avx2, rank_in_line, (line, len))
@@ -255,7 +253,6 @@ impl Cpu {
 
     /// The position in a cache line of the `bit` that has `rank` of its like before it. If there
     /// is none, the result is some number up to 512.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn select_in_line(self, line: &[u64; 8], bit: bool, rank: usize) -> usize {
         let flip = u64::from(bit).wrapping_sub(1);
@@ -264,15 +261,14 @@ impl Cpu {
         64 * word + self.select_in_word(line[word % 8] ^ flip, rank)
     }
 
-    /// How many of 32 counters are at most `limit`, comparing by their difference modulo 2¹⁶.
-    #[doc(hidden)]
+    /// How many of 32 counters are at most `limit`, where both are the low 16 bits of larger numbers.
+    /// A counter passes if `limit` less that counter is below 2¹⁵, modulo 2¹⁶.
     #[inline(always)]
     pub fn count_at_most(self, counters: &[u16; 32], limit: u16) -> usize {
         by_level!(self, count_at_most_avx512, count_at_most_avx2, count_at_most, (counters, limit))
     }
 
-    /// A one for each of 16 values that is at most `limit`, from the lowest place.
-    #[doc(hidden)]
+    /// A mask whose bit i is set if `values[i]` is at most `limit`.
     #[inline(always)]
     pub fn mask_at_most_u16(self, values: &[u16; 16], limit: u16) -> u32 {
         by_level!(
@@ -285,7 +281,6 @@ impl Cpu {
     }
 
     /// [`mask_at_most_u16`](Self::mask_at_most_u16) for wider values.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn mask_at_most_u32(self, values: &[u32; 16], limit: u32) -> u32 {
         by_level!(

@@ -22,6 +22,7 @@ use self::digits::{Digits, with_width};
 use self::shape::Shape;
 use self::tree::{Target, Tree};
 use crate::sequence::assert_within;
+use crate::sequence::sealed::Sealed;
 use crate::{Alphabet, Iter, Sequence, Symbol, bulk};
 
 /// The quickest sequence, in space close to its entropy.
@@ -161,6 +162,12 @@ impl<S: Symbol> HuffmanWavelet<S> {
     }
 }
 
+impl<S: Symbol> Sealed for HuffmanWavelet<S> {
+    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>) {
+        with_width!(self.digits.width(), |W| self.decode_range::<W>(positions, out));
+    }
+}
+
 impl<S: Symbol> Sequence for HuffmanWavelet<S> {
     type Symbol = S;
 
@@ -219,10 +226,6 @@ impl<S: Symbol> Sequence for HuffmanWavelet<S> {
         in_chunks(queries, |chunk| {
             with_width!(self.digits.width(), |W| self.select_each::<W>(chunk))
         })
-    }
-
-    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>) {
-        with_width!(self.digits.width(), |W| self.decode_range::<W>(positions, out));
     }
 
     #[inline(always)]

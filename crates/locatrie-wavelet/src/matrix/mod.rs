@@ -21,6 +21,7 @@ use locatrie_store::{Error, Persist, Reader, Writer};
 pub use self::ranges::Distinct;
 use self::ranges::Leaves;
 use crate::sequence::assert_within;
+use crate::sequence::sealed::Sealed;
 use crate::{Alphabet, Iter, Sequence, Symbol, bulk};
 
 /// A sequence that keeps the order of its symbols, and so also answers queries on ranges of them.
@@ -134,6 +135,12 @@ impl<S: Symbol, B: RankSelect> WaveletMatrix<S, B> {
     }
 }
 
+impl<S: Symbol, B: RankSelect> Sealed for WaveletMatrix<S, B> {
+    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>) {
+        self.decode_range(positions, out);
+    }
+}
+
 impl<S: Symbol, B: RankSelect> Sequence for WaveletMatrix<S, B> {
     type Symbol = S;
 
@@ -187,10 +194,6 @@ impl<S: Symbol, B: RankSelect> Sequence for WaveletMatrix<S, B> {
 
     fn select_batch(&self, queries: &[(S, usize)]) -> Vec<Option<usize>> {
         in_chunks(queries, |chunk| self.select_each(chunk))
-    }
-
-    fn decode(&self, positions: Range<usize>, out: &mut Vec<u32>) {
-        self.decode_range(positions, out);
     }
 
     #[inline(always)]
