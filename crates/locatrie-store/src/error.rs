@@ -70,6 +70,9 @@ impl Error {
     ///
     /// The structure stays usable: queries that read no damaged page go on answering rightly.
     ///
+    /// This needs unwinding. In a program built with `panic = "abort"`, damage ends the process after
+    /// its message, so check the whole file at opening there.
+    ///
     /// # Errors
     /// Names the file and the part whose checksum is wrong.
     pub fn catch<T>(query: impl FnOnce() -> T) -> Result<T, Self> {

@@ -37,9 +37,24 @@ impl OpenOptions {
     }
 
     /// Whether to check each page when a query first reads it, and not all at opening. A small query
-    /// on a large file then takes microseconds, and reads little from a cold disk. No answer rests
-    /// on an unchecked byte: a query that meets damage panics, and [`Error::catch`] makes an error
-    /// of that.
+    /// on a large file then takes microseconds, and reads little from a cold disk.
+    ///
+    /// No answer rests on an unchecked byte, so **a query that meets damage panics**. Run your queries
+    /// inside [`Error::catch`] to get an error instead. Iterators read as they go, so consume them
+    /// there too.
+    ///
+    /// ```
+    /// use locatrie_store::{Error, OpenOptions, Persist};
+    ///
+    /// fn ask<T: Persist, A>(path: &str, query: impl FnOnce(&T) -> A) -> Result<A, Error> {
+    ///     let structure = OpenOptions::new().lazy(true).open(path)?;
+    ///     Error::catch(|| query(&structure))
+    /// }
+    /// ```
+    ///
+    /// With `panic = "abort"` nothing can be caught: such a query prints the error and ends the process.
+    /// If yours must outlive a damaged file, leave this option off, or call
+    /// [`Persist::verify_checksums`] before the first query. Both return the damage as an error.
     ///
     /// It applies to the [`Paged`](crate::Paged) arrays in a file of format 2. All else is checked
     /// at opening.
@@ -57,13 +72,17 @@ impl OpenOptions {
     }
 
     /// Whether to map the file rather than copy it into memory. Pipes are always copied, and so
-    /// is everything without the `mmap` feature.
+    /// is everything without the `mmap` feature. A copy is safe whatever happens to the file later.
     #[must_use]
     pub fn map(self, map: bool) -> Self {
         Self { map, ..self }
     }
 
-    /// Opens the structure saved at `path`.
+    /// Opens the file at `path`, which **no program may write into or cut** while the structure or a
+    /// clone of it lives, unless [`map`](Self::map) is off.
+    ///
+    /// A change to a mapped file is undefined behaviour. Deleting it is safe, and so is replacing it as
+    /// [`Persist::save`] and `mv` do.
     ///
     /// # Errors
     /// If the file cannot be read, is damaged, or holds anything but a `T`.

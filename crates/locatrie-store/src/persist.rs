@@ -62,10 +62,14 @@ pub trait Persist: Sized {
         saved.map_err(|error| Error::from(error).in_file(path))
     }
 
-    /// Maps the file at `path` and checks its checksums. [`OpenOptions`] has other ways.
+    /// Maps the file at `path`, which **no program may write into or cut** while the structure or a
+    /// clone of it lives.
     ///
-    /// No program may write into the file or cut it while it is mapped: that is undefined behaviour,
-    /// which [`OpenOptions::map`] avoids. Replacing it, as [`save`](Self::save) does, is safe.
+    /// Rust cannot check that, and a change is undefined behaviour. Deleting the file is safe, and so is
+    /// replacing it as [`save`](Self::save) and `mv` do. Where you cannot rule out a write, such as that
+    /// of `cp`, open a copy in memory with [`OpenOptions::map`].
+    ///
+    /// Opening checks the checksums of the whole file. [`OpenOptions`] has other ways.
     ///
     /// # Errors
     /// If the file cannot be read, is damaged, or holds something else.
