@@ -91,12 +91,12 @@ impl<const BLOCK: usize> Parentheses<BLOCK> {
 
     #[inline(always)]
     pub(crate) fn walk(&self) -> Walk<'_, BLOCK, false> {
-        Walk(self)
+        Walk { bits: &self.bits, minima: self.min_tree(false) }
     }
 
     #[inline(always)]
     fn mirrored(&self) -> Walk<'_, BLOCK, true> {
-        Walk(self)
+        Walk { bits: &self.bits, minima: self.min_tree(true) }
     }
 
     /// The parentheses as bits, for access, rank and select.

@@ -8,7 +8,6 @@
 
 use locatrie_bits::{Access, BitVector, Cpu, Rank};
 
-use crate::Parentheses;
 use crate::goal::{Goal, Reach, first_answer, onward};
 use crate::min_tree::MinTree;
 use crate::scan::{self, LINE_BITS, Line};
@@ -16,9 +15,11 @@ use crate::scan::{self, LINE_BITS, Line};
 /// The excess of some parentheses at the positions `0..=len`, negated if `MIRRORED`. Past them it
 /// runs on through the zeros that pad the bits.
 #[derive(Clone, Copy)]
-pub(crate) struct Walk<'a, const BLOCK: usize, const MIRRORED: bool>(
-    pub(crate) &'a Parentheses<BLOCK>,
-);
+pub(crate) struct Walk<'a, const BLOCK: usize, const MIRRORED: bool> {
+    pub(crate) bits: &'a BitVector,
+    /// The [`min_tree`] of this walk.
+    pub(crate) minima: &'a MinTree,
+}
 
 /// The excess at `position`, which may be negative in bits that are not balanced.
 #[inline(always)]
@@ -53,22 +54,17 @@ pub(crate) fn min_tree<const BLOCK: usize>(bits: &BitVector, mirrored: bool) -> 
     })
 }
 
-impl<'a, const BLOCK: usize, const MIRRORED: bool> Walk<'a, BLOCK, MIRRORED> {
-    #[inline(always)]
-    fn minima(self) -> &'a MinTree {
-        self.0.min_tree(MIRRORED)
-    }
-
+impl<const BLOCK: usize, const MIRRORED: bool> Walk<'_, BLOCK, MIRRORED> {
     #[inline(always)]
     fn excess(self, cpu: Cpu, position: usize) -> i64 {
-        let excess = excess(cpu, self.0.bits(), position);
+        let excess = excess(cpu, self.bits, position);
         if MIRRORED { -excess } else { excess }
     }
 
     /// The 64 bits from `position` on.
     #[inline(always)]
     fn window(self, position: usize) -> u64 {
-        let (words, index) = (self.0.bits().words(), position / 64);
+        let (words, index) = (self.bits.words(), position / 64);
         let (low, high) = (words[index], words.get(index + 1).copied().unwrap_or(0));
         let window = ((u128::from(high) << 64 | u128::from(low)) >> (position % 64)) as u64;
         if MIRRORED { !window } else { window }
@@ -136,14 +132,14 @@ impl<'a, const BLOCK: usize, const MIRRORED: bool> Walk<'a, BLOCK, MIRRORED> {
             #[inline(always)]
             move |cpu| {
                 let next = if FORWARD { from + 64 } else { from.checked_sub(65)? };
-                if next > self.0.len() {
+                if next > self.bits.len() {
                     return None;
                 }
                 let target = self.excess(cpu, from) - drop as i64;
                 if let Some(end) = self.seek_in_block(cpu, next, target, goal) {
                     return Some(end);
                 }
-                let block = self.minima().find(cpu, next / BLOCK, target, goal)?;
+                let block = self.minima.find(cpu, next / BLOCK, target, goal)?;
                 let edge = BLOCK * block + if FORWARD { 0 } else { BLOCK - 1 };
                 self.seek_in_block(cpu, edge, target, goal)
             },
@@ -159,7 +155,7 @@ impl<'a, const BLOCK: usize, const MIRRORED: bool> Walk<'a, BLOCK, MIRRORED> {
         target: i64,
         goal: &mut impl Goal<FORWARD>,
     ) -> Option<usize> {
-        let (line, start) = line_at(cpu, self.0.bits(), next, MIRRORED);
+        let (line, start) = line_at(cpu, self.bits, next, MIRRORED);
         let (summary, limit) = (scan::summarize(cpu, &line), target - start);
         let (first, block_words) = (next % LINE_BITS / 64, BLOCK / 64);
         let block = ((1 << block_words) - 1) << (first - first % block_words);
@@ -183,11 +179,11 @@ impl<'a, const BLOCK: usize, const MIRRORED: bool> Walk<'a, BLOCK, MIRRORED> {
             return self.min_in_line(cpu, first, last);
         }
         // The whole blocks come first, since they mostly show that the two ends cannot matter.
-        let mut min = self.minima().min(cpu, first / BLOCK + 1..last / BLOCK);
-        if self.minima().block_min(first / BLOCK) < min {
+        let mut min = self.minima.min(cpu, first / BLOCK + 1..last / BLOCK);
+        if self.minima.block_min(first / BLOCK) < min {
             min = min.min(self.min_in_line(cpu, first, first | (BLOCK - 1)));
         }
-        if self.minima().block_min(last / BLOCK) < min {
+        if self.minima.block_min(last / BLOCK) < min {
             min = min.min(self.min_in_line(cpu, last & !(BLOCK - 1), last));
         }
         min
@@ -195,7 +191,7 @@ impl<'a, const BLOCK: usize, const MIRRORED: bool> Walk<'a, BLOCK, MIRRORED> {
 
     #[inline(always)]
     fn min_in_line(self, cpu: Cpu, first: usize, last: usize) -> i64 {
-        let (line, _) = line_at(cpu, self.0.bits(), first, MIRRORED);
+        let (line, _) = line_at(cpu, self.bits, first, MIRRORED);
         self.excess(cpu, first) + scan::min_in_line(cpu, &line, first % LINE_BITS, last % LINE_BITS)
     }
 

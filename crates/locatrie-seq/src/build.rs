@@ -3,7 +3,7 @@
 use locatrie::{BuildError, BuildOptions, KeyMapBuilder};
 
 use crate::case::Changes;
-use crate::{SequenceSet, record};
+use crate::{SequenceSet, header};
 
 /// Builds a [`SequenceSet`]. Sequences and headers are held within the options' memory limit; beside
 /// that a build takes about 100 bytes a record, and 8 for each change of case.
@@ -44,7 +44,7 @@ impl SequenceSetBuilder {
         sequence: impl AsRef<[u8]>,
     ) -> Result<(), BuildError> {
         let sequence = sequence.as_ref();
-        self.map.insert(sequence.to_ascii_uppercase(), record::value(header.as_ref(), self.len))?;
+        self.map.insert(sequence.to_ascii_uppercase(), header::value(header.as_ref(), self.len))?;
         self.case.add(sequence);
         self.len += 1;
         Ok(())

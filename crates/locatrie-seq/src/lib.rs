@@ -3,6 +3,7 @@
 mod branch;
 mod build;
 mod case;
+mod header;
 mod letters;
 mod motif;
 mod record;

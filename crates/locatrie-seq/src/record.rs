@@ -1,32 +1,11 @@
-//! One record, and how its header is a value of the map.
-//!
-//! The value is the header, a zero, and the record's index in five bytes, the highest first. So every
-//! record has a value of its own, and the values of one name lie together.
+//! One record, and the ways from a set to its records.
 
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
+use crate::header::{NAME_ENDS, name_in, parse};
 use crate::set::{KEY, START, VALUE};
 use crate::{DAMAGED, SequenceSet, case};
-
-const INDEX_BYTES: usize = 5;
-
-/// The bytes that can follow a name in a value.
-pub(crate) const NAME_ENDS: [u8; 3] = [0, b'\t', b' '];
-
-pub(crate) fn value(header: &[u8], index: usize) -> Vec<u8> {
-    [header, &[0], &index.to_be_bytes()[size_of::<usize>() - INDEX_BYTES..]].concat()
-}
-
-/// The header and the index in a value.
-pub(crate) fn parse(value: &[u8]) -> Option<(&[u8], usize)> {
-    let (rest, index) = value.split_last_chunk::<INDEX_BYTES>()?;
-    Some((rest.strip_suffix(&[0])?, index.iter().fold(0, |sum, &it| sum << 8 | usize::from(it))))
-}
-
-pub(crate) fn name_in(header: &[u8]) -> &[u8] {
-    header.split(|byte| matches!(byte, b' ' | b'\t')).next().unwrap_or(header)
-}
 
 /// A header with its sequence, from [`SequenceSet::record`]. Nothing is decoded until it is asked for.
 ///
@@ -38,8 +17,38 @@ pub(crate) fn name_in(header: &[u8]) -> &[u8] {
 /// ```
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
-    pub(crate) set: &'a SequenceSet,
-    pub(crate) index: usize,
+    set: &'a SequenceSet,
+    index: usize,
+}
+
+/// # Records
+impl SequenceSet {
+    /// The record with this index, if there is one.
+    pub fn record(&self, index: usize) -> Option<Record<'_>> {
+        (index < self.len()).then_some(Record { set: self, index })
+    }
+
+    /// Every record, in order.
+    pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> + DoubleEndedIterator {
+        (0..self.len()).map(|index| Record { set: self, index })
+    }
+
+    /// The records with this [name](Record::name), in order. They are looked up, not scanned for.
+    pub fn named<N: AsRef<[u8]>>(
+        &self,
+        name: N,
+    ) -> impl ExactSizeIterator<Item = Record<'_>> + use<'_, N> {
+        let (name, mut indices) = (name.as_ref(), Vec::new());
+        for end in NAME_ENDS {
+            let bounds = [name, &[end]].concat()..[name, &[end + 1]].concat();
+            for value in self.map.distinct_values().range(bounds) {
+                let parsed = parse(&value).filter(|it| name_in(it.0) == name);
+                indices.extend(parsed.map(|(_, index)| index));
+            }
+        }
+        indices.sort_unstable();
+        indices.into_iter().map(|index| Record { set: self, index })
+    }
 }
 
 impl Record<'_> {

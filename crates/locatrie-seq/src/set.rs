@@ -10,9 +10,8 @@ use locatrie_bits::Table;
 use locatrie_store::{Error, Persist, Reader, Writer};
 
 use crate::letters::Census;
-use crate::record::{self, NAME_ENDS};
 use crate::tails::Tails;
-use crate::{Record, case};
+use crate::{case, header};
 
 /// The columns of a record's row. It starts after all letters of the records before it.
 pub(crate) const KEY: usize = 0;
@@ -43,7 +42,6 @@ pub struct SequenceSet {
     is_protein: bool,
 }
 
-/// # Records
 impl SequenceSet {
     /// The number of records.
     pub fn len(&self) -> usize {
@@ -64,33 +62,6 @@ impl SequenceSet {
     /// IUPAC codes of nucleotides, nor X.
     pub fn is_protein(&self) -> bool {
         self.is_protein
-    }
-
-    /// The record with this index, if there is one.
-    pub fn record(&self, index: usize) -> Option<Record<'_>> {
-        (index < self.len()).then_some(Record { set: self, index })
-    }
-
-    /// Every record, in order.
-    pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> + DoubleEndedIterator {
-        (0..self.len()).map(|index| Record { set: self, index })
-    }
-
-    /// The records with this [name](Record::name), in order. They are looked up, not scanned for.
-    pub fn named<N: AsRef<[u8]>>(
-        &self,
-        name: N,
-    ) -> impl ExactSizeIterator<Item = Record<'_>> + use<'_, N> {
-        let (name, mut indices) = (name.as_ref(), Vec::new());
-        for end in NAME_ENDS {
-            let bounds = [name, &[end]].concat()..[name, &[end + 1]].concat();
-            for value in self.map.distinct_values().range(bounds) {
-                let parsed = record::parse(&value).filter(|it| record::name_in(it.0) == name);
-                indices.extend(parsed.map(|(_, index)| index));
-            }
-        }
-        indices.sort_unstable();
-        indices.into_iter().map(|index| Record { set: self, index })
     }
 
     /// The distinct sequences in capitals, for any query of `locatrie`.
@@ -135,7 +106,7 @@ impl SequenceSet {
 
         let (mut rows, mut owners) = (vec![[UNSET, UNSET, 0]; count], Vec::with_capacity(count));
         for (id, value) in map.distinct_values().iter().enumerate() {
-            let (_, index) = record::parse(&value)?;
+            let (_, index) = header::parse(&value)?;
             rows.get_mut(index).filter(|row| row[VALUE] == UNSET)?[VALUE] = id;
             owners.push([index]);
         }
