@@ -1,0 +1,4 @@
+//! What holds for the public types of all the libraries.
+
+mod serde;
+mod threads;
