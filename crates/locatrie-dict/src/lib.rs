@@ -15,19 +15,16 @@ mod symbol;
 mod tokens;
 mod verify;
 
-#[doc(hidden)]
-pub use build::stream::{Lengths, Stream, StreamReader};
-pub use build::{DictionaryBuilder, OrderError};
+pub use build::stream::{Stream, StreamReader};
+pub use build::{CodingError, DictionaryBuilder, OrderError};
 pub use dictionary::Dictionary;
 #[doc(hidden)]
 pub use dictionary::ids_within;
 pub use finder::Finder;
 pub use keys::{KeyReader, Keys};
-pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
+pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, Scratch, SizeReport};
 pub use node::Node;
 pub use scan::{Automaton, Scan};
-#[doc(hidden)]
-pub use verify::verified_keys;
 
 /// The message of a query's panic on parts that contradict each other, which checksums rule out.
 const DAMAGED: &str = "the dictionary is damaged";

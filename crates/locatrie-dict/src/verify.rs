@@ -14,20 +14,27 @@ use crate::symbol::{Step, Symbol};
 use crate::tokens::{Codes, Tokens};
 
 pub(crate) fn verify(dictionary: &Dictionary) -> Result<(), Error> {
-    verified_keys(dictionary, &Scratch::default()).map(drop)
+    dictionary.verified_keys(&Scratch::default()).map(drop)
 }
 
-/// Checks all but the checksums, and returns the keys.
-///
-/// # Errors
-/// Names the first part that is damaged.
-pub fn verified_keys(dictionary: &Dictionary, scratch: &Scratch) -> Result<Stream, Error> {
+impl Dictionary {
+    /// Checks all but the checksums, as [`verify`](crate::Persist::verify) does after those, and
+    /// returns the keys. They wait in `scratch`, which bounds the memory of the check.
+    ///
+    /// # Errors
+    /// Names the first part that is damaged, or is the error of the temporary file.
+    pub fn verified_keys(&self, scratch: &Scratch) -> Result<Stream, Error> {
+        verified_keys(self, scratch)
+    }
+}
+
+fn verified_keys(dictionary: &Dictionary, scratch: &Scratch) -> Result<Stream, Error> {
     let damaged = |part, reason| move || Error::damaged(reason).within(part);
     let tokens = tokens(dictionary).ok_or_else(damaged("tokens", "one is malformed"))?;
     let (stream, starts) = decode(dictionary, &tokens, scratch)
         .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
     let has_survivors = |block, _| !dictionary.directory.head_codes(block).is_empty();
-    let mut blocks = Blocks::storing(&stream, dictionary.block_len(), has_survivors);
+    let mut blocks = Blocks::storing(&stream, dictionary.block_len(), has_survivors)?;
     let heads = head_starts(dictionary, &tokens, &blocks)
         .ok_or_else(damaged("heads", "they do not match the keys"))?;
     for ((row, code), head) in blocks.rows.iter_mut().zip(starts).zip(heads) {

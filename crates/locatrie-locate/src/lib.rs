@@ -8,6 +8,8 @@ mod sampled;
 
 pub use anchors::{Anchors, ClimbCase};
 pub use compact::Compact;
+#[doc(hidden)]
+pub use compact::Marking;
 pub use intervals::Intervals;
 pub use locate::{Hits, Locate, Nodes};
 pub use locatrie_bits::EliasFano;

@@ -80,14 +80,18 @@ pub trait Locate: Persist + Clone + Debug + Send + Sync + sealed::Sealed {
     }
 
     /// Extends each of `hits` by its symbol. An index may overlap their cache misses.
-    #[doc(hidden)]
+    ///
+    /// # Panics
+    /// It may, if there are not as many symbols as hits.
     fn extend_each(&self, hits: &mut [Hits], symbols: &[Self::Symbol]) {
         hits.iter_mut().zip(symbols).for_each(|(hits, &symbol)| *hits = self.extend(hits, symbol));
     }
 
     /// Extends each of `hits` by all symbols of its rest, and tells `visit` its index with the id of
     /// each of its nodes, in no order. An index may locate first, and check the rest after.
-    #[doc(hidden)]
+    ///
+    /// # Panics
+    /// It may, if there are not as many rests as hits.
     fn locate_each(
         &self,
         hits: &[Hits],

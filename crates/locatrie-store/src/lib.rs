@@ -10,6 +10,7 @@ mod open;
 mod os;
 mod paged;
 mod pages;
+pub mod parallel;
 mod persist;
 mod reader;
 mod scratch;
@@ -27,7 +28,6 @@ pub use os::zeroed_vec;
 pub use paged::{Paged, View};
 pub use persist::Persist;
 pub use reader::Reader;
-#[doc(hidden)]
 pub use scratch::{PairSorter, Scratch, Spool, SpoolReader};
 #[cfg(feature = "serde")]
 #[doc(hidden)]

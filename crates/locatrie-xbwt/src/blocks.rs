@@ -58,7 +58,7 @@ impl<S: Symbol> Blocks<S> {
     pub(crate) fn new<I: Id + Sync>(tree: &Links<S>, order: &[I], sigma: usize) -> Self {
         let tasks = order.len().div_ceil(TASK_NODES);
         let found = (0..tasks).step_by(WAVE_TASKS).flat_map(|first| {
-            parallel::map(first..tasks.min(first + WAVE_TASKS), |task| {
+            parallel::map_each((first..tasks.min(first + WAVE_TASKS)).collect(), |task| {
                 scan(tree, order, task * TASK_NODES..order.len().min((task + 1) * TASK_NODES))
             })
         });

@@ -5,7 +5,7 @@ const WINDOW: usize = 8;
 
 /// A sorted list of numbers, which may repeat, in about eleven bytes each.
 #[derive(Debug)]
-pub struct Ranked {
+pub(crate) struct Ranked {
     /// Followed by a window of the greatest number.
     values: Vec<usize>,
     /// The log of a bucket's width.
@@ -16,7 +16,7 @@ pub struct Ranked {
 
 impl Ranked {
     /// `values` are in order.
-    pub fn new(mut values: Vec<usize>) -> Self {
+    pub(crate) fn new(mut values: Vec<usize>) -> Self {
         let last = values.last().copied().unwrap_or(0);
         let shift = (4 * last / values.len().max(1)).max(1).ilog2();
         let mut before = locatrie_store::zeroed_vec((last >> shift) + 2);
@@ -34,7 +34,7 @@ impl Ranked {
 
     /// How many are at most `limit`, and the least of the others or else `usize::MAX`.
     #[inline(always)]
-    pub fn count_through(&self, limit: usize) -> (usize, usize) {
+    pub(crate) fn count_through(&self, limit: usize) -> (usize, usize) {
         let bucket = (limit >> self.shift).min(self.before.len() - 2);
         let first = self.before[bucket];
         let window = &self.values[first..][..WINDOW + 1];

@@ -134,49 +134,52 @@ pub trait Xbwt: Persist + Clone + Debug + Send + Sync + sealed::Sealed {
     /// If the edges do not form one tree, which only a forged file can cause.
     fn to_trie(&self) -> Result<Trie<Self::Symbol>, Error> {
         let mut builder = TrieBuilder::new();
-        for_each_leaf(self, |shared, tail| builder.push_tail(shared, tail).ok())?;
+        self.for_each_leaf(|shared, tail| builder.push_tail(shared, tail).ok())?;
         Ok(builder.finish())
     }
 
-    /// What must be checked before [`to_trie`](Self::to_trie) may run on a forged file.
-    #[doc(hidden)]
+    /// Shows `visit` the path to each leaf, in order: how many symbols it shares with the last, and
+    /// the rest. It is [`to_trie`](Self::to_trie) without holding the trie.
+    ///
+    /// # Errors
+    /// If the edges do not form one tree, or `visit` declines a path by returning `None`.
+    fn for_each_leaf(
+        &self,
+        mut visit: impl FnMut(usize, &[Self::Symbol]) -> Option<()>,
+    ) -> Result<(), Error> {
+        let mut search = || {
+            // For each node on the path that has children left: its rank, its depth, those children
+            // and the label of the last one.
+            let mut pending = vec![(0, 0, 0..self.degree(0)?, None)];
+            let (mut tail, mut visited) = (Vec::new(), 1);
+            while let Some((mut colex, shared, mut ranks, mut last)) = pending.pop() {
+                tail.clear();
+                while let Some(rank) = ranks.next() {
+                    let (label, child) = self.child_by_rank(colex, rank)?;
+                    visited += 1;
+                    (last.take() < Some(label) && visited <= self.node_count()).then_some(())?;
+                    if !ranks.is_empty() {
+                        pending.push((colex, shared + tail.len(), ranks, Some(label)));
+                    }
+                    (colex, ranks) = (child, 0..self.degree(child)?);
+                    tail.push(label);
+                }
+                visit(shared, &tail)?;
+            }
+            (visited == self.node_count()).then_some(())
+        };
+        search().ok_or_else(|| Error::damaged("its edges do not form one tree"))
+    }
+
+    /// [`verify`](Persist::verify), which may leave out whether the edges form one tree. A caller
+    /// that goes on to [`to_trie`](Self::to_trie) or [`for_each_leaf`](Self::for_each_leaf) learns
+    /// that there, and so inverts the transform only once.
+    ///
+    /// # Errors
+    /// Names the first part that is damaged.
     fn verify_parts(&self) -> Result<(), Error> {
         self.verify()
     }
-}
-
-/// Shows `visit` the path to each leaf, in order: how many symbols it shares with the last, and the
-/// rest.
-///
-/// # Errors
-/// If the edges do not form one tree, or `visit` declines a path.
-#[doc(hidden)]
-pub fn for_each_leaf<X: Xbwt>(
-    xbwt: &X,
-    mut visit: impl FnMut(usize, &[X::Symbol]) -> Option<()>,
-) -> Result<(), Error> {
-    let mut search = || {
-        // For each node on the path that has children left: its rank, its depth, those children
-        // and the label of the last one.
-        let mut pending = vec![(0, 0, 0..xbwt.degree(0)?, None)];
-        let (mut tail, mut visited) = (Vec::new(), 1);
-        while let Some((mut colex, shared, mut ranks, mut last)) = pending.pop() {
-            tail.clear();
-            while let Some(rank) = ranks.next() {
-                let (label, child) = xbwt.child_by_rank(colex, rank)?;
-                visited += 1;
-                (last.take() < Some(label) && visited <= xbwt.node_count()).then_some(())?;
-                if !ranks.is_empty() {
-                    pending.push((colex, shared + tail.len(), ranks, Some(label)));
-                }
-                (colex, ranks) = (child, 0..xbwt.degree(child)?);
-                tail.push(label);
-            }
-            visit(shared, &tail)?;
-        }
-        (visited == xbwt.node_count()).then_some(())
-    };
-    search().ok_or_else(|| Error::damaged("its edges do not form one tree"))
 }
 
 /// The nodes that `pattern` leads to from those in `range`.

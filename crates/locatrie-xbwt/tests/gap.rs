@@ -31,7 +31,7 @@ fn many_groups_with_marks_answer_as_the_runs_do() {
     let gaps = check_fixture(
         env!("CARGO_MANIFEST_DIR"),
         "gap-xbwt-groups",
-        &GapXbwt::with_marks(&(&sorted).into(), marks),
+        &GapXbwt::with_marks(&sorted, marks),
     );
     assert!(nodes > 2 * 64 * 64);
 

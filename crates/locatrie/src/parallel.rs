@@ -1,6 +1,6 @@
 //! The uses of threads in this crate, which run in sequence without the `rayon` feature.
 
-pub(crate) use locatrie_xbwt::parallel::{join, map_each, threads};
+pub(crate) use locatrie_store::parallel::{join, map_each, threads};
 
 /// `work` of each item, in order, and on all threads if it is `large`.
 pub(crate) fn map<'a, T: Sync, R: Send>(

@@ -88,7 +88,7 @@ impl Persist for KeySet {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        let checked = BuildOptions::new().verify(self);
+        let checked = self.verify_with(&BuildOptions::new());
         checked.unwrap_or_else(|error| Err(Error::damaged(error.to_string())))
     }
 }

@@ -36,7 +36,7 @@ impl Verify {
         let mut progress = Progress::new();
         progress.start();
         let verdict =
-            progress.following(budget.applied_to(BuildOptions::new())).verify(index.keys());
+            index.keys().verify_with(&progress.following(budget.applied_to(BuildOptions::new())));
         drop(progress);
         let way_out = "rely on the checksums, which every command checks";
         verdict

@@ -1,5 +1,7 @@
 //! A stream cut into blocks of a fixed number of nodes, each of which can be played alone.
 
+use std::io;
+
 use locatrie_store::SpoolReader;
 
 use super::stream::Stream;
@@ -35,24 +37,25 @@ struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    fn new(labels: SpoolReader<'a>, ends: SpoolReader<'a>, place: Place) -> Self {
+    fn new(labels: SpoolReader<'a>, ends: SpoolReader<'a>, place: Place) -> io::Result<Self> {
         let mut player = Self { labels, ends, place, next: None, buffer: Vec::new() };
-        player.read_end();
-        player
+        player.read_end().map(|()| player)
     }
 
     #[inline]
-    fn read_end(&mut self) {
+    fn read_end(&mut self) -> io::Result<()> {
         self.place.byte = self.ends.position();
-        self.next = self.ends.number().map(|len| (len, self.ends.number().unwrap_or(0)));
+        let (len, drop) = (self.ends.number()?, self.ends.number()?);
+        self.next = len.map(|len| (len, drop.unwrap_or(0)));
+        Ok(())
     }
 
     /// Plays the next `len` nodes.
     #[inline]
-    fn play(&mut self, len: usize, mut visit: impl FnMut(Event)) {
+    fn play(&mut self, len: usize, mut visit: impl FnMut(Event)) -> io::Result<()> {
         let (first, mut played) = (self.labels.position(), 0);
         self.buffer.clear();
-        self.labels.append_to(len, &mut self.buffer);
+        self.labels.append_to(len, &mut self.buffer)?;
         while let Some((added, drop)) = self.next
             && self.place.node + added < first + len
         {
@@ -60,9 +63,10 @@ impl<'a> Player<'a> {
             visit(Event::Labels(&self.buffer[played..self.place.node - first]));
             visit(Event::End(drop));
             played = self.place.node - first;
-            self.read_end();
+            self.read_end()?;
         }
         visit(Event::Labels(&self.buffer[played..]));
+        Ok(())
     }
 }
 
@@ -82,7 +86,7 @@ pub(crate) struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub(crate) fn new(stream: &'a Stream, len: usize) -> Self {
+    pub(crate) fn new(stream: &'a Stream, len: usize) -> io::Result<Self> {
         Self::storing(stream, len, |_, survivors| survivors <= heads::survivor_limit(len))
     }
 
@@ -91,7 +95,7 @@ impl<'a> Blocks<'a> {
         stream: &'a Stream,
         len: usize,
         stores: impl Fn(usize, usize) -> bool,
-    ) -> Self {
+    ) -> io::Result<Self> {
         let count = stream.node_count().div_ceil(len);
         let (mut places, mut rows) = (Vec::with_capacity(count), Vec::with_capacity(count + 1));
         let (mut leaders, mut leader_starts) = (Vec::new(), vec![[0]]);
@@ -99,7 +103,7 @@ impl<'a> Blocks<'a> {
         let [labels, ends] =
             [&stream.labels, &stream.ends].map(|spool| spool.reader(0..usize::MAX));
         let (mut path, mut key) = (Vec::new(), 0);
-        let mut player = Player::new(labels, ends, Place::default());
+        let mut player = Player::new(labels, ends, Place::default())?;
         let (mut occurs, mut end) = ([false; SYMBOLS], Vec::new());
         for block in 0..count {
             if block % GROUP == 0 {
@@ -117,7 +121,7 @@ impl<'a> Blocks<'a> {
                     symbol::push_end(drop, &mut end);
                     end.drain(..).for_each(|symbol| occurs[usize::from(symbol)] = true);
                 }
-            });
+            })?;
             player.buffer.iter().for_each(|&label| occurs[usize::from(label)] = true);
             if block + 1 == count {
                 (row.low, row.label) = (0, u8::MAX);
@@ -132,7 +136,7 @@ impl<'a> Blocks<'a> {
         }
         rows.push(Row { key, ..Row::default() });
         let leaders = Leaders::new(&leader_starts, &leaders);
-        Self { stream, len, places, rows, leaders, survivors, survivor_starts, occurs }
+        Ok(Self { stream, len, places, rows, leaders, survivors, survivor_starts, occurs })
     }
 
     pub(crate) fn into_leaders(self) -> Leaders {
@@ -153,7 +157,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// Sets `texts` to the symbols of a block and to those of its stored survivors.
-    pub(crate) fn symbols(&self, block: usize, texts: &mut [Vec<Symbol>; 2]) {
+    pub(crate) fn symbols(&self, block: usize, texts: &mut [Vec<Symbol>; 2]) -> io::Result<()> {
         let widened = |bytes: &[u8], out: &mut Vec<Symbol>| {
             out.extend(bytes.iter().map(|&byte| Symbol::from(byte)));
         };
@@ -165,10 +169,11 @@ impl<'a> Blocks<'a> {
             .stream
             .ends
             .reader(place.byte..next.map_or(usize::MAX, |next| next.byte + END_BYTES));
-        Player::new(labels, ends, place).play(self.len, |event| match event {
+        Player::new(labels, ends, place)?.play(self.len, |event| match event {
             Event::Labels(labels) => widened(labels, keys),
             Event::End(drop) => symbol::push_end(drop, keys),
-        });
+        })?;
         widened(self.survivors(block), survivors);
+        Ok(())
     }
 }

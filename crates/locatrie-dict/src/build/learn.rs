@@ -8,6 +8,7 @@
 //! if those code it in fewer bits.
 
 use std::cmp::Reverse;
+use std::io;
 
 use super::blocks::Blocks;
 use super::parse::{Coded, Parser};
@@ -30,7 +31,7 @@ const LONG_TEXT: usize = 1 << 18;
 type Candidate = (usize, Vec<Symbol>);
 
 /// At most `limit` tokens, or more if the single symbols alone are more.
-pub(super) fn learn(blocks: &Blocks, limit: usize) -> Vec<Vec<Symbol>> {
+pub(super) fn learn(blocks: &Blocks, limit: usize) -> io::Result<Vec<Vec<Symbol>>> {
     let occurring = (0..).zip(blocks.occurs).filter(|&(_, occurs)| occurs);
     let mut tokens = Vec::from_iter(occurring.map(|(symbol, _)| vec![symbol]));
     let singles = tokens.len();
@@ -41,7 +42,8 @@ pub(super) fn learn(blocks: &Blocks, limit: usize) -> Vec<Vec<Symbol>> {
         let size = size.max(2 * singles).min(limit);
         let stride = (blocks.symbol_count() / (size * SAMPLE_PER_TOKEN)).clamp(1, blocks.count());
         let sample = Vec::from_iter((round * 7 % stride..blocks.count()).step_by(stride));
-        let coded = Vec::from_iter(encode(blocks, &sample, &Parser::new(&tokens)));
+        let coded =
+            encode(blocks, &sample, &Parser::new(&tokens)).collect::<io::Result<Vec<_>>>()?;
 
         let mut candidates = frequent_pairs(&tokens, &coded, size / 2);
         let uses = uses(tokens.len(), &coded).into_iter().skip(singles);
@@ -52,18 +54,20 @@ pub(super) fn learn(blocks: &Blocks, limit: usize) -> Vec<Vec<Symbol>> {
         tokens.extend(best(candidates, size - singles));
     }
     if blocks.symbol_count() < LONG_TEXT || singles >= limit {
-        return tokens;
+        return Ok(tokens);
     }
     let stride = (blocks.symbol_count() / (limit * SAMPLE_PER_TOKEN)).clamp(1, blocks.count());
     let sample = |first| Vec::from_iter((first..blocks.count()).step_by(stride));
-    let Some(leaves) = tunstall::leaves(blocks, &sample(0), limit - singles) else { return tokens };
+    let Some(leaves) = tunstall::leaves(blocks, &sample(0), limit - singles)? else {
+        return Ok(tokens);
+    };
     let (other, unseen) = ([&tokens[..singles], &leaves].concat(), sample(stride / 2));
     let bits = |tokens: &[Vec<Symbol>]| {
-        let codes: usize =
-            encode(blocks, &unseen, &Parser::new(tokens)).map(|it| it.codes.len()).sum();
-        codes * Tokens::code_width(tokens.len())
+        let parser = Parser::new(tokens);
+        let codes = encode(blocks, &unseen, &parser).map(|coded| Ok(coded?.codes.len()));
+        codes.sum::<io::Result<usize>>().map(|codes| codes * Tokens::code_width(tokens.len()))
     };
-    if bits(&other) < bits(&tokens) { other } else { tokens }
+    Ok(if bits(&other)? < bits(&tokens)? { other } else { tokens })
 }
 
 /// How often each of `count` tokens occurs. Each use saves a code or more.

@@ -6,9 +6,10 @@ mod parse;
 pub(crate) mod stream;
 mod tunstall;
 
-use std::fmt;
+use std::{fmt, io};
 
 use locatrie_bits::{BitBuffer, Table};
+use locatrie_store::parallel;
 
 use self::blocks::Blocks;
 use self::parse::{Coded, Parser};
@@ -23,6 +24,8 @@ const DEFAULT_MAX_TOKENS: usize = 1 << 15;
 /// The blocks that one task codes, and the tasks whose codes are held at once.
 const TASK_BLOCKS: usize = 64;
 const WAVE_TASKS: usize = 32;
+/// A build of fewer symbols is over before a pool of threads has started.
+const THREADS_FROM: usize = 100_000;
 /// What a block takes in the file beside its codes, at the most.
 const DIRECTORY_BYTES: usize = 24;
 /// The working memory for a block's row and place, and for a token's states and share of a sample.
@@ -49,6 +52,37 @@ impl fmt::Display for OrderError {
 }
 
 impl std::error::Error for OrderError {}
+
+/// Why [`DictionaryBuilder::code`] made no dictionary.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum CodingError {
+    /// Its codes would not fit in the room that they were given.
+    #[non_exhaustive]
+    TooLarge {
+        /// The size of the dictionary, or a little more.
+        bytes: usize,
+    },
+    /// The keys could not be read.
+    Io(io::Error),
+}
+
+impl fmt::Display for CodingError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooLarge { bytes } => write!(f, "the dictionary needs room for {bytes} bytes"),
+            Self::Io(error) => write!(f, "cannot read the keys: {error}"),
+        }
+    }
+}
+
+impl std::error::Error for CodingError {}
+
+impl From<io::Error> for CodingError {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
 
 /// Builds a [`Dictionary`] from keys in byte order. It holds a byte for each node and about two for
 /// each key. The same keys and settings give the same bytes on any machine.
@@ -103,11 +137,11 @@ impl DictionaryBuilder {
 
     /// Learns the tokens and codes the keys, in linear time and on all threads.
     pub fn finish(self) -> Dictionary {
-        self.code(&self.stream, usize::MAX).unwrap_or_else(|_| unreachable!("it has no bound"))
+        self.code(&self.stream, usize::MAX)
+            .unwrap_or_else(|_| unreachable!("it has no bound and no file"))
     }
 
     /// The nodes in a block of the dictionary of `stream`.
-    #[doc(hidden)]
     pub fn block_len_for(&self, stream: &Stream) -> usize {
         self.block_len.unwrap_or(default_block_len(stream.key_count(), stream.node_count()))
     }
@@ -118,8 +152,8 @@ impl DictionaryBuilder {
         self.max_tokens.unwrap_or(fitting.min(DEFAULT_MAX_TOKENS))
     }
 
-    /// The memory that [`code`](Self::code) takes beside the codes.
-    #[doc(hidden)]
+    /// The memory that [`code`](Self::code) takes beside the codes, from above. It
+    /// also covers [`Dictionary::verified_keys`].
     pub fn working_memory(&self, stream: &Stream) -> usize {
         let blocks = stream.node_count() / self.block_len_for(stream);
         BYTES_PER_BLOCK * blocks
@@ -128,21 +162,20 @@ impl DictionaryBuilder {
     }
 
     /// A size that no dictionary of so many nodes is below.
-    #[doc(hidden)]
     pub fn least_bytes(nodes: usize) -> usize {
         nodes / TOKEN_LEN * Tokens::code_width(1) / 8
     }
 
-    /// The dictionary of `stream`, with these settings.
+    /// The dictionary of `stream` with these settings, which ignores any keys that were pushed.
+    /// With no `room` it only measures.
     ///
     /// # Errors
-    /// If its codes take more than `room` bytes: its size, or a little more.
-    #[doc(hidden)]
-    pub fn code(&self, stream: &Stream, room: usize) -> Result<Dictionary, usize> {
+    /// If its codes take more than `room` bytes, or the stream's temporary file fails.
+    pub fn code(&self, stream: &Stream, room: usize) -> Result<Dictionary, CodingError> {
         let (key_count, node_count) = (stream.key_count(), stream.node_count());
         let block_len = self.block_len_for(stream);
-        let mut blocks = Blocks::new(stream, block_len);
-        let tokens = learn::learn(&blocks, self.max_tokens_for(stream));
+        let mut blocks = Blocks::new(stream, block_len)?;
+        let tokens = learn::learn(&blocks, self.max_tokens_for(stream))?;
 
         let (width, mut rows) =
             (Tokens::code_width(tokens.len()), std::mem::take(&mut blocks.rows));
@@ -151,6 +184,7 @@ impl DictionaryBuilder {
         let mut ends = rows[1..].iter_mut();
         let mut code_count = 0;
         for coded in encode(&blocks, &all, &parser) {
+            let coded = coded?;
             code_count += coded.codes.len();
             if code_count * width / 8 > room {
                 continue;
@@ -163,9 +197,8 @@ impl DictionaryBuilder {
             }
         }
         if code_count * width / 8 > room {
-            return Err(code_count * width / 8
-                + DIRECTORY_BYTES * rows.len()
-                + 2 * TOKEN_LEN * tokens.len());
+            let tables = DIRECTORY_BYTES * rows.len() + 2 * TOKEN_LEN * tokens.len();
+            return Err(CodingError::TooLarge { bytes: code_count * width / 8 + tables });
         }
         drop((all, parser));
         let leaders = blocks.into_leaders();
@@ -194,28 +227,29 @@ fn default_block_len(keys: usize, nodes: usize) -> usize {
     }
 }
 
-fn encode_task(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> Coded {
+fn encode_task(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> io::Result<Coded> {
     let (mut texts, mut symbols, mut starts) = (Default::default(), Vec::new(), vec![0]);
     for &block in chosen {
-        blocks.symbols(block, &mut texts);
+        blocks.symbols(block, &mut texts)?;
         for text in &texts {
             symbols.extend_from_slice(text);
             starts.push(symbols.len());
         }
     }
-    parser.parse(&symbols, &starts)
+    Ok(parser.parse(&symbols, &starts))
 }
 
 /// Codes the `chosen` blocks in order, a wave of them at a time on all threads.
-fn encode(blocks: &Blocks, chosen: &[usize], parser: &Parser) -> impl Iterator<Item = Coded> {
+fn encode(
+    blocks: &Blocks,
+    chosen: &[usize],
+    parser: &Parser,
+) -> impl Iterator<Item = io::Result<Coded>> {
     let code = move |task: &[usize]| encode_task(blocks, task, parser);
-    chosen.chunks(WAVE_TASKS * TASK_BLOCKS).flat_map(move |wave| -> Vec<Coded> {
-        // A small build is over before a pool of threads has started.
-        #[cfg(feature = "rayon")]
-        if blocks.symbol_count() > 100_000 {
-            use rayon::prelude::*;
-            return wave.par_chunks(TASK_BLOCKS).map(code).collect();
+    chosen.chunks(WAVE_TASKS * TASK_BLOCKS).flat_map(move |wave| {
+        match blocks.symbol_count() > THREADS_FROM {
+            true => parallel::map_each(wave.chunks(TASK_BLOCKS).collect(), code),
+            false => wave.chunks(TASK_BLOCKS).map(code).collect(),
         }
-        wave.chunks(TASK_BLOCKS).map(code).collect()
     })
 }

@@ -3,12 +3,24 @@
 //! They lie in spools, so they need not fit in memory and can be read any number of times.
 
 use std::cmp::Ordering;
+use std::io;
 
 use locatrie_store::{Scratch, Spool, SpoolReader};
 
 use crate::common_prefix;
 
-/// Distinct keys in byte order.
+/// Distinct keys in byte order, front-coded in a [`Scratch`]: what a dictionary is made of when its
+/// keys need not fit in memory. It takes a byte for each node and about two for each key.
+///
+/// ```
+/// use locatrie_dict::{DictionaryBuilder, Scratch, Stream};
+///
+/// let mut stream = Stream::new(&Scratch::new(1 << 20, std::env::temp_dir()));
+/// assert!(stream.push(b"ant").is_gt() && stream.push(b"anthem").is_gt());
+/// assert!(stream.push(b"and").is_lt());
+/// assert!(DictionaryBuilder::new().code(&stream, usize::MAX)?.iter().eq([&b"ant"[..], b"anthem"]));
+/// # Ok::<(), locatrie_dict::CodingError>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Stream {
     /// The label of each node but the root.
@@ -19,6 +31,7 @@ pub struct Stream {
     key_count: usize,
     longest_key: usize,
     longest_shared: usize,
+    is_closed: bool,
 }
 
 impl Stream {
@@ -48,7 +61,7 @@ impl Stream {
         self.longest_shared
     }
 
-    /// The last key, which is empty if there is none.
+    /// The last key, which is empty if there is none or the stream is closed.
     pub fn last_key(&self) -> &[u8] {
         &self.last_key
     }
@@ -71,6 +84,9 @@ impl Stream {
     }
 
     /// Adds `key` if it is greater than the last, and tells how they compare.
+    ///
+    /// # Panics
+    /// If the stream is closed.
     #[inline]
     pub fn push(&mut self, key: &[u8]) -> Ordering {
         let (order, shared) = self.compare(key);
@@ -81,8 +97,13 @@ impl Stream {
     }
 
     /// Adds a greater key that shares exactly `shared` bytes with the last.
+    ///
+    /// # Panics
+    /// If the key is not such a one, or the stream is closed.
     #[inline]
     pub fn push_tail(&mut self, shared: usize, tail: &[u8]) {
+        let follows = shared <= self.last_key.len() && self.order_of(shared, tail).is_gt();
+        assert!(follows && !self.is_closed, "the key does not follow the last of an open stream");
         if self.key_count > 0 {
             self.ends.push_number(self.last_key.len() - shared);
         }
@@ -97,36 +118,42 @@ impl Stream {
 
     /// Frees the copy of the last key. No key may be added afterwards.
     pub fn close(&mut self) {
-        self.last_key = Vec::new();
+        (self.last_key, self.is_closed) = (Vec::new(), true);
     }
 
-    /// For each key, how many bytes it shares with the one before, and how many it adds.
-    pub fn lengths(&self) -> Lengths<'_> {
-        Lengths { ends: self.ends.reader(0..usize::MAX), shared: 0 }
+    /// For each key, how many bytes it shares with the one before, and how many it adds. If the
+    /// scratch fails, its error is the last item.
+    pub fn lengths(&self) -> impl Iterator<Item = io::Result<(usize, usize)>> {
+        let mut lengths = Lengths::new(self);
+        std::iter::from_fn(move || lengths.read().transpose())
     }
 
     /// Reads the keys from the first.
-    pub fn reader(&self) -> StreamReader<'_> {
-        let (labels, mut lengths) = (self.labels.reader(0..usize::MAX), self.lengths());
-        StreamReader { labels, next: lengths.next(), lengths, key: Vec::new() }
+    ///
+    /// # Errors
+    /// Those of [`Scratch::check`].
+    pub fn reader(&self) -> io::Result<StreamReader<'_>> {
+        let (labels, mut lengths) = (self.labels.reader(0..usize::MAX), Lengths::new(self));
+        Ok(StreamReader { labels, next: lengths.read()?, lengths, key: Vec::new() })
     }
 }
 
-/// The iterator of [`Stream::lengths`].
 #[derive(Debug)]
-pub struct Lengths<'a> {
+struct Lengths<'a> {
     ends: SpoolReader<'a>,
     shared: usize,
 }
 
-impl Iterator for Lengths<'_> {
-    type Item = (usize, usize);
+impl<'a> Lengths<'a> {
+    fn new(stream: &'a Stream) -> Self {
+        Self { ends: stream.ends.reader(0..usize::MAX), shared: 0 }
+    }
 
     #[inline]
-    fn next(&mut self) -> Option<(usize, usize)> {
-        let (shared, added) = (self.shared, self.ends.number()?);
-        self.shared = shared + added - self.ends.number().unwrap_or(0);
-        Some((shared, added))
+    fn read(&mut self) -> io::Result<Option<(usize, usize)>> {
+        let (shared, Some(added)) = (self.shared, self.ends.number()?) else { return Ok(None) };
+        self.shared = shared + added - self.ends.number()?.unwrap_or(0);
+        Ok(Some((shared, added)))
     }
 }
 
@@ -146,13 +173,17 @@ impl StreamReader<'_> {
         self.next
     }
 
-    /// Moves to the next key, and returns how many bytes it shares with the last.
+    /// Moves to the next key, if there is one, and returns how many bytes it shares with the last.
+    ///
+    /// # Errors
+    /// Those of [`Scratch::check`]. The reader is then at its end.
     #[inline]
-    pub fn advance(&mut self) -> Option<usize> {
-        let (shared, added) = std::mem::replace(&mut self.next, self.lengths.next())?;
+    pub fn advance(&mut self) -> io::Result<Option<usize>> {
+        let Some((shared, added)) = self.next.take() else { return Ok(None) };
         self.key.truncate(shared);
-        self.labels.append_to(added, &mut self.key);
-        Some(shared)
+        self.labels.append_to(added, &mut self.key)?;
+        self.next = self.lengths.read()?;
+        Ok(Some(shared))
     }
 
     /// The key that it has moved to.

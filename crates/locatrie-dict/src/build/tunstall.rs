@@ -6,6 +6,7 @@
 //! contexts and runs too.
 
 use std::collections::BinaryHeap;
+use std::io;
 
 use super::blocks::Blocks;
 use crate::symbol::{FIRST_DROP, Symbol};
@@ -19,17 +20,22 @@ const SHORT: usize = 3;
 const RARE: usize = 64;
 
 /// At most `room` tokens of two or more symbols for the `sample` of blocks, if it has few symbols.
-pub(super) fn leaves(blocks: &Blocks, sample: &[usize], room: usize) -> Option<Vec<Vec<Symbol>>> {
+pub(super) fn leaves(
+    blocks: &Blocks,
+    sample: &[usize],
+    room: usize,
+) -> io::Result<Option<Vec<Vec<Symbol>>>> {
     let (mut text, mut texts) = (Vec::new(), Default::default());
     for &block in sample {
-        blocks.symbols(block, &mut texts);
+        blocks.symbols(block, &mut texts)?;
         text.extend_from_slice(&texts[0]);
         // No token has a drop, so one parts the blocks.
         text.push(FIRST_DROP);
     }
-    if !has_few_symbols(&text) {
-        return None;
-    }
+    Ok(has_few_symbols(&text).then(|| grow(&text, room)).flatten())
+}
+
+fn grow(text: &[Symbol], room: usize) -> Option<Vec<Vec<Symbol>>> {
     // A leaf is its number of occurrences, where they begin in `places`, and its length.
     let mut places = Vec::from_iter(0..u32::try_from(text.len()).ok()?);
     let (mut open, mut closed) = (BinaryHeap::from([(places.len(), 0, 0)]), Vec::new());

@@ -235,8 +235,10 @@ impl<S: Symbol, B: RankSelect> Persist for Anchors<S, B> {
 }
 
 impl<S: Symbol, B: RankSelect> Anchors<S, B> {
-    /// [`Persist::verify`], which has the trie in the end.
-    #[doc(hidden)]
+    /// [`Persist::verify`], which sorts the trie of the index's leaves on its way, and here returns it.
+    ///
+    /// # Errors
+    /// Names the first part that is damaged.
     pub fn verified_trie(&self) -> Result<SortedTrie<S>, Error> {
         let sorted = crate::locate::inverted(&self.xbwt)?;
         self.tree.verify_as("tree")?;

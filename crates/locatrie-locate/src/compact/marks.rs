@@ -1,13 +1,62 @@
 //! Which nodes the `compact` index marks.
 
+use std::io;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use locatrie_bits::BitBuffer;
+use locatrie_dict::Stream;
 
 use crate::Trie;
 
+const DEFAULT_SAMPLE: usize = 32;
+
+/// The rule for the marks beside one dictionary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Marking {
+    block_len: usize,
+    pub(super) sample: usize,
+}
+
+impl Marking {
+    /// For blocks of `block_len` nodes, at this sampling distance or the default.
+    pub fn new(block_len: usize, sample: Option<NonZeroUsize>) -> Self {
+        Self { block_len, sample: sample.map_or(DEFAULT_SAMPLE, usize::from).min(block_len) }
+    }
+
+    /// A one for each marked node of the trie of `keys`.
+    ///
+    /// # Errors
+    /// If their temporary file fails.
+    pub fn of_stream(self, keys: &Stream) -> io::Result<BitBuffer> {
+        let mut outcome = Ok(());
+        let lengths = keys.lengths().map_while(|it| it.map_err(|error| outcome = Err(error)).ok());
+        let paths = lengths.map(|(shared, added)| shared + 1..shared + added + 1);
+        let paths = std::iter::once(0..1).chain(paths);
+        let marks = choose(keys.node_count(), paths, self.block_len, self.sample);
+        outcome.map(|()| marks)
+    }
+
+    pub(super) fn of_trie(self, trie: &Trie<u8>) -> BitBuffer {
+        let paths = depths(trie).map(|depth| depth..depth + 1);
+        choose(trie.node_count(), paths, self.block_len, self.sample)
+    }
+
+    /// About how many nodes are marked, on long keys. Longer distances save few more, since every
+    /// block has marks of its own.
+    pub fn likely_count(self, nodes: usize) -> usize {
+        nodes / self.sample.min(2 * DEFAULT_SAMPLE)
+    }
+
+    /// The bytes of so many marks that every path has one in each t nodes. No index has fewer.
+    pub fn least_bytes(self, nodes: usize, keys: usize) -> usize {
+        let marks = nodes.saturating_sub(keys.saturating_mul(self.sample - 1)) / self.sample;
+        marks * nodes.ilog2() as usize / 8
+    }
+}
+
 /// The depth of each node, in pre-order.
-pub(super) fn depths(trie: &Trie<u8>) -> impl Iterator<Item = usize> {
+fn depths(trie: &Trie<u8>) -> impl Iterator<Item = usize> {
     let parentheses = trie.parentheses();
     let opens = (0..parentheses.len()).filter(|&position| parentheses.get(position) == Some(true));
     opens.enumerate().map(|(node, position)| 2 * node - position)
@@ -25,7 +74,7 @@ struct Stretch {
 /// node fewer than `sample` steps below a mark. A walk up from any node then ends in its own block.
 ///
 /// `paths` are the depths of all `node_count` nodes in pre-order.
-pub(super) fn choose(
+fn choose(
     node_count: usize,
     paths: impl Iterator<Item = Range<usize>>,
     block_len: usize,

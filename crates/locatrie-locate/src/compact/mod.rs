@@ -5,23 +5,17 @@ mod marks;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
-use locatrie_bits::BitBuffer;
-use locatrie_dict::{Dictionary, DictionaryBuilder, Stream};
-use locatrie_store::{PairSorter, Reader, Scratch, Writer};
-use locatrie_xbwt::{Above, Batch, ByteRuns, GapXbwt};
+use locatrie_dict::{Dictionary, DictionaryBuilder};
+use locatrie_store::{Reader, Writer};
+use locatrie_xbwt::{Above, GapXbwt};
 
+pub use self::marks::Marking;
 use crate::locate::sealed::Sealed;
 use crate::{DAMAGED, Error, Hits, Locate, Persist, SortedTrie, TrieBuilder, Xbwt};
 
-const DEFAULT_SAMPLE: usize = 32;
 /// The walks that advance together.
 const WALKS: usize = 1024;
-
-fn sample_for(chosen: Option<NonZeroUsize>, block_len: usize) -> usize {
-    chosen.map_or(DEFAULT_SAMPLE, usize::from).min(block_len)
-}
 
 /// The smallest index where keys repeat little, as real paths and words do. It holds the keys too,
 /// as a [`Dictionary`].
@@ -66,62 +60,16 @@ impl Compact {
         sample: Option<NonZeroUsize>,
     ) -> Self {
         assert_eq!(dictionary.node_count(), sorted.node_count(), "the dictionary has other keys");
-        let sample = sample_for(sample, dictionary.block_len());
-        let paths = marks::depths(sorted.trie()).map(|depth| depth..depth + 1);
-        let marks = marks::choose(sorted.node_count(), paths, dictionary.block_len(), sample);
+        let marking = Marking::new(dictionary.block_len(), sample);
+        let marks = marking.of_trie(sorted.trie());
         let marked = sorted.nodes().enumerate().filter(|&(_, node)| marks.get(node) == Some(true));
-        Self { xbwt: GapXbwt::with_marks(&sorted.into(), marked), dictionary, sample }
+        Self::from_parts(dictionary, GapXbwt::with_marks(sorted, marked), marking)
     }
 
-    /// Which nodes of `keys` are marked beside a dictionary with blocks of `block_len`.
+    /// The index whose `xbwt` has the id of each node that `marking` chooses as its marks.
     #[doc(hidden)]
-    pub fn choose_marks(
-        keys: &Stream,
-        block_len: usize,
-        sample: Option<NonZeroUsize>,
-    ) -> BitBuffer {
-        let paths = keys.lengths().map(|(shared, added)| shared + 1..shared + added + 1);
-        let paths = std::iter::once(0..1).chain(paths);
-        marks::choose(keys.node_count(), paths, block_len, sample_for(sample, block_len))
-    }
-
-    /// The XBWT with these runs and those `marks`, whose ranks a walk over the keys finds.
-    #[doc(hidden)]
-    pub fn mark_runs(
-        runs: &ByteRuns,
-        marks: BitBuffer,
-        waves: impl Iterator<Item = Vec<Batch>> + Send,
-        scratch: &Scratch,
-    ) -> GapXbwt {
-        let mut marked = PairSorter::new(runs.node_count(), scratch);
-        marked.push(0, 0);
-        let marked = Mutex::new(marked);
-        runs.walk_to(&marks, waves, |found| {
-            let mut marked = marked.lock().unwrap_or_else(PoisonError::into_inner);
-            found.into_iter().for_each(|(colex, node)| marked.push(colex, node));
-        });
-        drop(marks);
-        let marked = marked.into_inner().unwrap_or_else(PoisonError::into_inner);
-        GapXbwt::with_marks(runs, marked.into_sorted())
-    }
-
-    /// The index with the XBWT of [`mark_runs`](Self::mark_runs).
-    #[doc(hidden)]
-    pub fn from_parts(dictionary: Dictionary, xbwt: GapXbwt, sample: Option<NonZeroUsize>) -> Self {
-        Self { sample: sample_for(sample, dictionary.block_len()), dictionary, xbwt }
-    }
-
-    /// About how many nodes are marked, on long keys.
-    #[doc(hidden)]
-    pub fn likely_marks(nodes: usize, sample: Option<NonZeroUsize>) -> usize {
-        nodes / sample_for(sample, 2 * DEFAULT_SAMPLE)
-    }
-
-    /// The bytes of so many marks that every path has one in each t nodes. No index has fewer.
-    #[doc(hidden)]
-    pub fn least_mark_bytes(nodes: usize, keys: usize, sample: Option<NonZeroUsize>) -> usize {
-        let sample = sample_for(sample, usize::MAX);
-        nodes.saturating_sub(keys.saturating_mul(sample - 1)) / sample * nodes.ilog2() as usize / 8
+    pub fn from_parts(dictionary: Dictionary, xbwt: GapXbwt, marking: Marking) -> Self {
+        Self { sample: marking.sample, dictionary, xbwt }
     }
 
     /// The keys.

@@ -90,7 +90,7 @@ impl Phi {
     }
 
     /// `pairs` are increasing nodes with their successors, among them the first of each interval.
-    /// Only the first `most` intervals are kept.
+    /// Only the first `most` intervals are kept. If `scratch` fails, the result is of no use.
     pub(super) fn from_successors(
         nodes: usize,
         pairs: impl Iterator<Item = (usize, usize)>,
@@ -107,7 +107,7 @@ impl Phi {
             })
         });
         let shifts = PackedInts::with_width(width, shifts.take(most));
-        let starts = lens.numbers().scan(0, |start, len| {
+        let starts = lens.numbers().map_while(Result::ok).scan(0, |start, len| {
             *start += len;
             Some(*start)
         });

@@ -6,74 +6,20 @@
 //! co-lex order, and only a source can start an interval. The walk finds both with their ranks, and
 //! three sorts, on the disk if need be, pair them and put them back in pre-order.
 
+use std::io;
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
 
-use locatrie_bits::{BitBuffer, PackedInts, PackedIntsBuilder};
-use locatrie_store::{PairSorter, Scratch};
-use locatrie_xbwt::{Batch, ByteRuns, Ranked, RunXbwt, parallel};
+use locatrie_bits::{PackedInts, PackedIntsBuilder};
+use locatrie_store::{PairSorter, Scratch, parallel};
+use locatrie_xbwt::{Batch, ByteRuns, RunXbwt};
 
 use super::phi::Phi;
 use super::{Intervals, sample_for};
 
-/// Up to so many nodes a run, a bit for each node is smaller than a list.
-const DENSE_UP_TO: usize = 100;
-const CELLS_PER_CHANGE: usize = 8;
 /// The nodes that a thread examines between two turns at the shared findings.
 const TURN_NODES: usize = 1 << 12;
 const WAVE_PAIRS: usize = 1 << 14;
-
-/// The co-lex ranks at which the first label changes, with 0 and n.
-enum Changes {
-    Dense(BitBuffer),
-    Sparse {
-        ranks: Ranked,
-        /// For each cell of 2 to the power of `shift` ranks, whether a change is in it or right
-        /// after it. Most have none, and so spare the search.
-        cells: BitBuffer,
-        shift: u32,
-    },
-}
-
-impl Changes {
-    fn new(runs: &ByteRuns) -> Self {
-        let for_each = |visit: &mut dyn FnMut(usize)| {
-            let mut previous = None;
-            runs.for_each_block(|nodes, labels| {
-                if previous.replace(labels.first()) != Some(labels.first()) {
-                    visit(nodes.start);
-                }
-            });
-            visit(runs.node_count());
-        };
-        if runs.node_count() <= DENSE_UP_TO * runs.run_count() {
-            let mut bits = BitBuffer::zeros(runs.node_count() + 1);
-            for_each(&mut |colex| bits.set(colex, true));
-            return Self::Dense(bits);
-        }
-        let mut ranks = Vec::new();
-        for_each(&mut |colex| ranks.push(colex));
-        let shift = (runs.node_count() / (CELLS_PER_CHANGE * ranks.len())).max(1).ilog2();
-        let mut cells = BitBuffer::zeros((runs.node_count() >> shift) + 1);
-        for colex in ranks.iter().flat_map(|&colex| [colex.saturating_sub(1), colex]) {
-            cells.set(colex >> shift, true);
-        }
-        Self::Sparse { ranks: Ranked::new(ranks), cells, shift }
-    }
-
-    /// Whether the first label changes at this rank, and whether at the next.
-    #[inline(always)]
-    fn around(&self, colex: usize) -> [bool; 2] {
-        match self {
-            Self::Dense(bits) => [colex, colex + 1].map(|colex| bits.get(colex) == Some(true)),
-            Self::Sparse { cells, shift, .. } if cells.get(colex >> shift) != Some(true) => {
-                [false; 2]
-            }
-            Self::Sparse { ranks, .. } => [colex, colex + 1]
-                .map(|colex| colex == 0 || ranks.count_through(colex - 1).1 == colex),
-        }
-    }
-}
 
 /// Nodes by their co-lex ranks.
 struct Findings {
@@ -84,11 +30,11 @@ struct Findings {
 
 fn find(
     runs: &ByteRuns,
-    waves: impl Iterator<Item = Vec<Batch>> + Send,
+    waves: impl Iterator<Item = io::Result<Vec<Batch>>> + Send,
     sample: usize,
     scratch: &Scratch,
-) -> Findings {
-    let (nodes, changes) = (runs.node_count(), Changes::new(runs));
+) -> io::Result<Findings> {
+    let (nodes, changes_around) = (runs.node_count(), runs.first_label_changes());
     let [mut targets, mut sources] = [(); 2].map(|()| PairSorter::new(nodes, scratch));
     targets.push(0, 0);
     sources.push(0, 0);
@@ -97,7 +43,7 @@ fn find(
     let findings = Mutex::new(Findings { targets, sources, samples });
     runs.walk_all(waves, |batch, ids, ranks| {
         // Whether each node is a target, and whether a source. The first child's parent comes before it.
-        let mut roles = Vec::from_iter(ranks[..ids.len()].iter().map(|&rank| changes.around(rank)));
+        let mut roles = Vec::from_iter(ranks[..ids.len()].iter().map(|&rank| changes_around(rank)));
         batch
             .stretches()
             .filter(|(_, goes_on)| !goes_on)
@@ -120,8 +66,8 @@ fn find(
             found(1).for_each(|(rank, node)| all.sources.push(rank, node));
             found(2).for_each(|(rank, node)| all.samples.set(rank / sample, node));
         }
-    });
-    findings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    })?;
+    Ok(findings.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
 /// Each source with the next target. Both lists are sorted at the same time, a wave at a time.
@@ -130,9 +76,10 @@ fn pair_up(
     targets: PairSorter,
     nodes: usize,
     scratch: &Scratch,
-) -> PairSorter {
-    let mut sources = sources.into_sorted().map(|(_, node)| node);
-    let mut targets = targets.into_sorted().skip(1).map(|(_, node)| node).chain([0]);
+) -> io::Result<PairSorter> {
+    let mut sources = sources.into_sorted().map_while(Result::ok).map(|(_, node)| node);
+    let mut targets =
+        targets.into_sorted().map_while(Result::ok).skip(1).map(|(_, node)| node).chain([0]);
     let mut successors = PairSorter::new(nodes, scratch);
     loop {
         let (from, to) = parallel::join(
@@ -141,7 +88,7 @@ fn pair_up(
             || Vec::from_iter(targets.by_ref().take(WAVE_PAIRS)),
         );
         if from.is_empty() {
-            return successors;
+            return scratch.check().map(|()| successors);
         }
         from.into_iter().zip(to).for_each(|(source, target)| successors.push(source, target));
     }
@@ -150,26 +97,35 @@ fn pair_up(
 impl Intervals<u8> {
     /// What [`build`](Self::build) makes of the trie with these runs, whose keys come as `waves`.
     /// If that has `most_intervals` or more, φ is cut short there, and only the XBWT is of any use.
+    ///
+    /// # Errors
+    /// If `waves`, `into_xbwt` or `scratch` fails.
     #[doc(hidden)]
     pub fn from_runs(
         runs: ByteRuns,
-        waves: impl Iterator<Item = Vec<Batch>> + Send,
+        waves: impl Iterator<Item = io::Result<Vec<Batch>>> + Send,
         sample: Option<NonZeroUsize>,
-        into_xbwt: impl FnOnce(ByteRuns) -> RunXbwt<u8>,
+        into_xbwt: impl FnOnce(ByteRuns) -> io::Result<RunXbwt<u8>>,
         most_intervals: usize,
         scratch: &Scratch,
-    ) -> Self {
+    ) -> io::Result<Self> {
         let (nodes, sample) =
             (runs.node_count(), sample_for(sample, runs.node_count(), runs.run_count()));
-        let Findings { targets, sources, samples } = find(&runs, waves, sample, scratch);
-        let xbwt = into_xbwt(runs);
-        let successors = pair_up(sources, targets, nodes, scratch);
-        let phi = Phi::from_successors(nodes, successors.into_sorted(), most_intervals, scratch);
-        Self { xbwt, phi, sample, samples: samples.finish().into() }
+        let Findings { targets, sources, samples } = find(&runs, waves, sample, scratch)?;
+        let xbwt = into_xbwt(runs)?;
+        let mut successors = pair_up(sources, targets, nodes, scratch)?.into_sorted();
+        // A φ that a failure cuts short still needs its first interval.
+        let first = successors.next().transpose()?;
+        let successors = first.into_iter().chain(successors.map_while(Result::ok));
+        let phi = Phi::from_successors(nodes, successors, most_intervals, scratch);
+        scratch.check().map(|()| Self { xbwt, phi, sample, samples: samples.finish().into() })
     }
 
-    /// The bytes of the samples and of a φ with so many intervals, or a little less.
-    #[doc(hidden)]
+    /// About how many bytes the index takes beside its XBWT, and never more than it does, for a trie
+    /// of so many nodes, runs and [intervals](Self::interval_count). It helps to choose a `sample`.
+    ///
+    /// # Panics
+    /// If `nodes` is 0.
     pub fn locating_bytes(
         nodes: usize,
         runs: usize,
@@ -177,6 +133,6 @@ impl Intervals<u8> {
         sample: Option<NonZeroUsize>,
     ) -> usize {
         let ids = intervals + nodes / sample_for(sample, nodes, runs);
-        ids * PackedInts::width_for(nodes - 1) / 8 + (nodes / 64 * 10).min(2 * intervals)
+        ids * PackedInts::width_for(nodes.strict_sub(1)) / 8 + (nodes / 64 * 10).min(2 * intervals)
     }
 }

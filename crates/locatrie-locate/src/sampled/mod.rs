@@ -73,8 +73,10 @@ impl<S: Symbol> Sampled<S> {
         self.sample
     }
 
-    /// [`Persist::verify`], which has the trie in the end.
-    #[doc(hidden)]
+    /// [`Persist::verify`], which sorts the trie of the index's leaves on its way, and here returns it.
+    ///
+    /// # Errors
+    /// Names the first part that is damaged.
     pub fn verified_trie(&self) -> Result<SortedTrie<S>, Error> {
         let sorted = crate::locate::inverted(&self.xbwt)?;
         let is_same = self.samples == Samples::new(&sorted, self.sample);

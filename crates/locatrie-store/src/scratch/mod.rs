@@ -3,34 +3,45 @@
 //!
 //! The file has no name, so it vanishes with the process however that ends. It is read with system
 //! calls and never mapped, which keeps it out of the resident memory.
-#![expect(clippy::missing_errors_doc, reason = "all of it is hidden")]
 
 mod pairs;
 mod spool;
 
 use std::fs::File;
-use std::io;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::{fmt, io};
 
 pub use self::pairs::PairSorter;
 pub use self::spool::{Spool, SpoolReader};
 
 const PAGE: usize = if cfg!(test) { 16 } else { 32 << 10 };
 
-/// Where [`Spool`]s keep their pages. Clones share the allowance and the file. The default has no
-/// bound, and so never touches a disk.
-#[derive(Clone, Debug)]
+/// Where [`Spool`]s keep their pages: in memory up to an allowance, and then in a temporary file that
+/// has no name. Clones share both. The default has no bound, and so never touches a disk.
+///
+/// The first failure is final. Every read returns it from then on, so all threads that work on the
+/// same scratch end soon after.
+///
+/// ```
+/// use locatrie_store::{Scratch, Spool};
+///
+/// let scratch = Scratch::new(1 << 20, std::env::temp_dir());
+/// let mut spool = Spool::new(&scratch);
+/// (0..1_000_000).for_each(|number| spool.push_number(number));
+/// assert_eq!(spool.numbers().last().transpose()?, Some(999_999));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone)]
 pub struct Scratch(Arc<Shared>);
 
-#[derive(Debug)]
 struct Shared {
     folder: PathBuf,
     memory_left: AtomicUsize,
     disk: Mutex<Disk>,
     failure: OnceLock<io::Error>,
+    should_stop: Box<dyn Fn() -> bool + Send + Sync>,
 }
 
 #[derive(Debug, Default)]
@@ -41,8 +52,11 @@ struct Disk {
     free: Vec<u64>,
 }
 
-/// What a failed read unwinds with, as far as [`Scratch::catch`].
-struct Unreadable;
+impl fmt::Debug for Scratch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scratch").field("folder", &self.0.folder).finish_non_exhaustive()
+    }
+}
 
 impl Default for Scratch {
     fn default() -> Self {
@@ -53,8 +67,18 @@ impl Default for Scratch {
 impl Scratch {
     /// Room for `memory` bytes, and after that in `folder`.
     pub fn new(memory: usize, folder: PathBuf) -> Self {
-        let (disk, failure) = Default::default();
-        Self(Arc::new(Shared { folder, memory_left: memory.into(), disk, failure }))
+        Self::stoppable(memory, folder, || false)
+    }
+
+    /// The same, but it fails with [`io::ErrorKind::Interrupted`] once `should_stop` says so. That
+    /// is asked, from any thread, whenever a spool fills a page or loads some bytes.
+    pub fn stoppable(
+        memory: usize,
+        folder: PathBuf,
+        should_stop: impl Fn() -> bool + Send + Sync + 'static,
+    ) -> Self {
+        let ((disk, failure), should_stop) = (Default::default(), Box::new(should_stop));
+        Self(Arc::new(Shared { folder, memory_left: memory.into(), disk, failure, should_stop }))
     }
 
     /// The folder of the file.
@@ -62,19 +86,29 @@ impl Scratch {
         &self.0.folder
     }
 
-    /// The first failure of the file. A page that cannot be written stays in memory, so a writer
-    /// loses nothing, but must ask often.
+    /// Whether all is well. Appending to a spool cannot fail, since a page that cannot be written
+    /// stays in memory, so a writer must ask this often.
+    ///
+    /// # Errors
+    /// The first failure: the file could not be made, written or read, or the work was stopped.
     #[inline]
-    pub fn check(&self) -> Result<(), &io::Error> {
-        self.0.failure.get().map_or(Ok(()), Err)
+    pub fn check(&self) -> io::Result<()> {
+        self.0.failure.get().map_or(Ok(()), |error| Err(copy_of(error)))
     }
 
-    /// Runs `work`, which a failed read of the file ends at once.
-    pub fn catch<T>(&self, work: impl FnOnce() -> T) -> Result<T, &io::Error> {
-        panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match self.check() {
-            Err(error) if payload.is::<Unreadable>() => error,
-            _ => panic::resume_unwind(payload),
-        })
+    /// [`check`](Self::check), after asking whether to stop.
+    fn poll(&self) -> io::Result<()> {
+        self.check()?;
+        if (self.0.should_stop)() {
+            Err(self.fail(io::ErrorKind::Interrupted.into()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Notes a failure, and returns the first.
+    fn fail(&self, error: io::Error) -> io::Error {
+        copy_of(self.0.failure.get_or_init(|| error))
     }
 
     fn disk(&self) -> MutexGuard<'_, Disk> {
@@ -85,8 +119,8 @@ impl Scratch {
     fn keep(&self, bytes: &[u8]) -> Page {
         let take = |left: usize| left.checked_sub(PAGE);
         let is_allowed = self.0.memory_left.fetch_update(Relaxed, Relaxed, take).is_ok();
-        let written = (!is_allowed && self.check().is_ok())
-            .then(|| self.write(bytes).map_err(|error| self.0.failure.set(error)).ok());
+        let written = (self.poll().is_ok() && !is_allowed)
+            .then(|| self.write(bytes).map_err(|error| self.fail(error)).ok());
         let place = written.flatten().unwrap_or_else(|| Place::Memory(bytes.into(), is_allowed));
         Page { scratch: self.clone(), place }
     }
@@ -102,6 +136,12 @@ impl Scratch {
         drop(disk);
         at::write(&file, bytes, offset).map(|()| Place::Disk(file, offset))
     }
+}
+
+#[cold]
+fn copy_of(error: &io::Error) -> io::Error {
+    let in_words = || io::Error::new(error.kind(), error.to_string());
+    error.raw_os_error().map_or_else(in_words, io::Error::from_raw_os_error)
 }
 
 /// A file without a name. Where the system has none, the name is removed at once.
@@ -136,16 +176,14 @@ enum Place {
 }
 
 impl Page {
-    fn read(&self, start: usize, out: &mut [u8]) {
+    fn read(&self, start: usize, out: &mut [u8]) -> io::Result<()> {
         match &self.place {
             Place::Memory(bytes, _) => out.copy_from_slice(&bytes[start..][..out.len()]),
             Place::Disk(file, offset) => {
-                if let Err(error) = at::read(file, out, offset + start as u64) {
-                    self.scratch.0.failure.get_or_init(|| error);
-                    panic::resume_unwind(Box::new(Unreadable));
-                }
+                at::read(file, out, offset + start as u64).map_err(|it| self.scratch.fail(it))?;
             }
         }
+        Ok(())
     }
 }
 
@@ -198,11 +236,9 @@ mod tests {
     #[test]
     fn spools_read_back_from_memory_and_from_a_file_that_has_no_name() {
         let folder = tempfile::tempdir().unwrap();
-        for (memory, folder, fails) in [
-            (usize::MAX, folder.path().join("missing"), false),
-            (3 * PAGE, folder.path().into(), false),
-            (3 * PAGE, folder.path().join("missing"), true),
-        ] {
+        for (memory, folder) in
+            [(usize::MAX, folder.path().join("missing")), (3 * PAGE, folder.path().into())]
+        {
             let scratch = Scratch::new(memory, folder);
             let numbers = Vec::from_iter((0..200).map(|i| usize::MAX >> (i % 64)));
             let mut spool = Spool::new(&scratch);
@@ -213,13 +249,35 @@ mod tests {
             let mut reader = spool.reader(0..spool.len());
             for (len, &number) in numbers.iter().enumerate() {
                 let mut bytes = Vec::new();
-                assert_eq!(reader.number(), Some(number));
-                reader.append_to(len, &mut bytes);
+                assert_eq!(reader.number().unwrap(), Some(number));
+                reader.append_to(len, &mut bytes).unwrap();
                 assert_eq!(bytes, vec![len as u8; len]);
             }
-            assert_eq!((reader.number(), scratch.check().is_err()), (None, fails));
+            assert_eq!(reader.number().unwrap(), None);
         }
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+
+    #[test]
+    fn a_failed_write_a_failed_read_and_a_stop_are_errors_of_every_later_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let (asked, sound) = (AtomicUsize::new(0), || folder.path().to_path_buf());
+        for (scratch, kind) in [
+            (Scratch::new(0, folder.path().join("missing")), io::ErrorKind::NotFound),
+            (Scratch::new(0, sound()), io::ErrorKind::UnexpectedEof),
+            (
+                Scratch::stoppable(0, sound(), move || asked.fetch_add(1, Relaxed) == 5),
+                io::ErrorKind::Interrupted,
+            ),
+        ] {
+            let (mut spool, mut sorter) = (Spool::new(&scratch), PairSorter::new(1000, &scratch));
+            (0..1000).for_each(|number| spool.push_number(number));
+            (0..1000).for_each(|number| sorter.push(number, number));
+            scratch.disk().file.iter().for_each(|file| file.set_len(2 * PAGE as u64).unwrap());
+            assert_eq!(spool.numbers().last().unwrap().unwrap_err().kind(), kind);
+            assert_eq!(sorter.into_sorted().last().unwrap().unwrap_err().kind(), kind);
+            assert_eq!(scratch.check().unwrap_err().kind(), kind);
+        }
     }
 
     #[test]
@@ -230,7 +288,7 @@ mod tests {
             let mut sorter = PairSorter::new(10_007, &scratch);
             pairs.iter().for_each(|&(key, value)| sorter.push(key, value));
             pairs.sort_unstable();
-            assert!(sorter.into_sorted().eq(pairs));
+            assert!(sorter.into_sorted().map(Result::unwrap).eq(pairs));
             scratch.disk().len
         });
         assert!(lens[0] > 0 && lens[0] == lens[1]);

@@ -1,8 +1,8 @@
 //! Bytes that are appended once and read many times, in memory or on the disk.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use super::{PAGE, Page, Scratch};
 
@@ -78,16 +78,26 @@ impl Spool {
         }
     }
 
+    /// Fills `out` from byte `start` of a page, or of the tail that follows the last.
+    fn read(&self, page: usize, start: usize, out: &mut [u8]) -> io::Result<()> {
+        self.scratch.poll()?;
+        match self.pages.get(page) {
+            Some(page) => page.read(start, out)?,
+            None => out.copy_from_slice(&self.tail[start..][..out.len()]),
+        }
+        Ok(())
+    }
+
     /// Reads those of these bytes that it has.
     pub fn reader(&self, bytes: Range<usize>) -> SpoolReader<'_> {
-        let unread = bytes.start..bytes.end.min(self.len());
+        let unread = bytes.start.min(self.len())..bytes.end.min(self.len());
         SpoolReader { spool: self, buffer: Vec::new(), used: 0, unread }
     }
 
-    /// All of it as numbers.
-    pub fn numbers(&self) -> impl Iterator<Item = usize> {
+    /// All of it as the numbers of [`push_number`](Self::push_number). An error is the last item.
+    pub fn numbers(&self) -> impl Iterator<Item = io::Result<usize>> {
         let mut reader = self.reader(0..self.len());
-        std::iter::from_fn(move || reader.number())
+        std::iter::from_fn(move || reader.number().transpose())
     }
 }
 
@@ -97,7 +107,7 @@ impl fmt::Debug for Spool {
     }
 }
 
-/// Reads a stretch of a [`Spool`], up to a page at a time.
+/// Reads a stretch of a [`Spool`], up to a page at a time. After an error it is at its end.
 #[derive(Debug)]
 pub struct SpoolReader<'a> {
     spool: &'a Spool,
@@ -114,48 +124,55 @@ impl SpoolReader<'_> {
         self.unread.start - self.buffer.len() + self.used
     }
 
-    /// Loads the next bytes, if there are any.
+    /// Loads the next bytes, and tells whether there were any.
     #[cold]
-    fn refill(&mut self) -> Option<()> {
+    fn refill(&mut self) -> io::Result<bool> {
         let (page, start) = (self.unread.start / PAGE, self.unread.start % PAGE);
         let len = self.unread.len().min(PAGE - start);
         self.buffer.resize(len, 0);
-        match self.spool.pages.get(page) {
-            Some(page) => page.read(start, &mut self.buffer),
-            None => self.buffer.copy_from_slice(&self.spool.tail[start..][..len]),
-        }
         (self.used, self.unread.start) = (0, self.unread.start + len);
-        (len > 0).then_some(())
+        if len > 0 {
+            let loaded = self.spool.read(page, start, &mut self.buffer);
+            loaded.inspect_err(|_| (self.used, self.unread.end) = (len, self.unread.start))?;
+        }
+        Ok(len > 0)
     }
 
     /// The next of the numbers of [`Spool::push_number`], unless this is the end.
+    ///
+    /// # Errors
+    /// Those of [`Scratch::check`].
     #[inline]
-    pub fn number(&mut self) -> Option<usize> {
-        let (mut number, mut shift) = (0, 0);
+    pub fn number(&mut self) -> io::Result<Option<usize>> {
+        let (mut number, mut shift) = (0, 0_u32);
         loop {
-            if self.used == self.buffer.len() {
-                self.refill()?;
+            if self.used == self.buffer.len() && !self.refill()? {
+                return Ok(None);
             }
             let part = self.buffer[self.used];
-            number |= usize::from(part & 0x7f) << shift;
-            (self.used, shift) = (self.used + 1, shift + 7);
+            number |= usize::from(part & 0x7f).wrapping_shl(shift);
+            (self.used, shift) = (self.used + 1, shift.wrapping_add(7));
             if part < 0x80 {
-                return Some(number);
+                return Ok(Some(number));
             }
         }
     }
 
     /// Appends the next `len` bytes to `out`, or as many as are left.
+    ///
+    /// # Errors
+    /// Those of [`Scratch::check`].
     #[inline]
-    pub fn append_to(&mut self, mut len: usize, out: &mut Vec<u8>) {
+    pub fn append_to(&mut self, mut len: usize, out: &mut Vec<u8>) -> io::Result<()> {
         while len > self.buffer.len() - self.used {
             out.extend_from_slice(&self.buffer[self.used..]);
             len -= self.buffer.len() - self.used;
-            if self.refill().is_none() {
-                return;
+            if !self.refill()? {
+                return Ok(());
             }
         }
         out.extend_from_slice(&self.buffer[self.used..][..len]);
         self.used += len;
+        Ok(())
     }
 }

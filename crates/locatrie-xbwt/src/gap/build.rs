@@ -8,7 +8,7 @@ use locatrie_store::Words;
 
 use super::chunk::{self, Run, Widths};
 use super::{GROUP, GapXbwt, MAX_CHUNK_SHIFT, edge};
-use crate::{Alphabet, ByteRuns, parallel};
+use crate::{Alphabet, ByteRuns, SortedTrie, parallel};
 
 /// A chunk has on average up to this many runs: fewer are quicker to read, and more share a header.
 const RUNS_PER_CHUNK: usize = 24;
@@ -115,26 +115,23 @@ fn groups_of(runs: &ByteRuns, nodes: Range<usize>, marks: Vec<(usize, usize)>) -
     Groups::encode(nodes, widths, root.into_iter().chain(edges), marks.into_iter())
 }
 
-impl GapXbwt {
-    /// The bytes that the transform with these runs takes without any marks, from a dry run.
-    #[doc(hidden)]
-    pub fn unmarked_bytes(runs: &ByteRuns) -> usize {
-        let bytes = parallel::map_each(tasks(runs).collect(), |nodes| {
-            let Groups { rows, data } = groups_of(runs, nodes, Vec::new());
+impl ByteRuns {
+    /// The bytes that [`to_gaps`](Self::to_gaps) takes without any marks, from a dry run.
+    pub fn gap_bytes(&self) -> usize {
+        let bytes = parallel::map_each(tasks(self).collect(), |nodes| {
+            let Groups { rows, data } = groups_of(self, nodes, Vec::new());
             size_of_val(&rows[..]) + data.len() / 8
         });
         bytes.into_iter().sum()
     }
 
-    /// The transform with a number below the number of nodes on some of them. `marks` are co-lex
-    /// ranks in increasing order, each with its number.
-    #[doc(hidden)]
-    pub fn with_marks(runs: &ByteRuns, marks: impl Iterator<Item = (usize, usize)>) -> Self {
-        let (node_count, widths) = (runs.node_count(), Widths::of(runs));
-        let encode = |(nodes, marks)| groups_of(runs, nodes, marks);
+    /// [`GapXbwt::with_marks`] of this trie.
+    pub fn to_gaps(&self, marks: impl Iterator<Item = (usize, usize)>) -> GapXbwt {
+        let (node_count, widths) = (self.node_count(), Widths::of(self));
+        let encode = |(nodes, marks)| groups_of(self, nodes, marks);
         let (mut marks, mut groups) = (marks.peekable(), Groups::default());
         let (mut wave, mut held) = (Vec::new(), 0);
-        for nodes in tasks(runs) {
+        for nodes in tasks(self) {
             let end = nodes.end;
             let own = Vec::from_iter(iter::from_fn(|| marks.next_if(|&(colex, _)| colex < end)));
             held += own.len();
@@ -145,7 +142,25 @@ impl GapXbwt {
                 held = 0;
             }
         }
-        groups.finish(runs.alphabet(), node_count, widths)
+        groups.finish(self.alphabet(), node_count, widths)
+    }
+}
+
+impl GapXbwt {
+    /// The transform with a number on some of its nodes, which [`climb`](Self::climb) finds at no
+    /// further cache miss. `marks` are co-lex ranks, each with its number.
+    ///
+    /// # Panics
+    /// If the ranks do not increase, or a rank or a number is not below the number of nodes.
+    pub fn with_marks(
+        sorted: &SortedTrie<u8>,
+        marks: impl Iterator<Item = (usize, usize)>,
+    ) -> Self {
+        let mut free = 0..sorted.node_count();
+        ByteRuns::from(sorted).to_gaps(marks.inspect(move |&(colex, number)| {
+            assert!(free.contains(&colex) && number < free.end, "a mark is out of order or range");
+            free.start = colex + 1;
+        }))
     }
 
     /// Its own runs and marks, in chunks of 2 to the power of `shift` nodes.
@@ -212,7 +227,7 @@ mod tests {
         let sorted = SortedTrie::new(Trie::from_sorted(&paths(300).0).unwrap());
         let [built, other] = [7, 8].map(|step| {
             let marks = (0..sorted.node_count()).step_by(step).map(|colex| (colex, colex));
-            GapXbwt::with_marks(&ByteRuns::from(&sorted), marks)
+            GapXbwt::with_marks(&sorted, marks)
         });
         for shift in 0..=MAX_CHUNK_SHIFT {
             let retuned = built.encoded_again(built.alphabet.clone(), shift);
@@ -230,11 +245,11 @@ mod tests {
         let runs = ByteRuns::from(&SortedTrie::new(Trie::from_sorted(&keys).unwrap()));
         assert!(runs.node_count() > 3 * (GROUP << Widths::of(&runs).offset));
         let marks = (0..runs.node_count()).step_by(11).map(|colex| (colex, colex / 2));
-        let marked = GapXbwt::with_marks(&runs, marks);
+        let marked = runs.to_gaps(marks);
         assert!(marked == marked.encoded_again(runs.alphabet(), marked.widths.offset));
 
-        let unmarked = GapXbwt::with_marks(&runs, iter::empty());
+        let unmarked = runs.to_gaps(iter::empty());
         let rows = size_of::<[usize; 4]>() * unmarked.groups.len();
-        assert_eq!((GapXbwt::unmarked_bytes(&runs) - rows).div_ceil(8) + 1, unmarked.data.len());
+        assert_eq!((runs.gap_bytes() - rows).div_ceil(8) + 1, unmarked.data.len());
     }
 }

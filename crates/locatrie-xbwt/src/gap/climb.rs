@@ -13,8 +13,7 @@ use super::{GROUP, GapXbwt, Group, Place};
 
 const BATCH: usize = 32;
 
-/// What a step up finds at a node.
-#[doc(hidden)]
+/// What [`GapXbwt::climb`] finds at a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Above {
     /// The node is marked with this number.
@@ -33,9 +32,12 @@ struct Visit {
 }
 
 impl GapXbwt {
-    /// Tells `visit` what is above each of `nodes`, after its index and in order. The root must be
-    /// marked if it is among them.
-    #[doc(hidden)]
+    /// Tells `visit` what is above each of `nodes`, after its index and in order. The steps overlap
+    /// their cache misses, and nodes that are close in co-lex order share the decoding.
+    ///
+    /// # Panics
+    /// It may, or may report nonsense, for a rank past the last and for a root that is not
+    /// [marked](Self::with_marks).
     pub fn climb(&self, nodes: &[usize], mut visit: impl FnMut(usize, Above)) {
         Cpu::dispatch(
             #[inline(always)]

@@ -26,9 +26,12 @@ pub(super) struct Lane {
 
 impl GapXbwt {
     /// [`extend`](crate::Xbwt::extend) of each of `ranges` by its symbol. A range that is empty
-    /// afterwards may start anywhere.
-    #[doc(hidden)]
+    /// afterwards may start anywhere. The steps overlap their cache misses.
+    ///
+    /// # Panics
+    /// If there are not as many symbols as ranges.
     pub fn extend_each(&self, ranges: &mut [Range<usize>], symbols: &[u8]) {
+        assert_eq!(ranges.len(), symbols.len(), "each range needs one symbol");
         Cpu::dispatch(
             #[inline(always)]
             |_| {

@@ -188,7 +188,7 @@ impl Xbwt for GapXbwt {
     type Symbol = u8;
 
     fn new(sorted: &SortedTrie<u8>) -> Self {
-        Self::with_marks(&sorted.into(), std::iter::empty())
+        Self::with_marks(sorted, std::iter::empty())
     }
 
     fn node_count(&self) -> usize {

@@ -7,7 +7,6 @@ use locatrie_store::{Scratch, Spool};
 
 use super::bitmap::line_count;
 use super::chunk::{Chunk, Draft, MAX_RUNS};
-use super::runs::Runs;
 
 /// Encoded chunks in order. They can wait in a spool while the runs that they replace are still held.
 #[derive(Default)]
@@ -28,12 +27,13 @@ impl Chunks {
         }
     }
 
+    /// It ends early if the spool cannot be read, which its scratch then tells.
     pub(super) fn iter(&self) -> impl Iterator<Item = [u64; 8]> {
         let spilled = self.spilled.iter().flat_map(|spool| {
             let (mut reader, mut bytes) = (spool.reader(0..spool.len()), Vec::new());
             std::iter::from_fn(move || {
                 bytes.clear();
-                reader.append_to(size_of::<[u64; 8]>(), &mut bytes);
+                reader.append_to(size_of::<[u64; 8]>(), &mut bytes).ok()?;
                 bytemuck::try_pod_read_unaligned(&bytes).ok()
             })
         });
@@ -157,55 +157,5 @@ impl ListBuilder {
         self.close(self.open.clone());
         self.flush();
         self.list
-    }
-}
-
-/// The runs of one symbol in order, decoded a chunk at a time.
-pub(super) struct SymbolRuns<'a> {
-    runs: &'a Runs,
-    chunks: Range<usize>,
-    decoded: [[usize; 2]; MAX_RUNS],
-    waiting: Range<usize>,
-}
-
-impl<'a> SymbolRuns<'a> {
-    pub(super) fn new(runs: &'a Runs, code: usize) -> Self {
-        Self { runs, chunks: runs.chunks_of(code), decoded: [[0; 2]; MAX_RUNS], waiting: 0..0 }
-    }
-
-    /// Those from the parent of `child` on, which has this code.
-    pub(super) fn from_child(runs: &'a Runs, code: usize, child: usize) -> Self {
-        let (mut rest, chunk) = (Self::new(runs, code), runs.chunk_into(code, child));
-        rest.chunks.start = chunk;
-        rest.decode_next();
-        let mut skipped = child - runs.chunk(chunk).first_child;
-        while skipped > 0 {
-            let [start, end] = &mut rest.decoded[rest.waiting.start];
-            let taken = skipped.min(*end - *start);
-            (*start, skipped) = (*start + taken, skipped - taken);
-            rest.waiting.start += usize::from(start == end);
-        }
-        rest
-    }
-
-    #[inline(never)]
-    fn decode_next(&mut self) -> Option<()> {
-        let count = self.runs.chunk(self.chunks.next()?).decode(&mut self.decoded);
-        self.waiting = usize::from(self.decoded[0][0] == self.decoded[0][1])..count;
-        Some(())
-    }
-}
-
-impl Iterator for SymbolRuns<'_> {
-    type Item = Range<usize>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Range<usize>> {
-        loop {
-            match self.waiting.next().map(|index| self.decoded[index]) {
-                Some([start, end]) => return Some(start..end),
-                None => self.decode_next()?,
-            }
-        }
     }
 }

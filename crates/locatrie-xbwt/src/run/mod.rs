@@ -10,6 +10,7 @@ mod list;
 mod probes;
 mod runs;
 mod search;
+mod symbol_runs;
 
 use std::ops::Range;
 

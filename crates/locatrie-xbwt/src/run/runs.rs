@@ -157,6 +157,7 @@ impl Runs {
 
     /// The same runs in a `layout`, with a list for each of `codes`, and an empty one for `None`.
     /// Owned `runs` are freed before the result is made, and the lists wait in `spill` meanwhile.
+    /// If that has failed afterwards, the result is of no use.
     pub(super) fn rearranged(
         runs: impl Borrow<Self>,
         codes: impl Iterator<Item = Option<usize>>,

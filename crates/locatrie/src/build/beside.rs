@@ -1,13 +1,20 @@
 //! The steps of a build that shares its memory limit with other work, as that of a map does.
 
-use locatrie_dict::{Dictionary, DictionaryBuilder, Stream};
+use locatrie_dict::{Dictionary, Stream};
 
+use super::execute::Build;
 use super::{BuildError, BuildOptions};
 
 impl BuildOptions {
+    fn limited(&self, change: impl FnOnce(usize) -> usize) -> Self {
+        let mut options = self.clone();
+        options.memory_limit = self.memory_limit.map(change);
+        options
+    }
+
     /// These options with one of `parts` equal parts of their memory.
     pub(crate) fn share(&self, parts: usize) -> Self {
-        Self { memory_limit: self.memory_limit.map(|limit| limit / parts), ..self.clone() }
+        self.limited(|limit| limit / parts)
     }
 
     /// Runs `work` with what `held` bytes leave of the memory. A refusal tells the whole need.
@@ -16,10 +23,9 @@ impl BuildOptions {
         held: usize,
         work: impl FnOnce(Self) -> Result<T, BuildError>,
     ) -> Result<T, BuildError> {
-        let memory_limit = self.memory_limit.map(|limit| limit.saturating_sub(held));
-        work(Self { memory_limit, ..self.clone() }).map_err(|error| match error {
+        work(self.limited(|limit| limit.saturating_sub(held))).map_err(|error| match error {
             BuildError::MemoryLimit { needed, .. } => {
-                BuildError::MemoryLimit { needed: needed.saturating_add(held), limit: self.limit() }
+                self.budget().refusal_needing(needed.saturating_add(held))
             }
             other => other,
         })
@@ -30,13 +36,10 @@ impl BuildOptions {
         &self,
         fill: impl FnOnce(&mut Stream) -> Result<(), BuildError>,
     ) -> Result<Dictionary, BuildError> {
-        let scratch = self.share(2).scratch();
-        BuildError::catch(&scratch, || {
-            let mut stream = Stream::new(&scratch);
-            fill(&mut stream)?;
-            stream.close();
-            let coded = DictionaryBuilder::new().code(&stream, self.limit() / 2);
-            coded.map_err(|half| BuildError::MemoryLimit { needed: 2 * half, limit: self.limit() })
-        })
+        let scratch = self.scratch();
+        let mut stream = Stream::new(&scratch);
+        fill(&mut stream)?;
+        stream.close();
+        Build::new(&self.clone().dictionary(None), &scratch).dictionary_of(&stream)
     }
 }

@@ -40,6 +40,8 @@ pub enum BuildError {
         /// The system's words.
         message: String,
     },
+    /// [`BuildOptions::cancel_when`](crate::BuildOptions::cancel_when) said so.
+    Cancelled,
 }
 
 impl fmt::Display for BuildError {
@@ -66,6 +68,7 @@ impl fmt::Display for BuildError {
             Self::TempFile { folder, message, .. } => {
                 write!(f, "cannot use a temporary file in {}: {message}", folder.display())
             }
+            Self::Cancelled => f.write_str("the build was cancelled"),
             Self::TooManyNodes => TrieError::TooManyNodes.fmt(f),
             Self::ZeroSample => f.write_str("the sampling distance must be at least 1"),
         }
@@ -75,23 +78,29 @@ impl fmt::Display for BuildError {
 impl std::error::Error for BuildError {}
 
 impl BuildError {
-    pub(super) fn of_file(scratch: &Scratch, error: &io::Error) -> Self {
-        let folder = scratch.folder().into();
-        Self::TempFile { folder, kind: error.kind(), message: error.to_string() }
-    }
-
-    /// Whether the temporary file has failed.
+    /// Whether the temporary file has failed, or has been stopped.
     #[inline]
     pub(super) fn check(scratch: &Scratch) -> Result<(), Self> {
-        scratch.check().map_err(|error| Self::of_file(scratch, error))
+        scratch.check().in_file(scratch)
     }
+}
 
-    /// Runs `work`, which reads and writes the temporary file.
-    pub(crate) fn catch<T>(
-        scratch: &Scratch,
-        work: impl FnOnce() -> Result<T, Self>,
-    ) -> Result<T, Self> {
-        let outcome = scratch.catch(work).map_err(|error| Self::of_file(scratch, error))?;
-        Self::check(scratch).and(outcome)
+/// The outcome of work that reads a temporary file.
+pub(super) trait InFile<T> {
+    /// The same outcome, with an error that names the folder of `scratch`.
+    fn in_file(self, scratch: &Scratch) -> Result<T, BuildError>;
+}
+
+impl<T> InFile<T> for io::Result<T> {
+    #[inline]
+    fn in_file(self, scratch: &Scratch) -> Result<T, BuildError> {
+        self.map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => BuildError::Cancelled,
+            kind => BuildError::TempFile {
+                folder: scratch.folder().into(),
+                kind,
+                message: error.to_string(),
+            },
+        })
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use locatrie_dict::Stream;
 use locatrie_store::Scratch;
 
-use super::memory::{MIN_PART_NODES, PART_NODE_BYTES};
+use super::execute::Build;
 use super::{BuildError, BuildOptions};
 use crate::KeySet;
 
@@ -65,9 +65,7 @@ impl KeySetBuilder {
     fn admit(&self, len: usize, added: usize) -> Result<(), BuildError> {
         let (options, nodes) = (&self.options, self.keys.node_count() + added);
         options.check_valid(nodes)?;
-        if !options.can_merge() || PART_NODE_BYTES * (len + MIN_PART_NODES) > options.room() {
-            options.check_direct(nodes, self.keys.key_count() + 1, None)?;
-        }
+        options.goal().admit(options.budget(), (nodes, self.keys.key_count() + 1), len)?;
         BuildError::check(&self.scratch)
     }
 
@@ -77,7 +75,7 @@ impl KeySetBuilder {
     /// If the options are invalid, the build would pass its memory limit, or the temporary file fails.
     pub fn finish(self) -> Result<KeySet, BuildError> {
         let Self { options, scratch, keys } = self;
-        options.finish(keys.into(), None, &scratch)
+        Build::new(&options, &scratch).set_of(keys.into(), None)
     }
 }
 

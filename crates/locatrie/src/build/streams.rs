@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
+use std::io;
 
 use locatrie_dict::{Stream, StreamReader};
 use locatrie_store::Scratch;
 
-use super::BuildError;
 use crate::{DAMAGED, KeySet, Keys};
 
 /// What an input does with its keys. Of inputs with the same key, the earlier role comes first.
@@ -55,12 +55,15 @@ impl Input<'_> {
         }
     }
 
+    /// Moves to the next key, and tells whether there is one.
     #[inline]
-    fn advance(&mut self) -> Option<()> {
-        match &mut self.source {
-            Source::Stream(reader) => reader.advance().map(drop),
-            Source::Set(keys, key) => keys.next_entry().map(|(_, next)| next.clone_into(key)),
-        }
+    fn advance(&mut self) -> io::Result<bool> {
+        Ok(match &mut self.source {
+            Source::Stream(reader) => reader.advance()?.is_some(),
+            Source::Set(keys, key) => {
+                keys.next_entry().map(|(_, next)| next.clone_into(key)).is_some()
+            }
+        })
     }
 }
 
@@ -92,13 +95,18 @@ pub(super) fn merge<'a>(
     streams: impl Iterator<Item = (&'a Stream, Role)>,
     sets: &'a [(KeySet, Role)],
     scratch: &Scratch,
-) -> Result<(Merged, usize), BuildError> {
-    let streams = streams.map(|(stream, role)| (Source::Stream(stream.reader()), role));
+) -> io::Result<(Merged, usize)> {
+    let streams =
+        streams.map(|(stream, role)| stream.reader().map(|it| (Source::Stream(it), role)));
     let of_sets =
-        sets.iter().map(|(set, role)| (Source::Set(set.iter().into(), Vec::new()), *role));
-    let inputs = streams.chain(of_sets).map(|(source, role)| Box::new(Input { source, role }));
-    let mut heap =
-        BinaryHeap::from_iter(inputs.filter_map(|mut input| input.advance().map(|()| input)));
+        sets.iter().map(|(set, role)| Ok((Source::Set(set.iter().into(), Vec::new()), *role)));
+    let mut heap = BinaryHeap::new();
+    for opened in streams.chain(of_sets) {
+        let mut input = opened.map(|(source, role)| Box::new(Input { source, role }))?;
+        if input.advance()? {
+            heap.push(input);
+        }
+    }
 
     let required = sets.iter().filter(|(_, role)| *role == Role::Require).count();
     let mut base = sets.iter().find(|(_, role)| *role == Role::Base).map(|(set, _)| set);
@@ -125,10 +133,10 @@ pub(super) fn merge<'a>(
                 Ordering::Greater => {}
             },
         }
-        if input.advance().is_none() {
+        if !input.advance()? {
             PeekMut::pop(input);
         }
-        BuildError::check(scratch)?;
+        scratch.check()?;
     }
     all.close();
     others.close();

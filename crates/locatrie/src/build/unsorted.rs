@@ -8,13 +8,21 @@ use std::cmp::Ordering;
 use locatrie_dict::Stream;
 use locatrie_store::Scratch;
 
+use super::error::InFile;
+use super::execute::Build;
+use super::plan::Basis;
 use super::sort::Buffer;
 use super::streams::{Merged, Role, merge};
 use super::{BuildError, BuildOptions, Stage};
-use crate::{KeySet, Kind, parallel};
+use crate::{KeySet, parallel};
 
 /// A larger buffer sorts more slowly, since it falls out of the cache.
 const MAX_BUFFER: usize = 24 << 20;
+const MIN_BUFFER: usize = 64;
+/// A buffer takes one part in so many of a sorter's memory. All of them together take one part in so
+/// many, since each may have grown to twice its content, and so do the streams that are merged at once.
+const BUFFER_SHARE: usize = 4;
+const WORKING_SHARE: usize = 2;
 const MAX_FAN_IN: usize = 64;
 /// The pages that a stream and its reader hold.
 const STREAM_MEMORY: usize = 128 << 10;
@@ -50,10 +58,8 @@ impl UnsortedBuilder {
 
     pub(super) fn with(options: &BuildOptions) -> Self {
         let scratch = options.scratch();
-        let [added, removed] = [3, 8].map(|share| {
-            let memory = options.forced_part().unwrap_or(options.limit() / share);
-            Sorter::new(memory, &scratch)
-        });
+        let [added, removed] =
+            options.budget().for_sorting_keys().map(|it| Sorter::new(it, &scratch));
         Self { options: options.clone(), added, removed, sets: Vec::new() }
     }
 
@@ -65,7 +71,10 @@ impl UnsortedBuilder {
     #[inline]
     pub fn push(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
         self.added.push(key.as_ref())?;
-        self.options.check_hopeful(self.added.largest_stream())
+        let keys = self.added.largest_stream();
+        self.options
+            .goal()
+            .check_hopeful(self.options.budget(), (keys.node_count(), keys.key_count()))
     }
 
     /// Keeps a key out of the set.
@@ -94,7 +103,8 @@ impl UnsortedBuilder {
 
     /// The bytes of the keys that were found to be distinct so far and of those found to be repeats,
     /// with one more for each key. Keys that wait to be sorted are in neither.
-    #[doc(hidden)]
+    ///
+    /// Repeats take no memory, so no limit ends an endless input of them. These two let a reader notice one.
     pub fn distinct_and_repeated_bytes(&self) -> (usize, usize) {
         let repeated = self.added.repeated + self.removed.repeated;
         (self.added.settled + self.removed.settled - repeated, repeated)
@@ -106,7 +116,7 @@ impl UnsortedBuilder {
     /// If the options are invalid, the set would pass a limit, or the temporary file fails.
     pub fn finish(self) -> Result<KeySet, BuildError> {
         let (options, scratch) = (self.options.clone(), self.added.scratch.clone());
-        options.finish(BuildError::catch(&scratch, || self.into_keys())?, None, &scratch)
+        Build::new(&options, &scratch).set_of(self.into_keys()?, None)
     }
 
     /// [`finish`](Self::finish) with other options, such as a lower limit.
@@ -119,15 +129,14 @@ impl UnsortedBuilder {
         self,
         visit: &mut dyn FnMut(&[u8]) -> Result<(), BuildError>,
     ) -> Result<(), BuildError> {
-        BuildError::catch(&self.added.scratch.clone(), || {
-            let mut keys = self.into_keys()?.all;
-            keys.close();
-            let mut reader = keys.reader();
-            while reader.advance().is_some() {
-                visit(reader.key())?;
-            }
-            Ok(())
-        })
+        let scratch = self.added.scratch.clone();
+        let mut keys = self.into_keys()?.all;
+        keys.close();
+        let mut reader = keys.reader().in_file(&scratch)?;
+        while reader.advance().in_file(&scratch)?.is_some() {
+            visit(reader.key())?;
+        }
+        Ok(())
     }
 
     fn into_keys(self) -> Result<Merged, BuildError> {
@@ -135,8 +144,8 @@ impl UnsortedBuilder {
         if added.is_in_order() && removed.settled == 0 && sets.is_empty() {
             return Ok(added.in_order.into());
         }
-        options.report(Stage::SortingKeys);
-        let has_runs = |set: &KeySet| matches!(set.kind(), Kind::Compact | Kind::Intervals);
+        options.watch.begin(Stage::SortingKeys)?;
+        let has_runs = |set: &KeySet| Basis::of(set.kind()) == Basis::Runs;
         let bases = sets.iter_mut().filter(|(set, role)| *role == Role::Add && has_runs(set));
         if let Some((_, role)) = bases.max_by_key(|(set, _)| set.node_count()) {
             *role = Role::Base;
@@ -145,7 +154,7 @@ impl UnsortedBuilder {
         let (added, removed) = (added.into_streams()?, removed.into_streams()?);
         let added = added.iter().map(|stream| (stream, Role::Add));
         let streams = added.chain(removed.iter().map(|stream| (stream, Role::Remove)));
-        Ok(merge(streams, &sets, &scratch)?.0)
+        Ok(merge(streams, &sets, &scratch).in_file(&scratch)?.0)
     }
 }
 
@@ -215,7 +224,7 @@ impl Sorter {
     }
 
     fn set_aside(&mut self, key: &[u8]) -> Result<(), BuildError> {
-        let buffer_bytes = (self.memory / 4).clamp(64, MAX_BUFFER);
+        let buffer_bytes = (self.memory / BUFFER_SHARE).clamp(MIN_BUFFER, MAX_BUFFER);
         self.longest_key = self.longest_key.max(key.len());
         if key.len() > buffer_bytes {
             let mut alone = Stream::new(&self.scratch);
@@ -225,7 +234,9 @@ impl Sorter {
         }
         if self.filling.size_with(key.len()) > buffer_bytes {
             self.full.push(std::mem::take(&mut self.filling));
-            if self.full.len() >= parallel::threads(true).min(self.memory / buffer_bytes / 2) {
+            if self.full.len()
+                >= parallel::threads(true).min(self.memory / buffer_bytes / WORKING_SHARE)
+            {
                 self.sort_buffers()?;
             }
         }
@@ -248,7 +259,7 @@ impl Sorter {
 
     /// The streams that are merged at once. Each reader holds a key.
     fn fan_in(&self) -> usize {
-        (self.memory / 2 / (STREAM_MEMORY + self.longest_key)).clamp(2, MAX_FAN_IN)
+        (self.memory / WORKING_SHARE / (STREAM_MEMORY + self.longest_key)).clamp(2, MAX_FAN_IN)
     }
 
     fn keep(&mut self, mut stream: Stream) -> Result<(), BuildError> {
@@ -265,7 +276,7 @@ impl Sorter {
     fn merge_from(&mut self, first: usize) -> Result<(), BuildError> {
         let (merged, scratch) = (self.streams.split_off(first), &self.scratch);
         let inputs = merged.iter().map(|(_, stream)| (stream, Role::Add));
-        let (keys, repeated) = BuildError::catch(scratch, || merge(inputs, &[], scratch))?;
+        let (keys, repeated) = merge(inputs, &[], scratch).in_file(scratch)?;
         self.repeated += repeated;
         self.streams.push((merged[0].0 + 1, keys.all));
         Ok(())

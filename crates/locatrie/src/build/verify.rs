@@ -1,11 +1,15 @@
 //! Checking a set: read its keys once with every step checked, build it again, and compare.
+//!
+//! The new build takes the kind, the store, the sampling distance and the dictionary from the set, and
+//! the comparison takes each part's layout from it. So no choice that a release may tune is judged.
 
 use locatrie_dict::{Dictionary, DictionaryBuilder, Stream};
 use locatrie_locate::{Intervals, Locate, SortedTrie, Xbwt};
 use locatrie_store::{Error, Persist, Scratch};
 
-use super::choice::bytes;
-use super::{BuildError, BuildOptions};
+use super::execute::{Build, bytes};
+use super::plan::Basis;
+use super::{BuildError, BuildOptions, Stage};
 use crate::index::Index;
 use crate::store::{Shape, Stored};
 use crate::{KeySet, Kind};
@@ -22,61 +26,91 @@ impl From<Error> for Stop {
     }
 }
 
-impl BuildOptions {
-    /// [`Persist::verify`] of `set`, with the memory limit, the folder and the reports of these options.
+impl From<BuildError> for Stop {
+    fn from(error: BuildError) -> Self {
+        Self::Refused(error)
+    }
+}
+
+/// # Checking
+impl KeySet {
+    /// [`Persist::verify`] with the memory limit, the temporary folder, the progress reports and the
+    /// cancelling of `options`. A check takes about the time and the memory of a build, and the limit
+    /// counts the set itself.
+    ///
+    /// ```
+    /// use locatrie::{BuildOptions, KeySet};
+    ///
+    /// let set = KeySet::from_iter(["a", "b"]);
+    /// assert!(set.verify_with(&BuildOptions::new().memory_limit(64 << 20))?.is_ok());
+    /// # Ok::<(), locatrie::BuildError>(())
+    /// ```
     ///
     /// # Errors
     /// The outer one if the check could not be made, and the inner one if it found damage.
-    #[doc(hidden)]
-    pub fn verify(&self, set: &KeySet) -> Result<Result<(), Error>, BuildError> {
-        let has_dictionary = matches!(set.stored, Stored::Dictionary(_));
-        let settings = has_dictionary.then(DictionaryBuilder::new);
-        let options =
-            Self { sample: set.sample(), ..self.clone().kind(set.kind()).dictionary(settings) };
+    pub fn verify_with(&self, options: &BuildOptions) -> Result<Result<(), Error>, BuildError> {
         // All of the set is read, and so is resident. A build counts the dictionary itself.
-        let counted = match &set.stored {
-            Stored::Dictionary(dictionary) => bytes(dictionary),
-            Stored::Shape(_) => 0,
+        let (counted, settings) = match &self.stored {
+            Stored::Dictionary(dictionary) => (bytes(dictionary), Some(DictionaryBuilder::new())),
+            Stored::Shape(_) => (0, None),
         };
-        options.beside(bytes(set).saturating_sub(counted), |options| {
+        let mut options = options.clone().kind(self.kind()).dictionary(settings);
+        options.sample = self.sample();
+        options.beside(bytes(self).saturating_sub(counted), |options| {
             let scratch = options.scratch();
-            BuildError::catch(&scratch, || match options.compare(set, &scratch) {
+            match self.compare(&options, &scratch) {
                 Ok(()) => Ok(Ok(())),
-                Err(Stop::Damaged(error)) => Ok(Err(error)),
+                // What a failed temporary file cuts short only looks damaged.
+                Err(Stop::Damaged(error)) => BuildError::check(&scratch).map(|()| Err(error)),
                 Err(Stop::Refused(error)) => Err(error),
-            })
+            }
         })
     }
 
-    fn compare(&self, set: &KeySet, scratch: &Scratch) -> Result<(), Stop> {
-        set.verify_checksums()?;
-        let rebuilt = |keys: Stream, dictionary: Option<&Dictionary>| {
-            let right =
-                self.finish(keys.into(), dictionary.cloned(), scratch).map_err(Stop::Refused)?;
-            compare_parts(set, &right)?;
-            Ok::<_, Stop>((right.run_count, right.block_count))
-        };
-        let counts = match (&set.index, &set.stored) {
-            (_, Stored::Dictionary(dictionary)) => {
-                let name = if set.kind() == Kind::Compact { "index.keys" } else { "keys" };
-                let keys = locatrie_dict::verified_keys(dictionary, scratch);
-                rebuilt(keys.map_err(|error| error.within(name))?, Some(dictionary))?
+    fn compare(&self, options: &BuildOptions, scratch: &Scratch) -> Result<(), Stop> {
+        self.verify_checksums()?;
+        let counts = match Basis::of(self.kind()) {
+            Basis::Runs => {
+                let (keys, dictionary) = self.verified_keys(scratch)?;
+                let right =
+                    Build::new(options, scratch).set_of(keys.into(), dictionary.cloned())?;
+                compare_parts(self, &right)?;
+                (right.run_count, right.block_count)
             }
-            (Index::Intervals(index), Stored::Shape(shape)) => {
-                rebuilt(keys_of(index, shape, scratch)?, None)?
-            }
-            (_, Stored::Shape(shape)) => {
-                let (nodes, runs) = (set.node_count(), set.run_count.min(set.node_count()));
-                self.check_direct(nodes, set.len(), Some(runs)).map_err(Stop::Refused)?;
-                let sorted = sorted_trie(&set.index).map_err(|error| error.within("index"))?;
+            Basis::SortedTrie => {
+                let (nodes, runs) = (self.node_count(), self.run_count.min(self.node_count()));
+                options.goal().check_direct(options.budget(), (nodes, self.len()), Some(runs))?;
+                options.watch.begin(Stage::SortingNodes)?;
+                let sorted = sorted_trie(&self.index).map_err(|error| error.within("index"))?;
+                let shape = self.shape()?;
                 shape.verify_against(sorted.trie()).map_err(|error| error.within("shape"))?;
                 (sorted.run_count(), sorted.block_count())
             }
         };
-        Ok(Error::check(
-            counts == (set.run_count, set.block_count),
-            "its numbers of runs and blocks are wrong",
-        )?)
+        let is_right = counts == (self.run_count, self.block_count);
+        Ok(Error::check(is_right, "its numbers of runs and blocks are wrong")?)
+    }
+
+    /// The keys, read from the store with every step checked, and their dictionary if it has one.
+    fn verified_keys(&self, scratch: &Scratch) -> Result<(Stream, Option<&Dictionary>), Error> {
+        match (&self.index, &self.stored) {
+            (_, Stored::Dictionary(dictionary)) => {
+                let name = if self.kind() == Kind::Compact { "index.keys" } else { "keys" };
+                let keys = dictionary.verified_keys(scratch).map_err(|error| error.within(name))?;
+                Ok((keys, Some(dictionary)))
+            }
+            (Index::Intervals(index), Stored::Shape(shape)) => {
+                Ok((keys_of(index, shape, scratch)?, None))
+            }
+            (_, Stored::Shape(_)) => Err(Error::damaged("its kind has no shape")),
+        }
+    }
+
+    fn shape(&self) -> Result<&Shape, Error> {
+        match &self.stored {
+            Stored::Shape(shape) => Ok(shape),
+            Stored::Dictionary(_) => Err(Error::damaged("its kind has no dictionary")),
+        }
     }
 }
 
@@ -97,7 +131,7 @@ fn keys_of(index: &Intervals<u8>, shape: &Shape, scratch: &Scratch) -> Result<St
     let (mut keys, mut ends, mut next) =
         (Stream::new(scratch), shape.key_end_nodes().peekable(), 1);
     let mut leaves_end_keys = true;
-    let inverted = locatrie_xbwt::for_each_leaf(index.xbwt(), |shared, tail| {
+    let inverted = index.xbwt().for_each_leaf(|shared, tail| {
         let mut done = 0;
         while let Some(end) = ends.next_if(|&end| end < next + tail.len()) {
             keys.push_tail(shared + done, &tail[done..end + 1 - next]);

@@ -6,6 +6,7 @@
 //! that says whether it ends a key, and the stops' node ids: O(K log(n/K)) bits for K keys. Where
 //! it is smaller, every node counts as a stop and the ids are left out, for 3.3 bits a node.
 
+use std::io;
 use std::ops::Range;
 
 use locatrie_bits::{Access, BitBuffer, BitVector, Cpu, EliasFano, Rank, RankSelect, Select};
@@ -47,12 +48,13 @@ fn balanced(bits: &BitBuffer) -> Parentheses {
 }
 
 /// The stops of the trie of `keys` in pre-order, each with its depth and whether it ends a key.
+/// They end early if `scratch` fails.
 fn stops_of(keys: &Stream, scratch: &Scratch) -> impl Iterator<Item = (usize, usize, bool)> {
     let mut stops = PairSorter::new(keys.node_count(), scratch);
     // The last key as stretches of consecutive nodes: the depth and the node at which each starts.
     let (mut path, mut next) = (vec![(0, 0)], 1);
     stops.push(0, 0);
-    for (shared, added) in keys.lengths() {
+    for (shared, added) in keys.lengths().map_while(Result::ok) {
         while path.pop_if(|stretch| stretch.0 > shared).is_some() {}
         let (depth, node) = path[path.len() - 1];
         stops.push(node + shared - depth, 2 * shared);
@@ -60,7 +62,7 @@ fn stops_of(keys: &Stream, scratch: &Scratch) -> impl Iterator<Item = (usize, us
         next += added;
         stops.push(next - 1, 2 * (shared + added) + 1);
     }
-    let mut stops = stops.into_sorted().peekable();
+    let mut stops = stops.into_sorted().map_while(Result::ok).peekable();
     std::iter::from_fn(move || {
         let (node, mut value) = stops.next()?;
         while let Some((_, again)) = stops.next_if(|&(other, _)| other == node) {
@@ -98,12 +100,13 @@ impl Outline {
 
 impl Shape {
     /// [`new`](Self::new) of the trie of `keys`, without holding that trie.
-    pub(crate) fn of_stream(keys: &Stream, scratch: &Scratch) -> Self {
+    pub(crate) fn of_stream(keys: &Stream, scratch: &Scratch) -> io::Result<Self> {
         let sparse = Self::sparse(keys.node_count(), stops_of(keys, scratch));
+        scratch.check()?;
         if keys.node_count() > DENSE_UP_TO * sparse.key_ends.len() {
-            return sparse;
+            return Ok(sparse);
         }
-        Self::dense(sparse.each_stop())
+        Ok(Self::dense(sparse.each_stop()))
     }
 
     /// The layout that lists the stops. Each comes as its node, its depth and whether it ends a key.

@@ -1,6 +1,7 @@
 //! Every way to build a set gives the bytes of a direct build of its keys.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use locatrie::{BuildError, BuildOptions, KeySet, Kind, Persist};
@@ -117,4 +118,31 @@ fn a_refusal_names_a_limit_that_is_enough_and_no_limit_changes_the_set() {
     let reported = shares.lock().unwrap().clone();
     assert!(reported.len() > 3 && reported.is_sorted() && reported[reported.len() - 1] <= 1.0);
     assert!(matches!(build(2 << 20, "no such folder"), Err(BuildError::TempFile { .. })));
+}
+
+/// A cancelled build fails in a read of its temporary file, so this also tries every failed read.
+#[test]
+fn a_build_a_merge_and_a_check_end_with_an_error_wherever_they_are_cancelled() {
+    let keys = paths(60).0;
+    for options in every_layout(64).into_iter().chain([BuildOptions::new().auto_kind()]) {
+        let half = options.build(keys.iter().step_by(2)).unwrap();
+        for options in [options.clone().part_nodes(400), options] {
+            let run = |cancel_at: usize| {
+                let asked = Arc::new(AtomicUsize::new(0));
+                let counter = asked.clone();
+                let options =
+                    options.clone().cancel_when(move || counter.fetch_add(1, Relaxed) >= cancel_at);
+                let mut builder = options.unsorted_builder();
+                builder.push_set(&half);
+                let pushed = keys.iter().rev().try_for_each(|key| builder.push(key));
+                let verdict = pushed.and_then(|()| builder.finish()?.verify_with(&options));
+                (verdict.map(Result::unwrap), asked.load(Relaxed))
+            };
+            let (whole, asked) = run(usize::MAX);
+            assert!(whole.is_ok() && asked > 5);
+            for cancel_at in (0..asked).step_by(asked.div_ceil(150)).chain([asked - 1]) {
+                assert_eq!(run(cancel_at).0, Err(BuildError::Cancelled), "{options:?} {cancel_at}");
+            }
+        }
+    }
 }

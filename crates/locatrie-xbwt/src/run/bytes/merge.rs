@@ -8,15 +8,17 @@
 //! Manzini over to tries that share nodes. It takes O(m + r) time for a part of m nodes.
 
 use std::cmp::Reverse;
+use std::io;
 use std::ops::Range;
 
 use locatrie_bits::{BitBuffer, Cpu};
 use locatrie_store::Scratch;
 
-use super::{Batch, ByteRuns, Lists};
+use super::{Batch, ByteRuns, Lists, check};
 use crate::ranked::Ranked;
-use crate::run::list::{Layout, List, ListBuilder, SymbolRuns};
+use crate::run::list::{Layout, List, ListBuilder};
 use crate::run::runs::Runs;
+use crate::run::symbol_runs::SymbolRuns;
 use crate::sort::{Id, sort};
 use crate::sorted::Order;
 use crate::{Trie, TrieBuilder, parallel};
@@ -28,7 +30,7 @@ const LARGE: usize = if cfg!(test) { 20 } else { 1 << 15 };
 const WINDOW: usize = if cfg!(test) { 3 } else { 1 << 13 };
 
 /// Some nodes as their co-lex ranks, which increase, each with its id.
-pub type Marked = Vec<(usize, usize)>;
+type Marked = Vec<(usize, usize)>;
 
 /// The trie of some consecutive keys, sorted and ready to be merged.
 #[derive(Debug)]
@@ -242,12 +244,19 @@ fn label_groups(tries: [&ByteRuns; 2], count: usize) -> Vec<Vec<u8>> {
 impl ByteRuns {
     /// The union of this trie and the part's. Without `spill` it holds these runs twice at its peak.
     /// The `marked` nodes of this trie get their new ranks, and those of the part join them.
-    #[must_use]
-    pub fn merge(self, part: Part, marked: &mut Marked, spill: Option<&Scratch>) -> Self {
+    ///
+    /// # Errors
+    /// If `spill` fails.
+    pub fn merge(
+        self,
+        part: Part,
+        marked: &mut Marked,
+        spill: Option<&Scratch>,
+    ) -> io::Result<Self> {
         let Part { batches, order, runs: part, marked: part_marked } = part;
         if self.node_count() == 1 {
             marked.extend(part_marked);
-            return part;
+            return Ok(part);
         }
         let ranks = Interleaving::new(&self, batches, order);
         let node_count = self.node_count() + ranks.inserted.len();
@@ -267,7 +276,8 @@ impl ByteRuns {
         drop((self, part, ranks));
         lists.sort_by_key(|&(label, _)| label);
         let lists = lists.into_iter().map(|(_, list)| list).collect();
-        Self(Runs::from_lists(node_count, lists, Layout::Chunks))
+        let runs = Runs::from_lists(node_count, lists, Layout::Chunks);
+        check(spill).map(|()| Self(runs))
     }
 }
 

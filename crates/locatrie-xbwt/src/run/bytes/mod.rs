@@ -5,21 +5,22 @@
 //! [walks](walk) the keys through the runs, so memory follows the runs and not the nodes.
 
 mod batch;
+mod changes;
 mod merge;
 mod sweep;
 mod walk;
 
+use std::io;
 use std::ops::Range;
 
 use locatrie_store::{Error, Scratch};
 
 pub use self::batch::Batch;
-pub use self::merge::{Marked, Part};
-pub use self::sweep::LabelSet;
-use super::list::{Layout, ListBuilder, SymbolRuns};
+pub use self::merge::Part;
+use super::list::{Layout, ListBuilder};
 use super::runs::Runs;
+use super::symbol_runs::SymbolRuns;
 use super::{Grams, RunXbwt};
-use crate::xbwt::for_each_leaf;
 use crate::{Alphabet, SortedTrie, Xbwt, parallel};
 
 const BYTES: usize = 256;
@@ -107,20 +108,32 @@ impl ByteRuns {
     }
 
     /// What [`RunXbwt::build`] makes of the same trie. With `spill`, it never holds the runs twice.
-    pub fn into_xbwt(self, has_labels: bool, spill: Option<&Scratch>) -> RunXbwt<u8> {
+    ///
+    /// # Errors
+    /// If `spill` fails.
+    pub fn into_xbwt(self, has_labels: bool, spill: Option<&Scratch>) -> io::Result<RunXbwt<u8>> {
         let (alphabet, labels) = (self.alphabet(), has_labels.then(|| self.block_labels()));
         let codes = alphabet.iter().map(|label| Some(label.into()));
         let runs = Runs::rearranged(self.0, codes, Layout::Quickest, spill);
-        RunXbwt { alphabet, grams: Grams::new(&runs), runs, labels }
+        check(spill).map(|()| RunXbwt { alphabet, grams: Grams::new(&runs), runs, labels })
     }
 
     /// The way back from [`into_xbwt`](Self::into_xbwt).
-    pub fn from_xbwt(xbwt: RunXbwt<u8>, spill: Option<&Scratch>) -> Self {
+    ///
+    /// # Errors
+    /// If `spill` fails.
+    pub fn from_xbwt(xbwt: RunXbwt<u8>, spill: Option<&Scratch>) -> io::Result<Self> {
         let RunXbwt { alphabet, runs, labels, .. } = xbwt;
         drop(labels);
         let codes = (0..=u8::MAX).map(|byte| alphabet.code(byte));
-        Self(Runs::rearranged(runs, codes, Layout::Chunks, spill))
+        let runs = Runs::rearranged(runs, codes, Layout::Chunks, spill);
+        check(spill).map(|()| Self(runs))
     }
+}
+
+/// Whether the lists that waited in `spill` have come back whole.
+fn check(spill: Option<&Scratch>) -> io::Result<()> {
+    spill.map_or(Ok(()), Scratch::check)
 }
 
 /// The trie that has only a root.
@@ -162,7 +175,7 @@ impl RunXbwt<u8> {
         let is_larger = self.node_count() >= other.node_count();
         let (larger, smaller) = if is_larger { (self, other) } else { (other, self) };
         let (mut batches, mut path) = (Vec::<Batch>::new(), Vec::new());
-        for_each_leaf(smaller, |shared, tail| {
+        smaller.for_each_leaf(|shared, tail| {
             if batches.last().is_none_or(Batch::is_full) {
                 batches.push(Batch::new(&path, shared));
             }
@@ -174,7 +187,7 @@ impl RunXbwt<u8> {
         let runs = |xbwt: &Self| ByteRuns::from_xbwt(xbwt.clone(), None);
         let (larger, smaller) =
             parallel::join(batches.len() > 1, || runs(larger), || runs(smaller));
-        let merged = larger.merge(Part::of_runs(batches, smaller), &mut Vec::new(), None);
-        Ok(merged.into_xbwt(true, None))
+        let merged = larger?.merge(Part::of_runs(batches, smaller?), &mut Vec::new(), None)?;
+        Ok(merged.into_xbwt(true, None)?)
     }
 }

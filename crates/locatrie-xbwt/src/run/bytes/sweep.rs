@@ -16,12 +16,12 @@ const WINDOW: usize = if cfg!(test) { 64 } else { 4096 };
 
 /// The labels that leave a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct LabelSet([u64; 4]);
+struct LabelSet([u64; 4]);
 
 impl LabelSet {
     /// The least label, unless the node is a leaf.
     #[inline(always)]
-    pub fn first(self) -> Option<u8> {
+    fn first(self) -> Option<u8> {
         let [low, high] =
             [0, 2].map(|at| u128::from(self.0[at]) | u128::from(self.0[at + 1]) << 64);
         let first = low.trailing_zeros() + u32::from(low == 0) * high.trailing_zeros();
@@ -34,8 +34,14 @@ impl LabelSet {
 }
 
 impl ByteRuns {
+    /// Shows `visit` the co-lex range of each block in order, with its least label unless its nodes
+    /// are leaves.
+    pub fn for_each_first_label(&self, mut visit: impl FnMut(Range<usize>, Option<u8>)) {
+        self.for_each_block(|nodes, labels| visit(nodes, labels.first()));
+    }
+
     /// Shows `visit` the co-lex range and the labels of each block, in order.
-    pub fn for_each_block(&self, mut visit: impl FnMut(Range<usize>, LabelSet)) {
+    fn for_each_block(&self, mut visit: impl FnMut(Range<usize>, LabelSet)) {
         // For each label: its runs, the next end of one, and the end after that if it is known.
         let mut lists = Vec::from_iter(self.labels().map(|label| {
             let mut runs = self.runs_of(label);

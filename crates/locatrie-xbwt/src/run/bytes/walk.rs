@@ -4,9 +4,12 @@
 //! A child's place is one search step from its parent's. The own nodes of a key are a chain of such
 //! steps, so many keys advance together, and their cache misses overlap.
 
+use std::io;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use locatrie_bits::{BitBuffer, Cpu};
+use locatrie_store::{PairSorter, Scratch};
 
 use super::{Batch, ByteRuns};
 use crate::parallel;
@@ -147,29 +150,40 @@ impl ByteRuns {
     ///
     /// `visit` gets a batch, the ids of its own nodes, and the co-lex ranks of the first one's
     /// parent and then of each.
+    ///
+    /// # Errors
+    /// The first of `waves`.
     pub fn walk_all(
         &self,
-        waves: impl Iterator<Item = Vec<Batch>> + Send,
+        waves: impl Iterator<Item = io::Result<Vec<Batch>>> + Send,
         visit: impl Fn(&Batch, Range<usize>, &[usize]) + Sync,
-    ) {
-        for_each_batch(waves, |batch, ids| visit(&batch, ids, &self.ranks(&batch)));
+    ) -> io::Result<()> {
+        for_each_batch(waves, |batch, ids| visit(&batch, ids, &self.ranks(&batch)))
     }
 
-    /// [`walk_all`](Self::walk_all), but only as far as the nodes that `marks` has a one for.
-    /// `visit` gets the co-lex rank and the id of those in a batch.
+    /// The co-lex rank and the id of the root and of each node that `marks` has a one for. It is
+    /// [`walk_all`](Self::walk_all), but only as far as those nodes.
+    ///
+    /// # Errors
+    /// The first of `waves`.
     pub fn walk_to(
         &self,
-        marks: &BitBuffer,
-        waves: impl Iterator<Item = Vec<Batch>> + Send,
-        visit: impl Fn(Vec<(usize, usize)>) + Sync,
-    ) {
+        marks: BitBuffer,
+        waves: impl Iterator<Item = io::Result<Vec<Batch>>> + Send,
+        scratch: &Scratch,
+    ) -> io::Result<PairSorter> {
+        let mut found = PairSorter::new(self.node_count(), scratch);
+        found.push(0, 0);
+        let found = Mutex::new(found);
         for_each_batch(waves, |mut batch, ids| {
-            let marked = ones_in(marks, ids.clone());
+            let marked = ones_in(&marks, ids.clone());
             let mut own = Vec::from_iter(marked.iter().map(|id| id - ids.start));
             batch = batch.pruned(&mut own);
             let ranks = self.ranks(&batch);
-            visit(own.into_iter().map(|node| ranks[1 + node]).zip(marked).collect());
-        });
+            let mut found = found.lock().unwrap_or_else(PoisonError::into_inner);
+            own.into_iter().zip(marked).for_each(|(node, id)| found.push(ranks[1 + node], id));
+        })?;
+        Ok(found.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn ranks(&self, batch: &Batch) -> Vec<usize> {
@@ -195,13 +209,13 @@ fn ones_in(bits: &BitBuffer, range: Range<usize>) -> Vec<usize> {
 
 /// Gives `work` each batch with the ids of its own nodes, on all threads.
 fn for_each_batch(
-    mut waves: impl Iterator<Item = Vec<Batch>> + Send,
+    mut waves: impl Iterator<Item = io::Result<Vec<Batch>>> + Send,
     work: impl Fn(Batch, Range<usize>) + Sync,
-) {
+) -> io::Result<()> {
     let (mut next, mut waiting) = (1, None);
     while let Some(wave) = waiting.or_else(|| waves.next()) {
         let first = next;
-        let tasks = Vec::from_iter(wave.into_iter().map(|batch| {
+        let tasks = Vec::from_iter(wave?.into_iter().map(|batch| {
             next += batch.node_count();
             (next - batch.node_count()..next, batch)
         }));
@@ -212,4 +226,5 @@ fn for_each_batch(
             || parallel::map_each(tasks, |(ids, batch)| work(batch, ids)),
         );
     }
+    Ok(())
 }

@@ -1,22 +1,16 @@
-//! The uses of threads in this crate and in `locatrie`, which run in sequence without the `rayon`
-//! feature. Small work is over before a pool of threads has started, so most ask whether it is large.
+//! Work on several threads, which runs in sequence without the `rayon` feature.
+//!
+//! Small work is over before a pool of threads has started, so a caller says whether it is large.
+//! The threads are those of rayon's current pool.
+//!
+//! ```
+//! use locatrie_store::parallel;
+//!
+//! assert_eq!(parallel::map_each(vec![1, 2, 3], |number| 2 * number), [2, 4, 6]);
+//! assert_eq!(parallel::join(true, || "a", || "b"), ("a", "b"));
+//! ```
 
-use std::ops::Range;
-
-/// `work` of each index, in order.
-pub(crate) fn map<T: Send>(
-    indices: Range<usize>,
-    work: impl Fn(usize) -> T + Send + Sync,
-) -> Vec<T> {
-    #[cfg(feature = "rayon")]
-    if indices.len() > 1 {
-        use rayon::prelude::*;
-        return indices.into_par_iter().map(work).collect();
-    }
-    indices.map(work).collect()
-}
-
-/// `work` of each item, in order.
+/// `work` of each item, in order. Each item is a task of its own.
 pub fn map_each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
     #[cfg(feature = "rayon")]
     if items.len() > 1 {

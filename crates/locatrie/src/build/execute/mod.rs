@@ -1,0 +1,113 @@
+//! The executor: it does what the [plan](super::plan) says, and decides nothing about memory itself.
+
+mod cutter;
+mod direct;
+mod in_parts;
+mod merging;
+
+use locatrie_dict::{CodingError, Dictionary, Stream};
+use locatrie_store::{Persist, Scratch};
+
+use super::error::InFile;
+use super::plan::choice::saves_enough;
+use super::plan::{Counts, Plan, Route};
+use super::streams::Merged;
+use super::{BuildError, BuildOptions};
+use crate::{KeySet, parallel};
+
+/// One build: its settings, and the room for what waits.
+#[derive(Clone, Copy)]
+pub(super) struct Build<'a> {
+    options: &'a BuildOptions,
+    scratch: &'a Scratch,
+}
+
+/// A dictionary, or what is known of one that did not fit.
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
+enum Coded {
+    Whole(Dictionary),
+    TooLarge { bytes: usize },
+}
+
+impl<'a> Build<'a> {
+    pub(super) fn new(options: &'a BuildOptions, scratch: &'a Scratch) -> Self {
+        Self { options, scratch }
+    }
+
+    /// Indexes the keys. `dictionary` is theirs, if that exists already.
+    pub(super) fn set_of(
+        self,
+        merged: Merged,
+        dictionary: Option<Dictionary>,
+    ) -> Result<KeySet, BuildError> {
+        let Merged { all: mut keys, mut base } = merged;
+        keys.close();
+        self.options.check_valid(keys.node_count())?;
+        let plan = self.plan(&keys, dictionary.as_ref());
+        let mut route = plan.route(|| parallel::threads(true));
+        loop {
+            route = match route {
+                Route::Direct => return direct::build(self, plan, keys, dictionary),
+                Route::InParts => {
+                    match in_parts::build(self, plan, &keys, base.take(), dictionary.clone()) {
+                        Err(BuildError::MemoryLimit { needed, .. }) => {
+                            plan.after_refusal(needed)?
+                        }
+                        outcome => return outcome,
+                    }
+                }
+            };
+        }
+    }
+
+    /// The dictionary of `keys` alone, within the limit.
+    pub(super) fn dictionary_of(self, keys: &Stream) -> Result<Dictionary, BuildError> {
+        let plan = self.plan(keys, None);
+        let bytes = match plan.room_for_codes(0).map(|room| self.code(keys, room)).transpose()? {
+            Some(Coded::Whole(dictionary)) => return Ok(dictionary),
+            Some(Coded::TooLarge { bytes }) => bytes,
+            None => plan.most_dictionary_bytes(),
+        };
+        Err(plan.budget.refusal(plan.coding_memory(bytes)))
+    }
+
+    fn plan(self, keys: &Stream, dictionary: Option<&Dictionary>) -> Plan {
+        let settings = self.options.dictionary_settings();
+        let counts = Counts {
+            nodes: keys.node_count(),
+            keys: keys.key_count(),
+            longest_key: keys.longest_key(),
+            longest_shared: keys.longest_shared(),
+            block_len: dictionary.map_or(settings.block_len_for(keys), Dictionary::block_len),
+            coder_bytes: settings.working_memory(keys),
+        };
+        Plan { goal: self.options.goal(), counts, budget: self.options.budget() }
+    }
+
+    /// Makes the dictionary of `keys`, if its codes fit in `room`.
+    fn code(self, keys: &Stream, room: usize) -> Result<Coded, BuildError> {
+        match self.options.dictionary_settings().code(keys, room) {
+            Ok(dictionary) => Ok(Coded::Whole(dictionary)),
+            Err(CodingError::TooLarge { bytes, .. }) => Ok(Coded::TooLarge { bytes }),
+            Err(CodingError::Io(error)) => Err(error).in_file(self.scratch),
+            Err(other) => Err(std::io::Error::other(other)).in_file(self.scratch),
+        }
+    }
+
+    /// The dictionary of `keys` if it is `wanted`, where the plan has room for it at its worst.
+    fn code_if(self, wanted: bool, keys: &Stream) -> Result<Option<Dictionary>, BuildError> {
+        Ok(match wanted.then(|| self.code(keys, usize::MAX)).transpose()? {
+            Some(Coded::Whole(dictionary)) => Some(dictionary),
+            _ => None,
+        })
+    }
+}
+
+pub(super) fn bytes(structure: &impl Persist) -> usize {
+    structure.size_report().bytes()
+}
+
+/// The automatic choice.
+fn better(compact: KeySet, intervals: KeySet) -> KeySet {
+    if saves_enough(bytes(&compact), bytes(&intervals)) { compact } else { intervals }
+}

@@ -1,0 +1,260 @@
+//! The plan of a build: all its decisions, as pure functions of numbers.
+//!
+//! The counts of the keys decide the [`Route`]. What else matters, the runs above all, is known only
+//! once the nodes are sorted. So the executor comes back to the plan with what it has found:
+//!
+//! | it knows | it is told |
+//! |---|---|
+//! | the [`Counts`] | the [`Route`], and for a build in parts how its [merging](Merging) is laid out |
+//! | the runs so far | the next [`Wave`] of parts |
+//! | a [`Survey`] of all runs, and the dictionary's size | by the [`Forecast`]: what to make of them |
+//!
+//! A step that does not fit is refused before it starts, with a limit that is enough.
+
+mod budget;
+pub(super) mod choice;
+mod forecast;
+mod merging;
+#[cfg(test)]
+mod tests;
+
+use std::num::NonZeroUsize;
+
+use locatrie_locate::Marking;
+
+pub(super) use self::budget::{Budget, MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES};
+pub(super) use self::forecast::{Finish, Forecast, Survey};
+pub(super) use self::merging::{Merging, RunsSoFar, Wave};
+use super::BuildError;
+use crate::Kind;
+
+/// Below this many nodes a direct build is the quicker.
+const DIRECT_BELOW: usize = 1 << 19;
+/// Two threads do not make up for the second walk of `intervals` below so many nodes, nor for any
+/// walk of keys that add so many nodes each, too few of which advance together.
+const WALKS_PAY_FROM: usize = 1 << 24;
+const VERY_LONG_KEYS: usize = 1 << 17;
+const FEW_THREADS: usize = 2;
+
+/// What a direct build takes for each node: the trie, the order, and the sort's smaller tries.
+const DIRECT_NODE_BYTES: usize = 18;
+/// What it takes more for a dictionary and for the keys that this is made of.
+const DICTIONARY_NODE_BYTES: usize = 3;
+/// A node id, of which it has one for each key and for each sample.
+const ID_BYTES: usize = 4;
+/// From so many nodes on, the sort uses ids of twice the width.
+const WIDE_FROM: usize = 1 << 31;
+
+/// No build indexes more keys than this for each byte of its limit, nor a direct one more nodes: the
+/// directory of a dictionary that is being made, or the sorting of φ, takes that much.
+const HOPELESS_PER_BYTE: usize = 4;
+/// Input is read at least as far as this limit would allow, so that a refusal can name the need.
+const PATIENT_LIMIT: usize = 16 << 20;
+
+/// What is to be built.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Goal {
+    pub(super) kind: Kind,
+    /// Whether `compact` may take the place of `intervals`.
+    pub(super) is_auto: bool,
+    pub(super) sample: Option<NonZeroUsize>,
+    pub(super) store: StoreRule,
+}
+
+/// Where a kind that has the choice keeps its keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum StoreRule {
+    ByKeys,
+    Shape,
+    Dictionary,
+}
+
+/// What a kind of index is made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Basis {
+    /// The whole trie in co-lex order, which must fit in memory.
+    SortedTrie,
+    /// The runs, which can be merged from parts.
+    Runs,
+}
+
+impl Basis {
+    pub(super) fn of(kind: Kind) -> Self {
+        match kind {
+            Kind::Anchors | Kind::Sampled => Self::SortedTrie,
+            Kind::Compact | Kind::Intervals => Self::Runs,
+        }
+    }
+}
+
+impl Goal {
+    /// The memory of a direct build. Keys of random bytes come closest to these figures.
+    pub(super) fn direct_memory(self, nodes: usize, keys: usize, runs: usize) -> usize {
+        let (for_dictionary, per_run) = match self.kind {
+            Kind::Intervals => (DICTIONARY_NODE_BYTES, 14),
+            Kind::Compact => (DICTIONARY_NODE_BYTES, 7),
+            Kind::Anchors => (0, 21),
+            Kind::Sampled => (0, 7),
+        };
+        let for_samples = self.sample.map_or(0, |sample| ID_BYTES / sample);
+        let per_node = DIRECT_NODE_BYTES + for_dictionary + for_samples;
+        let widths = if nodes < WIDE_FROM { 1 } else { 2 };
+        let terms = [(nodes, widths * per_node), (runs, widths * per_run), (keys, ID_BYTES)];
+        terms
+            .into_iter()
+            .fold(0, |sum, (count, bytes)| count.saturating_mul(bytes).saturating_add(sum))
+    }
+
+    /// Refuses a direct build that cannot fit. Before the nodes are sorted, `runs` is unknown. Then
+    /// only one that cannot fit with none is refused, and the error allows for the most.
+    #[inline]
+    pub(super) fn check_direct(
+        self,
+        budget: Budget,
+        (nodes, keys): (usize, usize),
+        runs: Option<usize>,
+    ) -> Result<(), BuildError> {
+        match self.direct_memory(nodes, keys, runs.unwrap_or(0)) <= budget.limit {
+            true => Ok(()),
+            false => {
+                Err(budget.refusal_needing(self.direct_memory(nodes, keys, runs.unwrap_or(nodes))))
+            }
+        }
+    }
+
+    /// Refuses a key of `len` bytes that brings a build to so many nodes and keys, if no route is left.
+    #[inline]
+    pub(super) fn admit(
+        self,
+        budget: Budget,
+        counts: (usize, usize),
+        len: usize,
+    ) -> Result<(), BuildError> {
+        match Basis::of(self.kind) {
+            Basis::Runs if PART_NODE_BYTES * (len + MIN_PART_NODES) <= budget.room() => Ok(()),
+            Basis::Runs | Basis::SortedTrie => self.check_direct(budget, counts, None),
+        }
+    }
+
+    /// Refuses a build of which so many nodes and keys are only a part, once no further key can matter
+    /// to that. It lets far more pass than fits, since only a refusal that has seen all can name the need.
+    #[inline]
+    pub(super) fn check_hopeful(
+        self,
+        budget: Budget,
+        (nodes, keys): (usize, usize),
+    ) -> Result<(), BuildError> {
+        let least = match Basis::of(self.kind) {
+            Basis::Runs => keys / HOPELESS_PER_BYTE,
+            Basis::SortedTrie => nodes / HOPELESS_PER_BYTE,
+        };
+        if least <= budget.limit.max(PATIENT_LIMIT) {
+            Ok(())
+        } else {
+            Err(budget.refusal_needing(least))
+        }
+    }
+}
+
+/// What is known of the keys before their nodes are sorted.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Counts {
+    pub(super) nodes: usize,
+    pub(super) keys: usize,
+    pub(super) longest_key: usize,
+    /// The longest prefix that two keys share.
+    pub(super) longest_shared: usize,
+    /// The nodes in a block of their dictionary.
+    pub(super) block_len: usize,
+    /// What making that dictionary takes beside its codes.
+    pub(super) coder_bytes: usize,
+}
+
+/// The way from the keys to the set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Route {
+    /// All nodes are sorted at once, and every part of the set is made from that order.
+    Direct,
+    /// Parts of the keys are sorted on all threads and merged, in memory that follows the index.
+    InParts,
+}
+
+/// The plan for some keys.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plan {
+    pub(super) goal: Goal,
+    pub(super) counts: Counts,
+    pub(super) budget: Budget,
+}
+
+impl Plan {
+    /// `threads` is asked only of a large build, since asking starts them.
+    pub(super) fn route(self, threads: impl FnOnce() -> usize) -> Route {
+        let Self { goal, counts: Counts { nodes, keys, .. }, budget } = self;
+        match Basis::of(goal.kind) {
+            Basis::SortedTrie => Route::Direct,
+            Basis::Runs if budget.part_nodes.is_some() => Route::InParts,
+            Basis::Runs if nodes < DIRECT_BELOW => {
+                // With no room for a part it may still fit directly, if it has few runs.
+                let has_room = self.least_part(0) <= budget.room();
+                if has_room && self.direct_need() > budget.limit {
+                    Route::InParts
+                } else {
+                    Route::Direct
+                }
+            }
+            Basis::Runs => {
+                let walks_twice =
+                    goal.kind == Kind::Intervals && !goal.is_auto && nodes < WALKS_PAY_FROM;
+                let walks_slowly = nodes / keys.max(1) >= VERY_LONG_KEYS;
+                let is_quicker = (walks_twice || walks_slowly) && threads() <= FEW_THREADS;
+                if is_quicker && self.direct_need() <= budget.limit {
+                    Route::Direct
+                } else {
+                    Route::InParts
+                }
+            }
+        }
+    }
+
+    /// What follows when a build in parts has asked for a limit of `needed`. A single long key can
+    /// fit in a direct build when it does not fit in a part.
+    pub(super) fn after_refusal(self, needed: usize) -> Result<Route, BuildError> {
+        match self.direct_need() <= self.budget.limit {
+            true => Ok(Route::Direct),
+            false => Err(self.budget.refusal_needing(needed.min(self.direct_need()))),
+        }
+    }
+
+    /// A limit in which a direct build is sure to fit.
+    fn direct_need(self) -> usize {
+        self.goal.direct_memory(self.counts.nodes, self.counts.keys, self.counts.nodes)
+    }
+
+    /// [`Goal::check_direct`] of these keys.
+    pub(super) fn check_direct(self, runs: Option<usize>) -> Result<(), BuildError> {
+        self.goal.check_direct(self.budget, (self.counts.nodes, self.counts.keys), runs)
+    }
+
+    /// Which nodes `compact` marks.
+    pub(super) fn marking(self) -> Marking {
+        Marking::new(self.counts.block_len, self.goal.sample)
+    }
+
+    /// The memory that making a dictionary of so many bytes takes.
+    pub(super) fn coding_memory(self, bytes: usize) -> usize {
+        self.counts.coder_bytes + budget::while_growing(bytes)
+    }
+
+    /// The bytes that the codes of the dictionary may take beside `held` others, unless even the
+    /// coder does not fit.
+    pub(super) fn room_for_codes(self, held: usize) -> Option<usize> {
+        self.budget.room().checked_sub(held + self.coding_memory(0)).map(budget::grown_within)
+    }
+
+    /// No dictionary of these keys is larger. Random bytes come closest, at 11 bits for each symbol.
+    pub(super) fn most_dictionary_bytes(self) -> usize {
+        const SYMBOL_BITS: usize = 11;
+        (self.counts.nodes + self.counts.keys) / 8 * SYMBOL_BITS
+    }
+}
