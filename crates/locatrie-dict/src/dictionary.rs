@@ -108,7 +108,6 @@ impl Dictionary {
 }
 
 /// The ids within `bounds`, among `len` keys in which `search` is a binary search.
-#[doc(hidden)]
 pub fn ids_within<K: AsRef<[u8]>>(
     bounds: impl RangeBounds<K>,
     len: usize,
@@ -160,8 +159,8 @@ impl Dictionary {
         self.directory.keys_before(block.min(self.block_count()))
     }
 
-    /// The number of tokens in all blocks, which is what reading them costs.
-    #[doc(hidden)]
+    /// The number of tokens in all blocks, which is what reading them costs. A token is a learned
+    /// string of up to 32 labels and ends of keys.
     pub fn token_count(&self) -> usize {
         self.codes.len()
     }

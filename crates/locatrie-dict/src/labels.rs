@@ -7,10 +7,17 @@ use crate::cursor::Cursor;
 
 impl Dictionary {
     /// Appends the last byte of each of these prefixes, in time that grows with their number alone.
+    /// The nodes that a key adds are consecutive, so this reads a part of a very long key.
+    ///
+    /// ```
+    /// let (dictionary, mut labels) = (locatrie_dict::Dictionary::from_sorted(["bar", "baz"])?, vec![]);
+    /// dictionary.append_labels(2..5, &mut labels);
+    /// assert_eq!(labels, b"arz");
+    /// # Ok::<(), locatrie_dict::OrderError>(())
+    /// ```
     ///
     /// # Panics
     /// If the root or a node that does not exist is among them.
-    #[doc(hidden)]
     pub fn append_labels(&self, nodes: Range<usize>, out: &mut Vec<u8>) {
         if nodes.is_empty() {
             return;

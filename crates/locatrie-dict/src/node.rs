@@ -99,8 +99,7 @@ impl Node<'_> {
         self.below().1
     }
 
-    /// The keys and the nodes of the subtree, for the price of one of them.
-    #[doc(hidden)]
+    /// [`key_ids`](Self::key_ids) and [`subtree`](Self::subtree), for the price of one of them.
     pub fn below(self) -> (Range<usize>, Range<usize>) {
         if self.id == 0 {
             return (0..self.dictionary.len(), 0..self.dictionary.node_count());

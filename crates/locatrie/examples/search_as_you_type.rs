@@ -17,18 +17,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     eprintln!("{} words; type something and press Enter", words.len());
 
     for line in std::io::stdin().lines() {
-        let (mut cursor, mut typed) = (words.cursor(), String::new());
+        let mut cursor = words.cursor();
         for key in line?.chars() {
             if key == '<' {
-                typed.pop();
-                cursor.truncate(typed.len());
+                cursor.pop_char();
             } else {
-                typed.push(key);
                 cursor.push(key.to_string());
             }
             // Only the suggestions that are shown get decoded.
             let matches = cursor.matches();
             let first = Vec::from_iter(matches.keys().take(5)).join(&b' ');
+            let typed = String::from_utf8_lossy(cursor.pattern());
             println!("{typed:12}{:>9}  {}", matches.len(), String::from_utf8_lossy(&first));
         }
     }

@@ -3,9 +3,8 @@
 use locatrie_locate::{Hits, Locate};
 
 use crate::index::any_kind;
-use crate::query::Plain;
-use crate::search::Search;
-use crate::{KeySet, Matches};
+use crate::plain::Letter;
+use crate::{KeySet, Matches, Query};
 
 /// A substring search whose pattern grows and shrinks at its end, from [`KeySet::cursor`].
 ///
@@ -13,9 +12,9 @@ use crate::{KeySet, Matches};
 /// let set = locatrie::KeySet::from_iter(["stone", "story", "history"]);
 /// let mut cursor = set.cursor();
 /// cursor.push("stor");
-/// assert_eq!(cursor.matches().len(), 2);
-/// cursor.pop();
-/// assert_eq!((cursor.pattern(), cursor.matches().len()), (&b"sto"[..], 3));
+/// assert_eq!(cursor.key_count(), 2);
+/// cursor.pop_char();
+/// assert_eq!((cursor.pattern(), cursor.key_count()), (&b"sto"[..], 3));
 /// ```
 #[derive(Clone, Debug)]
 pub struct Cursor<'a> {
@@ -27,18 +26,15 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(crate) fn new(set: &'a KeySet) -> Self {
-        Self {
-            set,
-            pattern: Vec::new(),
-            history: vec![any_kind!(&set.index, index => index.find(&[]))],
-        }
+        Self { set, pattern: Vec::new(), history: vec![set.index.find(&[])] }
     }
 
     fn hits(&self) -> &Hits {
         &self.history[self.pattern.len()]
     }
 
-    /// Appends to the pattern, at one search step a byte, and returns the new [`count`](Self::count).
+    /// Appends to the pattern, at one search step a byte, and returns the new [`count`](Self::count)
+    /// of *nodes*. For the number of keys, call [`key_count`](Self::key_count).
     pub fn push(&mut self, bytes: impl AsRef<[u8]>) -> usize {
         for &byte in bytes.as_ref() {
             self.history.push(any_kind!(&self.set.index, index => index.extend(self.hits(), byte)));
@@ -47,11 +43,27 @@ impl<'a> Cursor<'a> {
         self.count()
     }
 
-    /// Removes the pattern's last byte, in constant time, and returns it.
+    /// Removes the pattern's last byte, in constant time, and returns it. For a backspace in text,
+    /// call [`pop_char`](Self::pop_char).
     pub fn pop(&mut self) -> Option<u8> {
         let byte = self.pattern.pop()?;
         self.history.pop();
         Some(byte)
+    }
+
+    /// Removes the pattern's last character, and returns it. A last byte that is not UTF-8 is removed
+    /// alone, and returned as [`char::REPLACEMENT_CHARACTER`].
+    ///
+    /// ```
+    /// let set = locatrie::KeySet::from_iter(["café", "cafe"]);
+    /// let mut cursor = set.cursor();
+    /// cursor.push("café");
+    /// assert_eq!((cursor.pop_char(), cursor.pattern()), (Some('é'), &b"caf"[..]));
+    /// ```
+    pub fn pop_char(&mut self) -> Option<char> {
+        let letter = Letter::last_of(&self.pattern)?;
+        self.truncate(self.pattern.len() - letter.len());
+        Some(if let Letter::Character(it) = letter { it } else { char::REPLACEMENT_CHARACTER })
     }
 
     /// Shortens the pattern to `len` bytes, if it is longer.
@@ -65,15 +77,20 @@ impl<'a> Cursor<'a> {
         &self.pattern
     }
 
-    /// [`KeySet::count`] of the pattern, in constant time.
+    /// [`KeySet::count`] of the pattern, in constant time: the number of nodes at which it ends. That
+    /// is 0 just when no key has it, but is otherwise no count of keys. In `stone`, `story` and
+    /// `history`, the pattern `sto` is in three keys and ends at two nodes.
     pub fn count(&self) -> usize {
         self.hits().len()
     }
 
-    /// The keys that contain the pattern. This costs what a search does after counting.
+    /// The number of keys that contain the pattern. It costs what [`matches`](Self::matches) does.
+    pub fn key_count(&self) -> usize {
+        self.matches().len()
+    }
+
+    /// The keys that contain the pattern. This costs what a search does.
     pub fn matches(&self) -> Matches<'a> {
-        let (plain, hits) = (Plain::new(&self.pattern, false, false), [self.hits().clone()]);
-        let spans = Search::new(self.set).keys_of_hits(&plain, &hits, usize::MAX);
-        Matches::new(self.set, spans, usize::MAX)
+        self.set.search(&Query::contains(&self.pattern))
     }
 }

@@ -2,19 +2,23 @@
 
 mod build;
 mod cursor;
+mod hits;
 mod index;
 mod keys;
 mod map;
 mod matches;
 mod node;
+mod owned;
 mod parallel;
 #[cfg(feature = "patterns")]
 mod pattern;
 mod persist;
+mod plain;
 mod query;
 mod raw;
 mod search;
 mod set;
+mod spans;
 mod store;
 
 pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage, UnsortedBuilder};
@@ -24,16 +28,17 @@ pub use keys::Keys;
 pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
 pub use locatrie_xbwt::Trie;
 pub use map::{KeyMap, KeyMapBuilder, Values};
-pub use matches::{Ids, Matches};
+pub use matches::Matches;
 pub use node::Node;
+pub use owned::{OwnedKeys, OwnedMatches};
 #[cfg(feature = "patterns")]
 pub use pattern::{Case, PatternError, Place, QueryOptions, Syntax};
 pub use query::Query;
 #[doc(hidden)]
 pub use raw::Raw;
-#[doc(hidden)]
-pub use search::Route;
+pub use search::{Plan, Reason, Route, Step, Subject};
 pub use set::KeySet;
+pub use spans::Ids;
 
 /// The message of a query's panic on parts that contradict each other, which checksums rule out.
 const DAMAGED: &str = "the index is damaged";

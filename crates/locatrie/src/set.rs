@@ -7,7 +7,7 @@ use locatrie_locate::{Locate, Trie};
 use locatrie_xbwt::TrieBuilder;
 
 use crate::index::{Index, any_kind};
-use crate::matches::Spans;
+use crate::spans::Spans;
 use crate::store::Stored;
 use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind, Node, Nodes};
 
@@ -70,7 +70,7 @@ impl KeySet {
 
     /// The keys with these ids. Ids past the last key are left out.
     pub fn keys(&self, ids: Range<usize>) -> Keys<'_> {
-        Keys::new(self, Spans::from(ids.start..ids.end.min(self.len())).into_ids(usize::MAX))
+        Keys::new(self, Spans::from(ids.start..ids.end.min(self.len())).into_ids())
     }
 
     /// The keys within `bounds`, which need not be keys. A range that ends before it starts is empty.
@@ -131,7 +131,7 @@ impl KeySet {
 impl KeySet {
     /// The number of nodes whose prefix ends in `pattern`, at one search step a byte.
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> usize {
-        any_kind!(&self.index, index => index.count(pattern.as_ref()))
+        self.index.count(pattern.as_ref())
     }
 
     /// The ids of those nodes, in co-lex order: by their prefixes read backwards. The cost of each

@@ -2,6 +2,7 @@
 
 mod building;
 mod common;
+mod keeping;
 
 use std::sync::{Arc, Mutex};
 

@@ -1,5 +1,6 @@
 //! Keys with values: a set, and for each of its key ids a list of byte strings.
 
+mod algebra;
 mod build;
 mod lists;
 mod pairs;
@@ -23,6 +24,17 @@ use crate::{DAMAGED, KeySet};
 /// ids to look [`values`](Self::values) up by. A key's values are distinct and in byte order. Each
 /// distinct value is stored once, and a key costs nothing more if it has the values of the key before.
 ///
+/// The calls of a set know nothing of values. Where a map in `std` has a call of the same name, this
+/// one has another:
+///
+/// | to | call | and not |
+/// |---|---|---|
+/// | get the values of a key | [`values_of`](Self::values_of) | `get`, which gives the key with an id |
+/// | get a key and its values by id | [`entry`](Self::entry) | `get` |
+/// | iterate over keys and values | [`entries`](Self::entries) | `iter`, which gives keys alone |
+/// | join two maps | [`merge`](Self::merge) | `union`, which gives a set |
+/// | keep or drop some keys | [`with_keys`](Self::with_keys), [`without_keys`](Self::without_keys) | `intersection`, `difference` |
+///
 /// Collect a map from any pairs or build it through [`KeyMapBuilder`]; save and open it through
 /// [`Persist`]. A clone shares the memory.
 ///
@@ -43,14 +55,30 @@ pub struct KeyMap {
 impl KeyMap {
     /// The values of the key with this id, or none if there is no such key.
     pub fn values(&self, id: usize) -> Values<'_> {
-        let mut values = Values { map: self, reader: self.lists.distinct.reader(), entries: 0..0 };
+        let mut values = self.no_values();
         values.move_to(id);
         values
     }
 
+    fn no_values(&self) -> Values<'_> {
+        Values { map: self, reader: self.lists.distinct.reader(), entries: 0..0 }
+    }
+
     /// The values of `key`, or none if it is not in the map.
     pub fn values_of(&self, key: impl AsRef<[u8]>) -> Values<'_> {
-        self.values(self.keys.id(key).unwrap_or(usize::MAX))
+        self.keys.id(key).map_or_else(|| self.no_values(), |id| self.values(id))
+    }
+
+    /// The key with this id and its values, if there is one.
+    pub fn entry(&self, id: usize) -> Option<(Vec<u8>, Values<'_>)> {
+        self.keys.get(id).map(|key| (key, self.values(id)))
+    }
+
+    /// Every key with its values, in byte order.
+    pub fn entries(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (Vec<u8>, Values<'_>)> + ExactSizeIterator {
+        self.keys.iter().enumerate().map(|(id, key)| (key, self.values(id)))
     }
 
     /// The number of distinct values.
@@ -58,8 +86,8 @@ impl KeyMap {
         self.lists.distinct.len()
     }
 
-    /// The ranks of the values of key `id` among [all](Self::distinct_values).
-    #[doc(hidden)]
+    /// The ranks of the values of key `id` among [all](Self::distinct_values), in increasing order.
+    /// They compare and group values without decoding any.
     pub fn value_ids(&self, id: usize) -> impl ExactSizeIterator<Item = usize> {
         self.lists.run_of(id).1.map(|entry| self.lists.value_id(entry))
     }
@@ -70,8 +98,7 @@ impl KeyMap {
         self.lists.verify().map_err(|error| error.within("values"))
     }
 
-    /// Each value once.
-    #[doc(hidden)]
+    /// Each value once, in byte order.
     pub fn distinct_values(&self) -> &locatrie_dict::Dictionary {
         &self.lists.distinct
     }

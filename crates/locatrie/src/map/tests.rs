@@ -37,6 +37,10 @@ fn a_map_agrees_with_a_btree_map() {
             assert!(run.contains(&id) && lists[run].iter().all(|&list| list == expected));
             assert!(values.by_ref().eq(expected.iter().cloned()));
         }
+        let entries = map.entries().map(|(key, values)| (key, BTreeSet::from_iter(values)));
+        assert!(entries.eq(oracle.clone()) && map.entry(map.len()).is_none());
+        let first = map.entry(0).map(|(key, values)| (key, BTreeSet::from_iter(values)));
+        assert_eq!(first, oracle.clone().pop_first());
         assert_eq!((map.values(map.len()).len(), map.values_of("absent").len()), (0, 0));
     }
     check(300, 30, property as fn(_, _, _));
@@ -54,6 +58,20 @@ fn a_merged_map_has_the_bytes_of_one_built_at_once() {
         assert!(merged.to_bytes() == build(&all, &options).to_bytes());
     }
     check(100, 20, property as fn(_, _, _));
+}
+
+#[test]
+fn joining_and_cutting_maps_keeps_their_values() {
+    fn property(first: Pairs, second: Pairs) {
+        let [first, second] = [first, second].map(crowded);
+        let [ours, theirs] = [&first, &second].map(|pairs| KeyMap::from_iter(pairs.clone()));
+        assert_eq!(ours.merge(&theirs), KeyMap::from_iter([&first[..], &second].concat()));
+        let (shared, own): (Pairs, Pairs) =
+            first.into_iter().partition(|it| theirs.contains(&it.0));
+        assert_eq!(ours.with_keys(&theirs), KeyMap::from_iter(shared));
+        assert_eq!(ours.without_keys(&theirs), KeyMap::from_iter(own));
+    }
+    check(40, 20, property as fn(_, _));
 }
 
 #[test]

@@ -40,7 +40,7 @@ impl PatternError {
         Self { message, index: None, offset: None }
     }
 
-    pub(super) fn of_pattern(self, index: usize) -> Self {
+    pub(crate) fn of_pattern(self, index: usize) -> Self {
         Self { index: Some(index), ..self }
     }
 

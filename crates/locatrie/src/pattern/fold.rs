@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use unicode_normalization::char::{canonical_combining_class, compose, decompose_canonical};
 
-use crate::query::case_variants;
+use crate::plain::case_variants;
 
 /// Korean is kept in whole syllables, so that one does not match the start of another.
 const SYLLABLES: RangeInclusive<char> = '\u{ac00}'..='\u{d7a3}';

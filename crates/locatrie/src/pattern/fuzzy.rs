@@ -10,34 +10,10 @@ use std::ops::Range;
 use super::fold::Folding;
 use super::table::Next;
 use super::{Machine, PatternError, Place, QueryOptions, error};
-use crate::query::{Overlaps, case_variants};
+use crate::plain::{Letter, Overlaps, case_variants, letters};
 
 const MAX_EDITS: usize = 3;
 const MAX_LETTERS: usize = 4096;
-
-/// A character, or a byte that is not UTF-8.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Letter {
-    Character(char),
-    Stray(u8),
-}
-
-impl Letter {
-    fn is_in_word(self) -> bool {
-        matches!(self, Self::Character(it) if regex_syntax::is_word_character(it))
-    }
-
-    fn len(self) -> usize {
-        if let Self::Character(character) = self { character.len_utf8() } else { 1 }
-    }
-}
-
-fn letters(bytes: &[u8]) -> impl Iterator<Item = Letter> {
-    bytes.utf8_chunks().flat_map(|chunk| {
-        let strays = chunk.invalid().iter().map(|&byte| Letter::Stray(byte));
-        chunk.valid().chars().map(Letter::Character).chain(strays)
-    })
-}
 
 type Column = Vec<u8>;
 

@@ -3,6 +3,7 @@
 //! Each compiles to the same three things: a [`Machine`] that reads a key byte by byte, a test of a
 //! whole key for what that leaves open, and the strings that every match [needs](Need).
 
+mod case;
 mod error;
 mod fold;
 mod fuzzy;
@@ -27,8 +28,8 @@ pub use self::options::{Case, Place, QueryOptions, Syntax};
 use self::prefixes::Prefixes;
 use self::regex::Regex;
 pub(crate) use self::strings::Strings;
-use self::table::{Machine, Table};
-use crate::query::Overlaps;
+use self::table::{Frame, Machine, Table};
+use crate::plain::Overlaps;
 
 /// One pattern, or several that make one regular expression, compiled.
 pub(crate) struct Pattern {
@@ -48,7 +49,7 @@ enum Engine {
 
 impl Pattern {
     /// A near miss and a text with prefixes are one of `texts`, and any others may be several.
-    fn new(
+    pub(crate) fn new(
         options: QueryOptions,
         texts: Vec<Vec<u8>>,
         is_limited: bool,
@@ -77,6 +78,11 @@ impl Pattern {
     pub(crate) fn ignore_case(&self, ignore: bool) -> Self {
         let options = self.options.case(if ignore { Case::Ignore } else { Case::Sensitive });
         Self::new(options, self.texts.clone(), false).expect("case does not make a pattern invalid")
+    }
+
+    /// The pattern as it was given, unless it is several.
+    pub(crate) fn only_text(&self) -> Option<&[u8]> {
+        if let [text] = &self.texts[..] { Some(text) } else { None }
     }
 
     pub(crate) fn need(&self) -> &Need {
@@ -140,6 +146,20 @@ impl Pattern {
             Engine::Fuzzy(fuzzy) => Table::new(self, fuzzy),
             Engine::Prefixes(prefixes) => Table::new(self, prefixes),
         }
+    }
+}
+
+impl Frame for Pattern {
+    fn separator(&self) -> Option<u8> {
+        self.options.is_in_basename.then_some(b'/')
+    }
+
+    fn folding(&self) -> Folding {
+        self.folding
+    }
+
+    fn is_match(&self, key: &[u8]) -> bool {
+        self.is_match(key)
     }
 }
 

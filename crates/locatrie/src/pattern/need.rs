@@ -8,8 +8,7 @@ use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
 
 use super::QueryOptions;
 use super::fold::ACCENTS;
-use super::fuzzy::Letter;
-use crate::query::{Piece, Plain, spellings};
+use crate::plain::{Letter, Piece, Plain, spellings};
 
 /// A class of up to this many members is part of a string: enough for a letter in any case.
 const MAX_CLASS: usize = 4;
@@ -23,10 +22,12 @@ pub(crate) enum Need {
     String(Plain),
     All(Vec<Need>),
     Any(Vec<Need>),
-    /// However these letters are cut into so many parts, one of the parts is whole.
+    /// However these letters are cut into so many parts, with `gap` letters between each two, one of
+    /// the parts is whole.
     OnePart {
         letters: Vec<Piece>,
         parts: usize,
+        gap: usize,
     },
 }
 
@@ -55,7 +56,11 @@ impl Need {
                 .collect::<Result<_, _>>()
                 .map_or_else(|byte| [vec![byte]].into(), |all| reader.piece(all))
         };
-        let need = Self::OnePart { letters: letters.iter().map(piece).collect(), parts: edits + 1 };
+        let need = Self::OnePart {
+            letters: letters.iter().map(piece).collect(),
+            parts: edits + 1,
+            gap: 0,
+        };
         reader.finish(need)
     }
 

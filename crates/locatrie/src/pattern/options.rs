@@ -1,11 +1,5 @@
 //! How a pattern is read, and where in a key it must match.
 
-use std::sync::Arc;
-
-use super::{Pattern, PatternError, syntax};
-use crate::Query;
-use crate::query::Term;
-
 /// What a pattern's text means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -31,7 +25,7 @@ pub enum Syntax {
 }
 
 impl Syntax {
-    pub(super) fn noun(self) -> &'static str {
+    pub(crate) fn noun(self) -> &'static str {
         match self {
             Self::Plain | Self::Fuzzy(0) => "pattern",
             Self::Regex => "regular expression",
@@ -60,11 +54,11 @@ pub enum Place {
 }
 
 impl Place {
-    pub(super) fn is_at_start(self) -> bool {
+    pub(crate) fn is_at_start(self) -> bool {
         matches!(self, Self::Prefix | Self::Exact)
     }
 
-    pub(super) fn is_at_end(self) -> bool {
+    pub(crate) fn is_at_end(self) -> bool {
         matches!(self, Self::Suffix | Self::Exact)
     }
 }
@@ -83,7 +77,7 @@ pub enum Case {
     Smart,
 }
 
-/// How to make a [`Query`] of a pattern.
+/// How to make a [`Query`](crate::Query) of a pattern.
 ///
 /// ```
 /// use locatrie::{Case, KeySet, Place, QueryOptions, Syntax};
@@ -96,11 +90,11 @@ pub enum Case {
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct QueryOptions {
-    pub(super) syntax: Syntax,
-    pub(super) place: Place,
-    case: Case,
-    pub(super) is_in_basename: bool,
-    pub(super) ignores_accents: bool,
+    pub(crate) syntax: Syntax,
+    pub(crate) place: Place,
+    pub(crate) case: Case,
+    pub(crate) is_in_basename: bool,
+    pub(crate) ignores_accents: bool,
 }
 
 impl QueryOptions {
@@ -140,56 +134,8 @@ impl QueryOptions {
         Self { ignores_accents, ..self }
     }
 
-    /// The query for the keys that match `pattern`.
-    ///
-    /// # Errors
-    /// If the pattern is malformed, or past the limits of its [`Syntax`].
-    pub fn build(self, pattern: impl AsRef<[u8]>) -> Result<Query, PatternError> {
-        self.build_any([pattern])
-    }
-
-    /// The query for the keys that match at least one of `patterns`. It is quicker than
-    /// [`Query::any`] of each, since they share one automaton.
-    ///
-    /// # Errors
-    /// If a pattern is malformed, or they are past the limits of their [`Syntax`].
-    pub fn build_any(
-        self,
-        patterns: impl IntoIterator<Item: AsRef<[u8]>>,
-    ) -> Result<Query, PatternError> {
-        let (patterns, place) = (patterns.into_iter(), self.place);
-        let is_for_index = self.syntax == Syntax::Plain
-            && place != Place::Word
-            && !self.is_in_basename
-            && !self.ignores_accents;
-        if is_for_index {
-            return Ok(Query::any(patterns.map(|pattern| {
-                let query = Query::plain(pattern.as_ref(), place.is_at_start(), place.is_at_end());
-                if self.ignores_case_of(pattern.as_ref()) { query.ignore_case(true) } else { query }
-            })));
-        }
-        let texts = Vec::from_iter(patterns.map(|pattern| pattern.as_ref().to_vec()));
-        let compile = |texts| Ok(Query(Term::Pattern(Arc::new(Pattern::new(self, texts, true)?))));
-        if !texts.is_empty() && !matches!(self.syntax, Syntax::Fuzzy(_) | Syntax::PrefixesOf) {
-            return compile(texts);
-        }
-        let each = texts.into_iter().enumerate().map(|(index, text)| {
-            compile(vec![text]).map_err(|error: PatternError| error.of_pattern(index))
-        });
-        each.collect::<Result<Vec<_>, _>>().map(Query::any)
-    }
-
-    pub(super) fn ignores_case_of(self, text: &[u8]) -> bool {
-        match self.case {
-            Case::Sensitive => false,
-            Case::Ignore => true,
-            Case::Smart if self.syntax == Syntax::Regex => syntax::is_in_small_letters(text),
-            Case::Smart => !String::from_utf8_lossy(text).chars().any(char::is_uppercase),
-        }
-    }
-
     /// Whether the pattern is a glob that is tied to both ends of a key.
-    pub(super) fn is_whole_glob(self) -> bool {
+    pub(crate) fn is_whole_glob(self) -> bool {
         self.syntax == Syntax::Glob && matches!(self.place, Place::Anywhere | Place::Exact)
     }
 }

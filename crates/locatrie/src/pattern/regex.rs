@@ -16,7 +16,7 @@ use regex_syntax::hir::Hir;
 
 use super::table::Next;
 use super::{Machine, PatternError, error};
-use crate::query::Overlaps;
+use crate::plain::Overlaps;
 
 /// The most bytes of an NFA, and what each byte of its patterns adds to that.
 const SIZE_LIMIT: usize = 16 << 20;

@@ -14,8 +14,7 @@ use aho_corasick::{Anchored, Input};
 use locatrie_dict::Automaton;
 
 use super::Folding;
-use crate::Query;
-use crate::query::{Plain, Term};
+use crate::plain::Plain;
 
 /// One plain pattern, or several of one [group](Self::group_of).
 pub(crate) struct Strings {
@@ -39,10 +38,6 @@ impl Strings {
 
     pub(crate) fn members(&self) -> &[Plain] {
         &self.members
-    }
-
-    pub(crate) fn queries(&self) -> impl Iterator<Item = Query> {
-        self.members.iter().map(|plain| Query(Term::Plain(plain.clone())))
     }
 
     pub(crate) fn is_compiled(&self) -> bool {

@@ -8,7 +8,7 @@ use std::hash::Hash;
 
 use locatrie_dict::Automaton;
 
-use super::Pattern;
+use super::fold::Folding;
 
 /// The most transitions of one thread's table, at four bytes each, and the most states. A debug
 /// build has few, so that small tests reach the bound.
@@ -44,6 +44,17 @@ pub(super) trait Machine {
 
     /// Whether a key that ends in `state` matches, if it can tell.
     fn accepts(&mut self, state: &Self::State) -> Option<bool>;
+}
+
+/// What a table must know of a pattern beside its machine.
+pub(super) trait Frame {
+    /// The byte after whose last use the base name starts, if the pattern sees only that.
+    fn separator(&self) -> Option<u8>;
+
+    fn folding(&self) -> Folding;
+
+    /// The slow test of a whole key.
+    fn is_match(&self, key: &[u8]) -> bool;
 }
 
 /// A machine whose states are numbered rows, so that its type does not reach the scan.
@@ -88,7 +99,7 @@ impl<M: Machine> Numbered for Rows<M> {
 /// A state is where its row starts. A row has a cell for each class of bytes, and a last one that
 /// holds the fixed row which says what becomes of a key that ends there.
 pub(crate) struct Table<'a> {
-    pattern: &'a Pattern,
+    pattern: &'a dyn Frame,
     machine: Box<dyn Numbered + 'a>,
     classes: [u8; 256],
     width: usize,
@@ -99,7 +110,7 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn new(pattern: &'a Pattern, mut machine: impl Machine + 'a) -> Self {
+    pub(super) fn new(pattern: &'a dyn Frame, mut machine: impl Machine + 'a) -> Self {
         let mut seen = Vec::new();
         let classes = std::array::from_fn(|byte| {
             let byte = byte as u8;
@@ -112,7 +123,7 @@ impl<'a> Table<'a> {
         let (first, width) = (machine.start(), seen.len() + 1);
         let mut rows = Rows { machine, states: Vec::new(), rows: HashMap::new() };
         let start = (rows.row_of(first, true) * width) as u32;
-        let undecided = if pattern.options.is_in_basename { 0 } else { (UNSURE * width) as u32 };
+        let undecided = if pattern.separator().is_some() { 0 } else { (UNSURE * width) as u32 };
         let cells = vec![UNKNOWN; (FIXED_ROWS + 1) * width];
         Self { pattern, machine: Box::new(rows), classes, width, cells, start, undecided }
     }
@@ -122,12 +133,10 @@ impl<'a> Table<'a> {
     fn fill(&mut self, state: u32, byte: u8) -> u32 {
         let (row, rows) = (state as usize / self.width, self.cells.len() / self.width);
         let next = match row {
-            _ if byte == b'/' && self.pattern.options.is_in_basename => {
-                self.start as usize / self.width
-            }
+            _ if Some(byte) == self.pattern.separator() => self.start as usize / self.width,
             ..FIXED_ROWS => row,
             // Folding leaves ASCII to the machine, and any other character needs the whole key.
-            _ if !byte.is_ascii() && self.pattern.folding.is_any() => UNSURE,
+            _ if !byte.is_ascii() && self.pattern.folding().is_any() => UNSURE,
             _ => self.machine.step(row, byte, self.cells.len() < MAX_CELLS && rows < MAX_STATES),
         };
         self.cells.resize(rows.max(next + 1) * self.width, UNKNOWN);

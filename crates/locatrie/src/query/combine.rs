@@ -5,8 +5,7 @@ use std::ops::{Not, Range};
 use std::sync::Arc;
 
 use super::{Overlaps, Plain, Query, Term};
-use crate::pattern::Strings;
-use crate::{PatternError, QueryOptions, Syntax};
+use crate::pattern::{PatternError, QueryOptions, Strings, Syntax};
 
 /// # Other patterns, and several
 ///
@@ -84,7 +83,7 @@ impl Query {
         while let Some(query) = pending.pop() {
             match query.0 {
                 Term::Any(inner) => pending.extend(inner),
-                Term::Strings(strings) => pending.extend(strings.queries()),
+                Term::Strings(strings) => pending.extend(members_of(&strings)),
                 Term::Plain(plain) if Strings::admits(&plain) => {
                     groups.entry(Strings::group_of(&plain)).or_default().push(plain);
                 }
@@ -106,7 +105,7 @@ impl Query {
         let with_case = |query: Self| query.ignore_case(ignore);
         match self.0 {
             Term::Plain(_) => with_case(self),
-            Term::Strings(strings) => Self::any(strings.queries().map(with_case)),
+            Term::Strings(strings) => Self::any(members_of(&strings).map(with_case)),
             Term::Pattern(pattern) => Self(Term::Pattern(Arc::new(pattern.ignore_case(ignore)))),
             Term::All(queries) => Self::all(queries.into_iter().map(with_case)),
             Term::Any(queries) => Self::any(queries.into_iter().map(with_case)),
@@ -138,6 +137,10 @@ impl Query {
             Term::Not(_) => Vec::new(),
         }
     }
+}
+
+fn members_of(strings: &Strings) -> impl Iterator<Item = Query> {
+    strings.members().iter().map(|plain| Query(Term::Plain(plain.clone())))
 }
 
 /// The keys that do not match.

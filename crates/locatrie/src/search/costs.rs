@@ -6,10 +6,11 @@
 
 use locatrie_dict::Dictionary;
 
+use super::plan::Route;
 use crate::store::Store;
 use crate::{KeySet, Kind};
 #[cfg(feature = "patterns")]
-use crate::{matches::Spans, query::Plain};
+use crate::{plain::Plain, spans::Spans};
 
 /// Passing a token, and starting on the next block.
 const TOKEN: usize = 1;
@@ -32,18 +33,6 @@ const SPARSE: usize = 4;
 /// From this cost on, threads earn their start.
 const LARGE: usize = 500_000;
 
-/// A way from hits to keys.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Route {
-    /// Locate each hit, and ask the store for the keys below it. It spells nothing.
-    Nodes,
-    /// Find the blocks of the dictionary that have a hit, and search those.
-    Blocks,
-    /// Read every block, and leave the index alone.
-    Scan,
-}
-
 /// The costs of searching one set.
 #[derive(Clone, Copy)]
 pub(super) struct Costs<'a> {
@@ -56,7 +45,7 @@ impl Costs<'_> {
     pub(super) fn route(
         self,
         hits: usize,
-        limit: usize,
+        limit: Option<usize>,
         last_bytes: impl FnOnce() -> usize,
     ) -> (Route, usize) {
         let dictionary = match self.set.store() {
@@ -68,7 +57,7 @@ impl Costs<'_> {
             last_bytes() / self.set.node_count().div_ceil(dictionary.token_count().max(1));
         let whole_scan = of_blocks(dictionary, blocks, false) + SUSPECT * suspects;
         // A scan stops at the limit, and the hits are taken to lie evenly.
-        let scan = whole_scan / (hits / limit.max(1)).max(1);
+        let scan = whole_scan / limit.map_or(1, |limit| (hits / limit.max(1)).max(1));
         // Hits cluster, and on real lists about two share a block.
         let by_index = self.of_locating(hits) + of_blocks(dictionary, (hits / 2).min(blocks), true);
         let route = if scan < by_index {
@@ -78,7 +67,7 @@ impl Costs<'_> {
         } else {
             Route::Blocks
         };
-        (route, scan.min(by_index) + MATCH * hits.min(limit))
+        (route, scan.min(by_index) + MATCH * limit.map_or(hits, |limit| hits.min(limit)))
     }
 
     fn nodes_per_key(self) -> usize {

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use locatrie_dict::Automaton;
 
-use super::{Search, costs, shares};
-use crate::matches::Spans;
+use super::costs;
+use super::state::{Search, shares};
+use crate::spans::Spans;
 use crate::store::Store;
 use crate::{DAMAGED, parallel};
 

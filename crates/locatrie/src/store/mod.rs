@@ -16,7 +16,7 @@ use self::descent::Descent;
 pub(crate) use self::shape::Shape;
 use self::spell::Speller;
 use crate::index::Index;
-use crate::matches::Spans;
+use crate::spans::Spans;
 use crate::{DAMAGED, KeySet};
 
 /// What a set keeps beside its index.

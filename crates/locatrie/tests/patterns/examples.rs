@@ -2,7 +2,9 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use locatrie::{BuildOptions, Case, KeySet, Kind, Query, QueryOptions, Syntax};
+use locatrie::{
+    BuildOptions, Case, KeySet, Kind, Query, QueryOptions, Reason, Route, Step, Syntax,
+};
 use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::seeded;
 use locatrie_testkit::tries::paths;
@@ -102,17 +104,52 @@ fn the_rarest_string_goes_to_the_index_and_threads_share_a_scan() {
     let set = BuildOptions::new().kind(Kind::Compact).build(&keys).unwrap();
     let rare = str::from_utf8(&keys[20_000]).unwrap();
     let query = Query::regex(format!("/.*{}", regex::escape(&rare[rare.len() - 12..]))).unwrap();
-    assert!(set.explain(&query, usize::MAX)[0].contains(&rare[rare.len() - 12..]));
+    let first_step = |query| set.search_with_plan(query, None).1.steps()[0].clone();
+    let Step::Locate { subject, route: Route::Nodes, .. } = first_step(&query) else { panic!() };
+    assert_eq!(subject.pattern(), Some(&rare.as_bytes()[rare.len() - 12..]));
 
     let without_string = Query::regex("[0-9]{3}[^0-9][a-z]").unwrap();
-    assert!(set.explain(&without_string, usize::MAX)[0].contains("no string is in every match"));
+    assert!(matches!(first_step(&without_string), Step::Test { reason: Reason::NoString, .. }));
     let many =
         Query::any(keys.iter().step_by(20).map(|key| Query::contains(&key[key.len() / 2..])));
-    assert!(set.explain(&many, usize::MAX)[0].contains("strings"));
+    assert!(matches!(
+        first_step(&many),
+        Step::Batch { .. } | Step::Test { reason: Reason::Cheaper, .. }
+    ));
     for query in [query, without_string, many] {
         let expected = Vec::from_iter((0..keys.len()).filter(|&id| query.is_match(&keys[id])));
         assert!(!expected.is_empty() && set.search(&query).ids().eq(expected));
     }
+}
+
+#[test]
+fn a_plan_has_the_steps_of_its_search() {
+    let keys = paths(5000).0;
+    let set = BuildOptions::new().kind(Kind::Compact).build(&keys).unwrap();
+    let plan = |query: Query, limit| {
+        let (matches, plan) = set.search_with_plan(&query, limit);
+        assert!(matches.ids().eq(set.search(&query).ids().take(limit.unwrap_or(keys.len()))));
+        plan
+    };
+    let rare = &keys[2500][keys[2500].len() - 12..];
+    assert!(matches!(plan(Query::prefix("/"), None).steps(), [Step::Walk { .. }]));
+    let common = plan(Query::contains("1"), Some(2));
+    assert!(matches!(common.steps(), [Step::Locate { route: Route::Scan, .. }]));
+    assert!(
+        common.has_reached_limit() && !plan(Query::contains(rare), Some(9)).has_reached_limit()
+    );
+    // The rare string goes first although it is given last, and its few keys are then tested.
+    assert!(matches!(
+        plan(Query::all([!Query::contains("1"), Query::contains(rare)]), None).steps(),
+        [
+            Step::Locate { route: Route::Nodes, .. },
+            Step::Test { keys: 1..9, reason: Reason::Cheaper, .. },
+            Step::Invert { keys: 1..9, .. }
+        ]
+    ));
+    let near = QueryOptions::new().syntax(Syntax::Fuzzy(1)).place(locatrie::Place::Exact);
+    let near = plan(near.build(&keys[7]).unwrap(), None);
+    assert!(matches!(near.steps(), [Step::Test { reason: Reason::Prunes, .. }]));
 }
 
 #[test]

@@ -104,17 +104,17 @@ impl Search {
 }
 
 impl Answer {
-    fn limit(&self) -> usize {
-        self.limit.unwrap_or(usize::MAX).min(if self.quiet { 1 } else { usize::MAX })
+    fn limit(&self) -> Option<usize> {
+        self.limit.into_iter().chain(self.quiet.then_some(1)).min()
     }
 
     /// Returns whether a key matched.
     fn print(&self, index: &Index, query: &Query, null: bool) -> anyhow::Result<bool> {
         let set = index.keys();
+        let (matches, plan) = set.search_with_plan(query, self.limit());
         if self.explain {
-            set.explain(query, self.limit()).into_iter().for_each(report::plan);
+            plan.sentences().into_iter().for_each(report::plan);
         }
-        let matches = set.search_first(query, self.limit());
         let len = matches.len();
         let shown = match self {
             Self { quiet: true, .. } => return Ok(len > 0),

@@ -127,7 +127,7 @@ impl SequenceSearch<'_> {
             }
         };
         records.sort_unstable();
-        records.truncate(self.answer.limit());
+        records.truncate(self.answer.limit().unwrap_or(records.len()));
         Ok(records)
     }
 

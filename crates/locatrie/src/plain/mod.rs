@@ -1,12 +1,18 @@
 //! A plain pattern, and the spellings that it stands for when case is ignored.
 
+mod letter;
+mod overlaps;
+
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::Overlaps;
+pub(crate) use self::letter::Letter;
+#[cfg(feature = "patterns")]
+pub(crate) use self::letter::letters;
+pub(crate) use self::overlaps::Overlaps;
 
 /// Every way to spell a part of a pattern, in byte order. No spelling starts or ends another.
 pub(crate) type Piece = Arc<[Vec<u8>]>;
@@ -49,6 +55,11 @@ impl Plain {
     /// Whether it has more than one spelling.
     pub(crate) fn branches(&self) -> bool {
         self.pieces.iter().any(|piece| piece.len() > 1)
+    }
+
+    /// Whether its keys are found by a walk from the root, with no need of an index.
+    pub(crate) fn is_rooted(&self) -> bool {
+        self.at_start || (self.pieces.is_empty() && !self.at_end)
     }
 
     pub(crate) fn is_match(&self, key: &[u8]) -> bool {
@@ -156,4 +167,19 @@ fn piece_in_any_case(character: char) -> Piece {
     static ASCII: [OnceLock<Piece>; 128] = [const { OnceLock::new() }; 128];
     let make = || spellings(&case_variants(character));
     ASCII.get(character as usize).map_or_else(make, |piece| piece.get_or_init(make).clone())
+}
+
+/// The states that the spellings of `piece` lead to from each of `states`, in their order. Each
+/// state stands for some of a trie's `node_count` nodes.
+pub(crate) fn branch<T>(
+    states: &[T],
+    piece: &Piece,
+    node_count: usize,
+    follow: impl Fn(&T, &[u8]) -> Option<T>,
+) -> Vec<T> {
+    // No node is in two states, but a forged file could double them at each step.
+    assert!(states.len() <= node_count, "{}", crate::DAMAGED);
+    let follow = &follow;
+    let next = |state| piece.iter().filter_map(move |spelling| follow(state, spelling));
+    states.iter().flat_map(next).collect()
 }

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use locatrie_dict::Dictionary;
 use locatrie_locate::Hits;
 
-use super::plain::count;
-use super::{Search, costs, shares};
-use crate::matches::Spans;
+use crate::index::Index;
+use crate::search::costs;
+use crate::search::state::{Search, shares};
+use crate::spans::Spans;
 use crate::{Kind, parallel};
 
 /// The most hits that a thread locates at once.
@@ -45,18 +46,30 @@ impl Marks {
     }
 }
 
-impl Search<'_> {
+/// How many hits they are together.
+pub(super) fn count(hits: &[Hits]) -> usize {
+    hits.iter().map(Hits::len).sum()
+}
+
+/// A search in a set whose index has an XBWT.
+#[derive(Clone, Copy)]
+pub(super) struct Locator<'a> {
+    pub(super) search: &'a Search<'a>,
+    pub(super) index: &'a Index,
+}
+
+impl Locator<'_> {
     /// `work` on each page of `hits`: one of them, and some positions in it.
     fn in_pages<R: Send>(
         &self,
         hits: &[Hits],
         work: impl Fn(&Hits, Range<usize>) -> R + Send + Sync,
     ) -> Vec<R> {
-        let is_large = costs::is_large(self.costs().of_locating(count(hits)));
+        let is_large = costs::is_large(self.search.costs().of_locating(count(hits)));
         let tasks = 4 * parallel::threads(is_large);
-        let len = match self.set.kind() {
+        let len = match self.search.set.kind() {
             // This kind would climb past all earlier hits to reach a page.
-            Kind::Anchors => self.set.node_count(),
+            Kind::Anchors => self.search.set.node_count(),
             _ if is_large => count(hits).div_ceil(tasks).clamp(1, PAGE),
             _ => PAGE,
         };
@@ -68,7 +81,7 @@ impl Search<'_> {
 
     /// The blocks of the dictionary that have one of `hits`, in order.
     pub(super) fn blocks_of(&self, dictionary: &Dictionary, hits: &[Hits]) -> Vec<usize> {
-        let (index, blocks) = (&self.set.index, dictionary.block_count());
+        let (index, blocks) = (self.index, dictionary.block_count());
         let marks = Marks::new(blocks);
         self.in_pages(hits, |hits, page| {
             index.for_each_block(dictionary, hits, page, |block| marks.set(block));
@@ -79,8 +92,9 @@ impl Search<'_> {
 
     /// The keys that end at one of `hits` or, unless `at_end`, below it.
     pub(super) fn keys_of_nodes(&self, hits: &[Hits], at_end: bool) -> Spans {
-        let (index, store, node_count) = (&self.set.index, self.set.store(), self.set.node_count());
-        let is_large = costs::is_large(self.costs().of_nodes(count(hits)));
+        let (index, store, node_count) =
+            (self.index, self.search.set.store(), self.search.set.node_count());
+        let is_large = costs::is_large(self.search.costs().of_nodes(count(hits)));
         let found = if count(hits) < node_count / 512 {
             let pages = self.in_pages(hits, |hits, page| {
                 let mut nodes = Vec::new();
