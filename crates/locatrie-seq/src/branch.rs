@@ -1,19 +1,23 @@
-//! From motifs to the nodes at which they end, by branching in the XBWT.
+//! From probes to the nodes at which they end, by branching in the XBWT.
 //!
-//! A *probe* is a motif on one strand. A *branch* is one spelling of the start of a probe, with the
+//! A *branch* is one spelling of the start of a probe, with the
 //! nodes that it reaches. Branches wait on a stack, and a batch of them advances by one letter
 //! together, so that their cache misses overlap. Two spellings of one length reach no common node, so
 //! nothing is found twice.
 //!
 //! The `compact` index checks the rest of a probe for next to nothing while it locates. So there a
 //! branch with no choices left stops searching once its few nodes have stopped dropping out.
+//!
+//! Each probe has a budget, which its [costs](crate::costs) set. Its nodes are located only once all its
+//! branches have ended within that, so one that runs out has reported nothing, and can be scanned for.
 
-use std::borrow::Cow;
+use std::collections::HashSet;
 
 use locatrie::{KeySet, Kind, Raw};
 use locatrie_locate::Hits;
 
-use crate::{Motif, Strand, letters};
+use crate::costs::Costs;
+use crate::probe::Probe;
 
 /// The branches that advance together.
 const BATCH: usize = 512;
@@ -21,28 +25,11 @@ const BATCH: usize = 512;
 /// A branch has settled if it has kept at most so many nodes through a letter.
 const SETTLED_NODES: usize = 32;
 
-pub(crate) struct Probe<'a> {
-    pub(crate) motif: usize,
-    pub(crate) strand: Strand,
-    pub(crate) letters: Cow<'a, [u8]>,
-    pub(crate) mismatches: usize,
-    iupac: bool,
-    /// Whether a T stands for U as well, being the complement of an A.
-    or_uracil: bool,
-}
-
-impl Probe<'_> {
-    pub(crate) fn accepts(&self, position: usize, letter: u8) -> bool {
-        let wanted = self.letters[position];
-        letter == wanted
-            || (self.or_uracil && (letter, wanted) == (b'U', b'T'))
-            || (self.iupac && letters::is_within(letter, wanted))
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Branch<'a> {
     probe: &'a Probe<'a>,
+    /// The probe's place among those that are searched.
+    number: usize,
     matched: usize,
     mismatches_left: u8,
     /// The number of nodes before the last letter.
@@ -55,7 +42,7 @@ impl<'a> Branch<'a> {
     }
 
     fn has_no_choice(self) -> bool {
-        self.mismatches_left == 0 && !self.probe.iupac && !self.probe.or_uracil
+        self.mismatches_left == 0 && self.probe.reading.is_literal()
     }
 
     fn has_settled(self, hits: &Hits) -> bool {
@@ -91,32 +78,46 @@ impl<'a> Branches<'a> {
             }
         }
     }
-}
 
-/// The probes of `motifs`, sorted by their first letters so that neighbours share their first steps.
-pub(crate) fn probes<'a>(set: &KeySet, motifs: &'a [Motif]) -> Vec<Probe<'a>> {
-    let has_uracil = Raw(set).alphabet().contains(&b'U');
-    let mut probes = Vec::with_capacity(motifs.len());
-    for (motif, it) in motifs.iter().enumerate().filter(|(_, it)| !it.letters.is_empty()) {
-        probes.extend(it.spellings().map(|(strand, letters)| {
-            let or_uracil = has_uracil && strand == Strand::Reverse;
-            Probe { motif, strand, letters, mismatches: it.mismatches, iupac: it.iupac, or_uracil }
-        }));
+    /// Locates the branches of each probe that has a budget and none `waiting`. Those with some stay.
+    fn report(
+        &mut self,
+        index: Raw,
+        waiting: &Self,
+        budgets: &[Option<usize>],
+        visit: &mut dyn FnMut(&Probe, usize),
+    ) {
+        let unfinished = HashSet::<usize>::from_iter(waiting.branches.iter().map(|it| it.number));
+        let (Self { branches, hits }, mut finished) = (std::mem::take(self), Self::default());
+        for (branch, hits) in branches.into_iter().zip(hits) {
+            if budgets[branch.number].is_some() {
+                let is_finished = !unfinished.contains(&branch.number);
+                if is_finished { &mut finished } else { &mut *self }.push(branch, hits);
+            }
+        }
+        for (branches, hits) in
+            finished.branches.chunks(2 * BATCH).zip(finished.hits.chunks(2 * BATCH))
+        {
+            let rests = Vec::from_iter(branches.iter().map(|branch| branch.rest()));
+            index.locate_each(hits, &rests, &mut |at, node| visit(branches[at].probe, node));
+        }
     }
-    let key = |probe: &Probe| {
-        probe.letters.iter().take(12).fold(0_u64, |key, &letter| key << 5 | u64::from(letter & 31))
-    };
-    probes.sort_by_cached_key(key);
-    probes
 }
 
-/// Tells `visit` each node at which one of `probes` ends.
-pub(crate) fn search(set: &KeySet, probes: &[Probe], visit: &mut dyn FnMut(&Probe, usize)) {
+/// Tells `visit` each node at which one of `probes` ends, and returns those that ran out of budget instead.
+pub(crate) fn search<'a>(
+    set: &KeySet,
+    alphabet: &[u8],
+    probes: &[&'a Probe<'a>],
+    costs: Costs,
+    visit: &mut dyn FnMut(&Probe, usize),
+) -> Vec<&'a Probe<'a>> {
     let (index, may_settle) = (Raw(set), set.kind() == Kind::Compact);
-    let (alphabet, start) = (index.alphabet(), index.start());
-    let mut fresh = probes.iter().map(|probe| {
+    let (start, mut report_at) = (index.start(), BATCH);
+    let mut budgets = Vec::from_iter(probes.iter().map(|probe| Some(costs.scan(probe))));
+    let mut fresh = probes.iter().enumerate().map(|(number, &probe)| {
         let mismatches_left = probe.mismatches as u8;
-        (Branch { probe, matched: 0, mismatches_left, nodes: 0 }, start.clone())
+        (Branch { probe, number, matched: 0, mismatches_left, nodes: 0 }, start.clone())
     });
     let ([mut waiting, mut going, mut done], mut letters) = <([Branches; 3], Vec<u8>)>::default();
     loop {
@@ -125,25 +126,31 @@ pub(crate) fn search(set: &KeySet, probes: &[Probe], visit: &mut dyn FnMut(&Prob
         while letters.len() < BATCH
             && let Some(next) = waiting.pop().or_else(|| is_thin.then(|| fresh.next())?)
         {
-            going.fork(next, &alphabet, &mut letters);
+            if budgets[next.0.number].is_some() {
+                going.fork(next, alphabet, &mut letters);
+            }
         }
-        let is_over = letters.is_empty();
+        let is_over = letters.is_empty() && fresh.len() == 0;
         index.extend_each(&mut going.hits, &letters);
         letters.clear();
         while let Some((mut branch, hits)) = going.pop() {
             let is_done = branch.rest().is_empty() || (may_settle && branch.has_settled(&hits));
             branch.nodes = hits.len();
+            let cost = costs.step + usize::from(is_done) * costs.locating(branch.probe, hits.len());
+            let budget = &mut budgets[branch.number];
+            *budget = budget.and_then(|left| left.checked_sub(cost));
             if !hits.is_empty() {
                 if is_done { &mut done } else { &mut waiting }.push(branch, hits);
             }
         }
-        if is_over || done.hits.len() >= BATCH {
-            let Branches { branches, hits } = std::mem::take(&mut done);
-            let rests = Vec::from_iter(branches.iter().map(|branch| branch.rest()));
-            index.locate_each(&hits, &rests, &mut |at, node| visit(branches[at].probe, node));
+        if is_over || done.hits.len() >= report_at {
+            done.report(index, &waiting, &budgets, visit);
+            // A report reads both lists, so the next waits until as many branches have ended.
+            report_at = BATCH + 2 * done.hits.len() + waiting.hits.len();
         }
-        if is_over && fresh.len() == 0 {
-            return;
+        if is_over {
+            let unfinished = probes.iter().zip(budgets).filter(|(_, budget)| budget.is_none());
+            return unfinished.map(|(&probe, _)| probe).collect();
         }
     }
 }

@@ -3,9 +3,17 @@
 mod branch;
 mod build;
 mod case;
+mod costs;
 mod header;
 mod letters;
+#[cfg(feature = "patterns")]
+mod matches;
 mod motif;
+#[cfg(feature = "patterns")]
+mod positions;
+mod probe;
+#[cfg(feature = "patterns")]
+mod query;
 mod record;
 mod scan;
 mod search;
@@ -16,7 +24,15 @@ pub use build::SequenceSetBuilder;
 pub use locatrie::{
     BuildError, BuildOptions, Error, ErrorKind, Kind, OpenOptions, Persist, SizeReport,
 };
+#[cfg(feature = "patterns")]
+pub use locatrie::{PatternError, Place, QueryOptions, Syntax};
+#[cfg(feature = "patterns")]
+pub use matches::RecordMatches;
 pub use motif::{Motif, MotifError, Strand};
+#[cfg(feature = "patterns")]
+pub use positions::Positions;
+#[cfg(feature = "patterns")]
+pub use query::SequenceQuery;
 pub use record::Record;
 pub use search::Occurrence;
 pub use set::SequenceSet;

@@ -34,8 +34,9 @@ impl Motif {
         Self { letters, both_strands: false, iupac: false, mismatches: 0 }
     }
 
-    /// Whether to find the reverse complement too, in which an A pairs with both T and U. A motif
-    /// that is its own reverse complement then occurs on both strands.
+    /// Whether to find the reverse complement too. T and U are then one letter, since both pair with
+    /// A, so a motif and its reverse complement find the same places in DNA and in RNA. A motif that is
+    /// its own reverse complement occurs on both strands.
     #[must_use]
     pub fn both_strands(self, both_strands: bool) -> Self {
         Self { both_strands, ..self }
@@ -69,11 +70,15 @@ impl Motif {
         }
     }
 
-    /// What a match on each strand has, as the forward strand reads.
+    /// What a match on each strand has, as the forward strand reads. On both strands it is DNA.
     pub(crate) fn spellings(&self) -> impl Iterator<Item = (Strand, Cow<'_, [u8]>)> {
         let reverse = || self.letters.iter().rev().map(|&it| letters::complement(it)).collect();
-        let forward = std::iter::once((Strand::Forward, Cow::from(&self.letters)));
-        forward.chain(self.both_strands.then(|| (Strand::Reverse, reverse())))
+        let mut forward = Cow::from(&self.letters);
+        if self.both_strands && forward.contains(&b'U') {
+            forward.to_mut().iter_mut().filter(|it| **it == b'U').for_each(|it| *it = b'T');
+        }
+        std::iter::once((Strand::Forward, forward))
+            .chain(self.both_strands.then(|| (Strand::Reverse, reverse())))
     }
 }
 
@@ -113,6 +118,8 @@ pub enum MotifError {
     NoNucleotide(u8),
     /// It allows more than [`Motif::MAX_MISMATCHES`].
     TooManyMismatches,
+    /// It is a pattern whose automaton is too large, once it is compiled alone for its positions.
+    TooLarge,
 }
 
 impl fmt::Display for MotifError {
@@ -124,6 +131,7 @@ impl fmt::Display for MotifError {
             Self::NoNucleotide(letter) => {
                 write!(f, "'{}' is no nucleotide or ambiguity code", letter.escape_ascii())
             }
+            Self::TooLarge => f.write_str("a pattern is too large to find its positions"),
             Self::TooManyMismatches => {
                 write!(f, "at most {} mismatches are allowed", Motif::MAX_MISMATCHES)
             }

@@ -25,12 +25,12 @@ pub struct Record<'a> {
 impl SequenceSet {
     /// The record with this index, if there is one.
     pub fn record(&self, index: usize) -> Option<Record<'_>> {
-        (index < self.len()).then_some(Record { set: self, index })
+        (index < self.len()).then_some(Record::new(self, index))
     }
 
     /// Every record, in order.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> + DoubleEndedIterator {
-        (0..self.len()).map(|index| Record { set: self, index })
+        (0..self.len()).map(|index| Record::new(self, index))
     }
 
     /// The records with this [name](Record::name), in order. They are looked up, not scanned for.
@@ -47,11 +47,16 @@ impl SequenceSet {
             }
         }
         indices.sort_unstable();
-        indices.into_iter().map(|index| Record { set: self, index })
+        indices.into_iter().map(|index| Record::new(self, index))
     }
 }
 
-impl Record<'_> {
+impl<'a> Record<'a> {
+    /// The record of `set` with this `index`, which it has.
+    pub(crate) fn new(set: &'a SequenceSet, index: usize) -> Self {
+        Self { set, index }
+    }
+
     /// Its place among the records, from 0.
     pub fn index(self) -> usize {
         self.index

@@ -1,8 +1,11 @@
 //! From motifs to occurrences. A located node is one place in all keys below it, and a key is the
 //! sequence of all its records.
 
-use crate::branch::{self, Probe};
-use crate::{Motif, MotifError, SequenceSet, Strand, scan};
+use locatrie::Raw;
+
+use crate::costs::Costs;
+use crate::probe::{self, Probe};
+use crate::{Motif, MotifError, SequenceSet, Strand, branch, scan};
 
 /// The fewest exact motifs that are worth a thread. Larger shares have more prefixes in common.
 #[cfg(feature = "rayon")]
@@ -34,7 +37,8 @@ pub struct Occurrence {
 ///
 /// An exact motif costs one search step a letter, and then each occurrence what locating a node
 /// costs in the [kind](crate::Kind) of index. Ambiguity codes and mismatches branch, but only into
-/// spellings that occur. With the kind `compact`, a motif of a few letters is found by a scan.
+/// spellings that occur. A motif that would take longer than a scan of the sequences is found by one,
+/// as a few letters or a long run of N are.
 impl SequenceSet {
     /// Every occurrence of `motif`, overlapping ones too, in order.
     ///
@@ -129,13 +133,89 @@ impl SequenceSet {
     }
 
     /// Tells `visit` each match's probe, key and end, in no order.
-    fn for_each_place(&self, motifs: &[Motif], mut visit: impl FnMut(&Probe, usize, usize)) {
-        let mut probes = branch::probes(&self.map, motifs);
-        let frequent = Vec::from_iter(probes.extract_if(.., |it| scan::is_quicker(self, it)));
-        scan::search(self, &frequent, &mut visit);
-        branch::search(&self.map, &probes, &mut |probe, node| {
+    fn for_each_place(&self, motifs: &[Motif], visit: impl FnMut(&Probe, usize, usize)) {
+        let alphabet = Raw(&self.map).alphabet();
+        let probes = probe::of(motifs, &alphabet);
+        let costs = Costs::new(self, probes.len());
+        let (frequent, others) = probes.iter().partition(|probe| costs.is_frequent(self, probe));
+        self.scan_or_branch(&alphabet, [frequent, others], costs, visit);
+    }
+
+    /// Scans for the first probes, and for those of the others that branch for too long.
+    fn scan_or_branch<'a>(
+        &self,
+        alphabet: &[u8],
+        [mut scanned, others]: [Vec<&'a Probe<'a>>; 2],
+        costs: Costs,
+        mut visit: impl FnMut(&Probe, usize, usize),
+    ) {
+        scanned.extend(branch::search(&self.map, alphabet, &others, costs, &mut |probe, node| {
             let (keys, depth) = self.tails.place(node);
             keys.for_each(|key| visit(probe, key, depth));
-        });
+        }));
+        scan::search(&self.map, alphabet, &scanned, &mut visit);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use locatrie_testkit::rand::RngExt;
+    use locatrie_testkit::seeded;
+
+    use super::*;
+    use crate::{BuildOptions, Kind, SequenceSetBuilder};
+
+    fn set_of(kind: Kind, sequences: &[Vec<u8>]) -> SequenceSet {
+        let mut builder = SequenceSetBuilder::with_options(&BuildOptions::new().kind(kind));
+        sequences.iter().for_each(|letters| builder.push("s", letters).unwrap());
+        builder.finish().unwrap()
+    }
+
+    #[test]
+    fn a_probe_finds_the_same_wherever_its_budget_runs_out() {
+        let mut rng = seeded(1);
+        let mut spell = |len, letters: &[u8]| {
+            Vec::from_iter((0..len).map(|_| letters[rng.random_range(0..letters.len())]))
+        };
+        let sequences = [900, 140, 70, 64, 3, 0].map(|len| spell(len, b"AAACCCGGGTTTUNRYSWKM-"));
+        let motifs = Vec::from_iter((0..120).map(|number| {
+            let gap = vec![b'N'; [0, 0, 5, 70][number % 4]];
+            let motif =
+                Motif::new([spell(number % 5, b"ACGT"), gap, spell(2, b"ACGURYSW")].concat());
+            motif.iupac(number % 3 > 0).both_strands(number % 7 < 3).mismatches(number / 30)
+        }));
+        for kind in [Kind::Intervals, Kind::Compact] {
+            let set = set_of(kind, &sequences);
+            let alphabet = Raw(&set.map).alphabet();
+            let probes = probe::of(&motifs, &alphabet);
+            let places = |steps| {
+                let (mut places, all) = (Vec::new(), [Vec::new(), Vec::from_iter(&probes)]);
+                set.scan_or_branch(&alphabet, all, Costs::allowing(steps), |probe, key, end| {
+                    places.push((probe.motif, probe.strand, key, end));
+                });
+                places.sort_unstable();
+                places
+            };
+            let branched = places(usize::MAX);
+            assert!(branched.len() > 10_000);
+            assert!([0, 100, 3000, 20_000].into_iter().all(|steps| places(steps) == branched));
+        }
+    }
+
+    #[test]
+    fn a_long_run_of_n_is_scanned_for_and_a_primer_is_not() {
+        let mut rng = seeded(2);
+        let genome = Vec::from_iter((0..100_000).map(|_| b"ACGT"[rng.random_range(0..4)]));
+        let promoter = [&b"TTG"[..], &[b'N'; 1000], b"TATAAT"].concat();
+        let motifs = [&promoter, &genome[500..520]].map(|letters| Motif::new(letters).iupac(true));
+        for &kind in Kind::ALL {
+            let (set, probes) =
+                (set_of(kind, std::slice::from_ref(&genome)), probe::of(&motifs, b"ACGT"));
+            let (costs, probes) = (Costs::new(&set, 1), Vec::from_iter(&probes));
+            let left = branch::search(&set.map, b"ACGT", &probes, costs, &mut |probe, _| {
+                assert_eq!(probe.motif, 1);
+            });
+            assert!(left.iter().map(|probe| probe.motif).eq([0]), "{kind}");
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 mod files;
 mod oracle;
+#[cfg(feature = "patterns")]
+mod queries;
 
 use locatrie_dict::DictionaryBuilder;
 use locatrie_seq::{BuildOptions, Kind, SequenceSet, SequenceSetBuilder};

@@ -1,6 +1,8 @@
 //! Every answer against a scan.
 
-use locatrie_seq::{Motif, MotifError, SequenceSet, Strand};
+use std::collections::BTreeSet;
+
+use locatrie_seq::{Motif, MotifError, Occurrence, SequenceSet, Strand};
 use locatrie_testkit::files::reopened;
 use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::{check, seeded};
@@ -10,12 +12,12 @@ use crate::{Records, build, layouts};
 /// Both strands, ambiguity codes and mismatches.
 type Flags = (bool, bool, usize);
 
-fn spell(choices: &[u8], letters: &[u8]) -> Vec<u8> {
+pub(crate) fn spell(choices: &[u8], letters: &[u8]) -> Vec<u8> {
     choices.iter().map(|&choice| letters[usize::from(choice) % letters.len()]).collect()
 }
 
 /// Records whose names repeat, and whose sequences begin with part or all of the one before.
-fn records(seeds: &[(u8, Vec<u8>)]) -> Records {
+pub(crate) fn records(seeds: &[(u8, Vec<u8>)]) -> Records {
     let mut sequence = Vec::new();
     let record = |(kept, tail): &(u8, Vec<u8>)| {
         sequence.truncate(usize::from(*kept) % 24);
@@ -40,7 +42,7 @@ fn bases(code: u8) -> &'static str {
 
 type Place = (usize, usize, usize, Strand);
 
-fn scan(records: &Records, motif: &[u8], (both, iupac, most): Flags) -> Vec<Place> {
+pub(crate) fn scan(records: &Records, motif: &[u8], (both, iupac, most): Flags) -> Vec<Place> {
     let complement = |&it: &u8| b"TGCAYRN"[b"ACGTRYN".iter().position(|&to| to == it).unwrap()];
     let reverse = Vec::from_iter(motif.iter().rev().map(complement));
     let mut found = Vec::new();
@@ -49,7 +51,7 @@ fn scan(records: &Records, motif: &[u8], (both, iupac, most): Flags) -> Vec<Plac
             for (strand, wanted) in [(Strand::Forward, motif), (Strand::Reverse, &reverse)] {
                 let matches = |&(&letter, &code): &(&u8, &u8)| {
                     letter == code
-                        || (strand == Strand::Reverse && (letter, code) == (b'U', b'T'))
+                        || (both && (letter, code) == (b'U', b'T'))
                         || (iupac && bases(letter).chars().all(|base| bases(code).contains(base)))
                 };
                 let mut wrong = window.iter().zip(wanted).filter(|it| !matches(it));
@@ -91,6 +93,55 @@ fn occurrences_are_those_of_a_scan() {
         assert_finds(&build(&records, &layouts()[layout % 5]), &records, &cases);
     }
     check(300, 14, property as fn(_, _, _));
+}
+
+#[test]
+fn a_motif_and_its_reverse_complement_find_the_same_places_on_opposite_strands() {
+    fn property(seeds: Vec<(u8, Vec<u8>)>, choices: Vec<u8>, flags: u8, layout: usize) {
+        let set = build(&records(&seeds), &layouts()[layout % 5]);
+        let choices = &choices[..choices.len() / 3];
+        let backwards = Vec::from_iter(choices.iter().rev().copied());
+        let places = |letters: Vec<u8>, strand| {
+            let motif = Motif::new(letters).both_strands(true).iupac(flags & 1 == 1);
+            let found = set.occurrences(&motif.mismatches(usize::from(flags >> 1 & 3))).unwrap();
+            let place = |it: Occurrence| (it.record, it.start, it.end, it.strand == strand);
+            BTreeSet::from_iter(found.into_iter().map(place))
+        };
+        let forward = places(spell(choices, b"AACGTUACGTRYKMBVDHSWN"), Strand::Forward);
+        assert_eq!(forward, places(spell(&backwards, b"TUGCAATGCAYRMKVBHDSWN"), Strand::Reverse));
+    }
+    check(500, 14, property as fn(_, _, _, _));
+}
+
+#[test]
+fn on_both_strands_a_primer_of_dna_finds_rna_and_one_of_rna_finds_dna() {
+    let set = SequenceSet::from_iter([("dna", "GGGTTCACCC"), ("rna", "GGGUUCACCC")]);
+    for letters in ["TGAA", "TTCA", "UUCA", "UGAA", "TUCA"] {
+        assert_eq!(set.records_with(&[Motif::new(letters).both_strands(true)]), Ok(vec![0, 1]));
+    }
+    assert_eq!(set.records_with(&[Motif::new("TTCA")]), Ok(vec![0]));
+}
+
+#[test]
+fn long_runs_of_n_are_found_as_a_scan_finds_them() {
+    let mut rng = seeded(3);
+    let genome = Vec::from_iter(
+        (0..70_000).map(|at| b"ACGT-"[rng.random_range(0..4 + usize::from(at % 999 == 0))]),
+    );
+    let records = Records::from([(b"g".to_vec(), genome)]);
+    let gapped = |len| [&b"TTG"[..], &vec![b'N'; len], b"TAT"].concat();
+    let cases = [
+        (gapped(1000), (true, true, 0)),
+        (gapped(100), (false, true, 3)),
+        (vec![b'N'; 65], (false, true, 0)),
+    ];
+    for kind in [locatrie::Kind::Compact, locatrie::Kind::Intervals] {
+        assert_finds(
+            &build(&records, &locatrie_seq::BuildOptions::new().kind(kind)),
+            &records,
+            &cases,
+        );
+    }
 }
 
 #[test]

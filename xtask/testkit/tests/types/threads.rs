@@ -34,6 +34,7 @@ shared!(locatrie_dict: Dictionary, DictionaryBuilder, Finder, KeyReader, Keys, N
 shared!(locatrie_locate: Anchors<u8>, ClimbCase, Compact, Hits, Intervals<u8>, Nodes<Compact>, Sampled<u8>);
 shared!(locatrie_measures: Edge<u8>, Quotient, WheelerDfa<u8>);
 shared!(locatrie_seq: Motif, MotifError, Occurrence, Record, SequenceSet, SequenceSetBuilder, Strand);
+shared!(locatrie_seq: Positions, RecordMatches, SequenceQuery);
 
 type Matrix = WaveletMatrix<u8>;
 type Runs = RunXbwt<u8>;
