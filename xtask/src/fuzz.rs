@@ -107,7 +107,7 @@ fn seed(corpus: &Path, crates: &[&str]) -> Result<()> {
     Ok(())
 }
 
-/// One list in each form. Those in zstd and xz need these programs, and are left out without them.
+/// One list in each form. Those in bzip2, zstd and xz need these programs, and are left out without them.
 fn lists() -> Result<Vec<Vec<u8>>> {
     let text = "\u{feff}żółw\r\nbar\rbaz\n\nfoo bar baz foo bar baz";
     let mut gzip = GzEncoder::new(Vec::new(), Compression::default());
@@ -123,7 +123,7 @@ fn lists() -> Result<Vec<Vec<u8>>> {
     ];
     let mut plain = tempfile::NamedTempFile::new()?;
     plain.write_all(text.as_bytes())?;
-    for program in ["zstd", "xz"] {
+    for program in ["bzip2", "zstd", "xz"] {
         lists.extend(Command::new(program).args(["-1", "-c"]).arg(plain.path()).read());
     }
     Ok(lists)

@@ -21,7 +21,8 @@ const FIELDS: [&str; 6] =
 const FILES: [&str; 3] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT"];
 
 /// The crates whose README is tried in a project that depends on nothing else.
-const USED_ALONE: [&str; 4] = ["locatrie-rrr", "locatrie-dict", "locatrie", "locatrie-seq"];
+const USED_ALONE: [&str; 5] =
+    ["locatrie-rrr", "locatrie-dict", "locatrie", "locatrie-seq", "locatrie-io"];
 
 /// The crates that promise to pull in at most [`MAX_DEPENDENCIES`] others.
 const LIGHT: [&str; 4] = ["locatrie-rrr", "locatrie-wavelet", "locatrie-bp", "locatrie-dict"];

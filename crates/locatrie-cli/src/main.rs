@@ -1,4 +1,4 @@
-//! The program `locatrie`: arguments, reading users' files, printing and drawing.
+//! The program `locatrie`: arguments, hints, printing and drawing.
 //!
 //! A command takes its [`arguments`], gets its data by [`reading`], asks the library, and answers by
 //! [`printing`]. Imports run one way: [`commands`], `reading`, `printing`, `arguments`, [`system`].
@@ -13,17 +13,17 @@ use std::process::ExitCode;
 
 use commands::{Args, Outcome};
 use printing::output;
-use reading::{list, source};
+use reading::{advice, source};
 use system::{report, signals};
 
 fn main() -> ExitCode {
     signals::install();
-    match report::panics_as_errors(run, source::explain) {
+    match report::panics_as_errors(run, advice::explain_index) {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::NoMatch) => ExitCode::from(1),
         Err(error) if error.is::<output::ClosedPipe>() => ExitCode::SUCCESS,
         Err(error) => {
-            report::error(format_args!("{error:#}"));
+            report::error(format_args!("{:#}", advice::complete(error)));
             ExitCode::from(report::FAILURE)
         }
     }
@@ -32,5 +32,5 @@ fn main() -> ExitCode {
 fn run() -> anyhow::Result<Outcome> {
     let Args { command, settings } = arguments::parse()?;
     settings.bound_threads()?;
-    command.run(&settings).inspect(|_| list::warn_of_unused_encoding())
+    command.run(&settings).inspect(|_| source::warn_of_unused_encoding())
 }

@@ -7,9 +7,6 @@
 mod container;
 mod dictionary;
 mod indexes;
-#[path = "../../../crates/locatrie-cli/src/reading/stream/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "the program uses the rest")]
-mod input;
 mod list;
 mod records;
 mod structures;

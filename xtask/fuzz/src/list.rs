@@ -1,58 +1,40 @@
-//! The program's reader of key lists, FASTA and FASTQ.
+//! The reader of key lists, FASTA and FASTQ.
 
-use crate::input::{Format, ListError, ListReader, Records, Rules, Separator, Spaces, is_residue};
+use std::io::Cursor;
+
+use locatrie_io::{Error, Format, Input, MemoryLimit, ReadOptions, Reader, Separator, is_residue};
 
 /// A compressed input is read only this far.
 const MOST_BYTES: usize = 1 << 20;
 
 pub(crate) fn run(input: &[u8]) {
-    for separator in [Separator::LineEnd, Separator::Nul, Separator::Detect] {
-        let whole = records(input, separator);
-        if separator == Separator::LineEnd {
-            let is_clean = |byte: &u8| !b"\0\r\n".contains(byte);
-            assert!(whole.iter().flatten().flatten().all(is_clean));
+    let options = ReadOptions::new().memory_limit(MemoryLimit::new(8 * MOST_BYTES));
+    let separators = [Separator::LineEnd, Separator::Nul, Separator::Detect];
+    let separated = separators.map(|it| options.clone().separator(it));
+    let formatted = Format::ALL.iter().map(|&format| options.clone().format(format));
+    for options in formatted.chain(separated) {
+        let reader = options.reader(Input::reader("input", Cursor::new(input.to_vec())));
+        if let Err(error) = reader.and_then(read) {
+            assert!(error.to_string().contains("input"));
         }
     }
-    for format in [Format::Fasta, Format::Fastq] {
-        let Some(mut reader) = open(input, Separator::LineEnd, Some(format)) else { continue };
-        let mut bytes = 0;
-        let read = reader.for_each_sequence(|header, letters| {
-            assert!(!header.contains(&b'\n') && letters.iter().copied().all(is_residue));
-            bytes += 1 + header.len() + letters.len();
-            if bytes > MOST_BYTES { Err(()) } else { Ok(()) }
-        });
-        read.err().into_iter().for_each(explained);
-    }
 }
 
-fn explained(error: ListError) {
-    assert!(!error.to_string().is_empty());
-}
-
-fn open(source: &[u8], separator: Separator, format: Option<Format>) -> Option<ListReader<'_>> {
-    let rules = Rules {
-        separator,
-        encoding: None,
-        spaces: Spaces::Report,
-        format,
-        is_dialogue: false,
-        max_record: MOST_BYTES,
-        max_window: 8 << 20,
-    };
-    ListReader::new(source, rules).map_err(explained).ok()
-}
-
-/// The records, or `None` if the list is refused or long.
-fn records(source: &[u8], separator: Separator) -> Option<Vec<Vec<u8>>> {
-    let mut reader = open(source, separator, None)?;
-    let (terminator, mut records, mut bytes) = (reader.terminator(), Vec::new(), 0);
-    while let Some(block) = reader.next_block().map_err(explained).ok()? {
-        assert_eq!(block.last(), Some(&terminator));
-        records.extend(Records::new(block, terminator).keys().map(<[u8]>::to_vec));
-        bytes += block.len();
-        if bytes > MOST_BYTES {
-            return None;
+fn read(mut reader: Reader) -> Result<(), Error> {
+    let ends: &[u8] = if reader.ends_in_nul() { b"\0" } else { b"\0\r\n" };
+    let is_clean = |text: &[u8]| !text.iter().any(|byte| ends.contains(byte));
+    let mut bytes = 0;
+    while bytes < MOST_BYTES {
+        if reader.format() == Format::Lines {
+            let Some(lines) = reader.next_lines()? else { break };
+            assert!(lines.clone().all(is_clean));
+            bytes += lines.map(|line| line.len() + 1).sum::<usize>();
+        } else {
+            let Some(record) = reader.next_sequence()? else { break };
+            assert!(is_clean(record.header()) && record.letters().iter().copied().all(is_residue));
+            bytes += 1 + record.header().len() + record.letters().len();
         }
     }
-    Some(records)
+    assert!(reader.warnings().iter().all(|warning| warning.to_string().starts_with("input ")));
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! What all commands share of the command line. A command's own options are in its file.
 
-pub(crate) mod budget;
 mod habits;
+pub(crate) mod memory;
 mod mistakes;
 pub(crate) mod motifs;
 mod settings;

@@ -3,9 +3,7 @@
 use std::thread;
 
 use anyhow::{Context, anyhow};
-
-use super::budget::Budget;
-use super::size::Size;
+use locatrie_io::{MemoryLimit, ReadOptions, Size};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options of every command")]
@@ -33,8 +31,19 @@ impl Settings {
         })
     }
 
-    pub(crate) fn budget(&self) -> Budget {
-        self.memory_limit.map_or_else(Budget::available, Budget::given)
+    /// Without `--memory-limit` this asks the system, which takes as long as a rare search.
+    pub(crate) fn memory_limit(&self) -> MemoryLimit {
+        self.given_limit().unwrap_or_else(MemoryLimit::available)
+    }
+
+    fn given_limit(&self) -> Option<MemoryLimit> {
+        self.memory_limit.map(|Size(bytes)| MemoryLimit::new(bytes))
+    }
+
+    /// What these options mean for every input.
+    pub(crate) fn reading(&self) -> ReadOptions {
+        let options = ReadOptions::new().checksums(!self.no_verify).lazy(true);
+        self.given_limit().into_iter().fold(options, ReadOptions::memory_limit)
     }
 }
 

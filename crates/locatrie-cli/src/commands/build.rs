@@ -6,12 +6,13 @@ use clap::ValueHint;
 
 use super::making::Making;
 use crate::arguments::Settings;
+use crate::system::file;
 
 /// Make an index from key lists, FASTA or FASTQ
 #[derive(clap::Args)]
 #[command(after_help = "\
 A list has one key a line, in any order. It may be in UTF-8, UTF-16 or UTF-32, and
-compressed with gzip, zstd or xz, and so may FASTA and FASTQ.
+compressed with gzip, bzip2, zstd or xz, and so may FASTA and FASTQ.
 
 Kinds:
   auto       intervals, unless compact saves both a third of the file and 1 MB
@@ -35,7 +36,7 @@ pub(crate) struct Build {
 
 impl Build {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
-        let target = self.making.check(&self.inputs)?;
-        target.save(&self.making.indexing(&self.inputs, settings)?.run()?)
+        self.making
+            .make(&self.inputs, settings, |indexer| indexer.build(file::inputs(&self.inputs)))
     }
 }

@@ -8,14 +8,13 @@ use anyhow::bail;
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use locatrie::{BuildOptions, Kind};
+use locatrie_io::{Encoding, Error, Index, Indexer, ReadOptions, Separator, Size};
 
-use crate::arguments::size::Size;
 use crate::arguments::{self, Settings};
 use crate::printing::destination::{Content, Destination};
-use crate::reading::index::Index;
-use crate::reading::indexing::Indexing;
+use crate::printing::summary;
+use crate::reading::indexing::with_indexer;
 use crate::reading::shape::Shape;
-use crate::reading::stream::{Encoding, Separator};
 use crate::system::{file, report};
 
 #[derive(clap::Args)]
@@ -39,7 +38,7 @@ pub(super) struct Making {
     #[arg(long, conflicts_with = "null")]
     trim: bool,
     #[command(flatten)]
-    pub(super) shape: Shape,
+    shape: Shape,
     /// Where to keep what does not fit in memory [default: $TMPDIR, or /tmp]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     temp_dir: Option<PathBuf>,
@@ -60,9 +59,28 @@ fn kinds() -> impl TypedValueParser<Value = Choice> {
 }
 
 impl Making {
+    /// Saves the index that `work` makes of `inputs`, and sums up on a terminal.
+    pub(super) fn make(
+        &self,
+        inputs: &[PathBuf],
+        settings: &Settings,
+        work: impl FnOnce(Indexer) -> Result<Index, Error>,
+    ) -> anyhow::Result<()> {
+        let (start, destination) = (Instant::now(), self.check(inputs)?);
+        let index = with_indexer(self.reading(settings)?, self.options(), inputs, work)?;
+        destination.save(|out| index.write_to(out))?;
+        if index.is_empty() {
+            report::warning("the input has no keys, so the index is empty");
+        } else if io::stderr().is_terminal() {
+            let (keys, size) = (summary(&index), Size(index.size_report().bytes()));
+            let seconds = start.elapsed().as_secs_f64();
+            let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s");
+        }
+        Ok(())
+    }
+
     /// Refuses all that can be refused before a key is read.
-    pub(super) fn check(&self, inputs: &[PathBuf]) -> anyhow::Result<Target<'_>> {
-        let start = Instant::now();
+    fn check(&self, inputs: &[PathBuf]) -> anyhow::Result<Destination<'_>> {
         if self.sample.is_some() && self.kind == Some(Choice::Kind(Kind::Anchors)) {
             bail!("the kind anchors has no sampling rate; drop --sample or choose another kind");
         }
@@ -73,20 +91,13 @@ impl Making {
             bail!("{} is no directory; name one that exists after --temp-dir", folder.display());
         }
         inputs.iter().try_for_each(|path| file::metadata(path).map(drop))?;
-        let destination = Destination::check(&self.output, Content::Index, inputs, self.force)?;
-        Ok(Target { destination, start })
+        Destination::check(&self.output, Content::Index, inputs, self.force)
     }
 
-    /// The build that reads `lists`.
-    pub(super) fn indexing<'a>(
-        &self,
-        lists: &'a [PathBuf],
-        settings: &Settings,
-    ) -> anyhow::Result<Indexing<'a>> {
+    fn reading(&self, settings: &Settings) -> anyhow::Result<ReadOptions> {
         let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
-        Indexing::new(lists, self.options(), separator, self.encoding, settings.budget())
-            .trim(self.trim)
-            .shape(self.shape)
+        let options = settings.reading().separator(separator).trim(self.trim);
+        self.shape.applied_to(self.encoding.into_iter().fold(options, ReadOptions::encoding))
     }
 
     fn options(&self) -> BuildOptions {
@@ -98,26 +109,5 @@ impl Making {
         };
         let options = self.sample.into_iter().fold(options, BuildOptions::sample);
         self.temp_dir.iter().fold(options, BuildOptions::temp_dir)
-    }
-}
-
-/// Where the index will go, and when its making began.
-pub(super) struct Target<'a> {
-    destination: Destination<'a>,
-    start: Instant,
-}
-
-impl Target<'_> {
-    /// Saves the index, and sums up on a terminal.
-    pub(super) fn save(self, index: &Index) -> anyhow::Result<()> {
-        self.destination.save(|out| index.write_to(out))?;
-        if index.is_empty() {
-            report::warning("the input has no keys, so the index is empty");
-        } else if io::stderr().is_terminal() {
-            let (keys, size) = (index.summary(), Size(index.size_report().bytes()));
-            let seconds = self.start.elapsed().as_secs_f64();
-            let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s");
-        }
-        Ok(())
     }
 }

@@ -1,15 +1,12 @@
 //! `locatrie merge`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::bail;
 use clap::ValueHint;
 
 use super::making::Making;
 use crate::arguments::Settings;
-use crate::reading::index::Index;
-use crate::reading::source;
-use crate::system::file::{self, InputFile};
+use crate::system::{file, report};
 
 /// Make one index from several, and take keys out
 #[derive(clap::Args)]
@@ -35,65 +32,11 @@ pub(crate) struct Merge {
 
 impl Merge {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
-        let target = self.making.check(&[&self.indexes[..], &self.remove].concat())?;
-        let load_all = |paths: &[PathBuf]| -> anyhow::Result<Vec<Index>> {
-            paths.iter().map(|path| load(path, settings)).collect()
-        };
-        let (indexes, lists): (Vec<_>, Vec<_>) =
-            self.remove.iter().cloned().partition(|path| is_index(path));
-        let (kept, removed) = (load_all(&self.indexes)?, load_all(&indexes)?);
-        self.check_contents(&kept)?;
-        if let Some((_, path)) = removed.iter().zip(&indexes).find(|it| it.0.sequences().is_some())
-        {
-            bail!("{} holds sequences; --remove takes keys, or names of records", path.display());
-        }
-        let keys = |indexes: Vec<Index>| Vec::from_iter(indexes.iter().map(|it| it.keys().clone()));
-        let indexing = self.making.indexing(&lists, settings)?;
-        let (indexing, removed) =
-            (indexing.of(file::name_of_all(&self.indexes, "indexes")), keys(removed));
-        target.save(&match kept[0] {
-            Index::Keys(_) => Index::Keys(indexing.merge(keys(kept), removed)?),
-            Index::Map(_) => {
-                let maps = Vec::from_iter(kept.iter().filter_map(Index::map));
-                Index::Map(indexing.merge_maps(&maps, removed)?)
-            }
-            Index::Sequences(_) => {
-                let sets = Vec::from_iter(kept.iter().filter_map(Index::sequences));
-                Index::Sequences(indexing.merge_sequences(&sets, removed)?)
-            }
+        let names = Vec::from_iter(self.indexes.iter().map(|path| file::name_of(path)));
+        report::blame_panics_on(&names.join(" or "));
+        self.making.make(&[&self.indexes[..], &self.remove].concat(), settings, |indexer| {
+            let merge = locatrie_io::Merge::new(file::inputs(&self.indexes));
+            indexer.merge(merge.remove(file::inputs(&self.remove)))
         })
     }
-
-    /// Refuses indexes that hold different things.
-    fn check_contents(&self, kept: &[Index]) -> anyhow::Result<()> {
-        let (first, name) = (kept[0].contents(), |at: usize| file::name_of(&self.indexes[at]));
-        if let Some(at) = kept.iter().position(|index| index.contents() != first) {
-            let other = kept[at].contents();
-            bail!(
-                "{} holds {first}, but {} holds {other}; merge only indexes of one sort",
-                name(0),
-                name(at)
-            );
-        }
-        if self.making.shape.values && kept[0].map().is_none() {
-            bail!("{} has no values; drop --values", name(0));
-        }
-        Ok(())
-    }
-}
-
-/// A pipe cannot be opened twice, so it is taken for a list.
-fn is_index(path: &Path) -> bool {
-    let begins_so = || InputFile::open(path).and_then(|mut file| file.begins_as_index());
-    file::is_named_as_index(path)
-        || !file::is_dash(path) && path.is_file() && begins_so().unwrap_or(false)
-}
-
-/// All of each index is checked at once, so that an error can name the one that is damaged.
-fn load(path: &Path, settings: &Settings) -> anyhow::Result<Index> {
-    let file = InputFile::open(path)?;
-    let name = file.name.clone();
-    let index = source::load(path, file, settings)?;
-    index.verify_checksums().map_err(|error| source::explain(&name, error))?;
-    Ok(index)
 }

@@ -1,17 +1,16 @@
 //! `locatrie stats`
 
 use locatrie::{KeySet, Persist, SizeReport};
+use locatrie_io::{Index, Need, Size};
 use locatrie_measures::{WheelerDfa, attractor_edges, entropy_bits};
 use locatrie_xbwt::SortedTrie;
 use serde_json::{Map, Value, json};
 
-use crate::arguments::Settings;
-use crate::arguments::budget::Need;
-use crate::arguments::size::{Size, grouped};
+use crate::arguments::size::grouped;
+use crate::arguments::{Settings, memory};
 use crate::printing::output;
-use crate::reading::index::Index;
 use crate::reading::source::Source;
-use crate::system::{self, file};
+use crate::system;
 
 /// How many levels of parts the readable report shows.
 const PART_LEVELS: usize = 2;
@@ -37,10 +36,10 @@ impl Stats {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
         let (index, file_len) = self.source.open_with_len(settings)?;
         let set = index.keys();
-        let (budget, need) = (settings.budget(), Measures::memory(set));
-        if self.measures && need > budget.bytes {
-            let work = format!("measuring {}", file::name_of(&self.source.path));
-            return Err(budget.exceeded(work, Need::About(need), "drop --measures"));
+        if self.measures {
+            let fits = settings.memory_limit().check(Need::About(Measures::memory(set)));
+            let work = format!("measuring {}", self.source.name());
+            fits.map_err(|shortage| memory::exceeded(work, shortage, "drop --measures"))?;
         }
         let measures = self.measures.then(|| Measures::of(set));
         let size = match file_len {
@@ -69,7 +68,7 @@ impl Measures {
     }
 
     fn of(set: &KeySet) -> Self {
-        system::return_large_blocks();
+        system::tune_allocator();
         let sorted = SortedTrie::new(set.to_trie());
         let automaton = WheelerDfa::new(&sorted);
         Self {
@@ -83,9 +82,9 @@ impl Measures {
 
 fn counts_beside_keys(index: &Index) -> Vec<(&'static str, usize)> {
     match index {
-        Index::Keys(_) => Vec::new(),
         Index::Map(map) => vec![("values", map.value_count())],
         Index::Sequences(set) => vec![("records", set.len()), ("letters", set.total_len())],
+        _ => Vec::new(),
     }
 }
 

@@ -1,16 +1,15 @@
 //! `locatrie verify`
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::ValueHint;
 use locatrie::BuildOptions;
 
 use crate::arguments::Settings;
-use crate::arguments::budget::Need;
-use crate::printing::output;
-use crate::printing::progress::Progress;
-use crate::reading::source;
-use crate::system::file::InputFile;
+use crate::printing::{output, summary};
+use crate::reading::indexing::with_indexer;
+use crate::system::{file, report};
 
 /// Check an index's checksums and every invariant of its structures
 #[derive(clap::Args)]
@@ -28,22 +27,12 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
-        let file = InputFile::open(&self.index)?;
-        let name = file.name.clone();
-        let index = source::load(&self.index, file, settings)?;
-        index.verify_checksums().map_err(|error| source::explain(&name, error))?;
-        let (budget, work) = (settings.budget(), format!("verifying {name}"));
-        let mut progress = Progress::new();
-        progress.start();
-        let verdict =
-            index.keys().verify_with(&progress.following(budget.applied_to(BuildOptions::new())));
-        drop(progress);
-        let way_out = "rely on the checksums, which every command checks";
-        verdict
-            .map_err(|error| budget.explain(&work, error, Need::About, way_out))?
-            .and_then(|()| index.verify_beside_keys())
-            .map_err(|error| source::explain(&name, error))?;
+        let (input, name) = (file::input(&self.index), file::name_of(&self.index));
+        report::blame_panics_on(&name);
+        let verify = |indexer: locatrie_io::Indexer| indexer.verify(input);
+        let index = with_indexer(settings.reading(), BuildOptions::new(), &[&self.index], verify)?;
+        let name = if io::stdout().is_terminal() { report::escaped(&name) } else { name };
         let skipped = if settings.no_verify { ", checksums not read" } else { "" };
-        output::print(format!("{name}: ok, {}{skipped}\n", index.summary()))
+        output::print(format!("{name}: ok, {}{skipped}\n", summary(&index)))
     }
 }

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
+use locatrie_io::fasta::{self, WIDTH};
 use locatrie_seq::Record;
 
 use super::{KeyStyle, print_each};
-
-/// The letters of a line, as samtools and seqkit have it.
-const WIDTH: usize = 60;
 
 /// A long sequence is decoded in pieces of so many letters, and so many pieces wait at most.
 const PIECE: usize = 1024 * WIDTH;
@@ -38,10 +36,10 @@ pub(crate) fn print_fasta<'a>(regions: impl IntoIterator<Item = Region<'a>>) -> 
         }
         print_each(&batch, |(is_first, Region { title, record, positions }), text| {
             if *is_first {
-                text.push(b'>');
-                style.push(&title.map_or_else(|| record.header(), Vec::from), text);
+                let header = title.map_or_else(|| record.header(), Vec::from);
+                fasta::push_header(text, &style.escaped(&header));
             }
-            record.region(positions.clone()).chunks(WIDTH).for_each(|line| style.push(line, text));
+            fasta::push_letters(text, &style.escaped(&record.region(positions.clone())));
         })?;
     }
 }

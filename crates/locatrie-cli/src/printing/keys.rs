@@ -1,6 +1,7 @@
 //! How a key is printed: as it is, or for a terminal with its matches coloured and its control
 //! bytes escaped.
 
+use std::borrow::Cow;
 use std::env;
 use std::io::{self, IsTerminal};
 use std::ops::Range;
@@ -168,8 +169,19 @@ impl<'a> KeyStyle<'a> {
         }
     }
 
+    /// `field` as it is printed: escaped on a terminal, and unchanged elsewhere.
+    #[inline]
+    pub(crate) fn escaped<'b>(&self, field: &'b [u8]) -> Cow<'b, [u8]> {
+        if !self.escapes {
+            return field.into();
+        }
+        let mut text = Vec::new();
+        decorate(field, 0..field.len(), &[], true, &mut text);
+        text.into()
+    }
+
     /// Appends a column and its tab.
-    pub(crate) fn push_field(&self, field: &[u8], text: &mut Vec<u8>) {
+    fn push_field(&self, field: &[u8], text: &mut Vec<u8>) {
         self.push_part(field, 0..field.len(), &[], text);
         text.push(b'\t');
     }

@@ -12,3 +12,17 @@ pub(crate) mod progress;
 pub(crate) use fasta::{Region, print_fasta};
 pub(crate) use keys::{Color, KeyStyle, Shown};
 pub(crate) use ordered::{FULL, print_each, print_in_order};
+
+use locatrie_io::Index;
+
+use crate::arguments::size::counted;
+
+/// How much an index holds, such as "3 keys".
+pub(crate) fn summary(index: &Index) -> String {
+    let keys = counted(index.keys().len(), "key");
+    match index {
+        Index::Map(map) => format!("{keys} with {}", counted(map.value_count(), "value")),
+        Index::Sequences(set) => counted(set.len(), "record"),
+        _ => keys,
+    }
+}

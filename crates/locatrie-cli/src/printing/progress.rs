@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use locatrie::{BuildOptions, Stage};
 
-use crate::system::{self, report};
+use crate::system;
 
 const DELAY: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
@@ -63,9 +63,10 @@ impl Progress {
         Self { bar: bar.with_message("reading the keys"), origin, painter: None }
     }
 
-    /// Notes that `share` of the input, from 0 to 1, is read, if its length is known.
-    pub(crate) fn reading(&self, share: Option<f64>) {
-        share.inspect(|share| self.bar.set_position((share * READ * LENGTH) as u64));
+    /// A function that notes how much of the input is read, from 0 to 1.
+    pub(crate) fn reading(&self) -> impl Fn(f64) + Send + Sync + use<> {
+        let bar = self.bar.clone();
+        move |share| bar.set_position((share * READ * LENGTH) as u64)
     }
 
     /// Lets the bar appear.
@@ -108,8 +109,10 @@ impl Progress {
         })
     }
 
-    pub(crate) fn warn(&self, warning: &str) {
-        self.bar.suspend(|| report::warning(warning));
+    /// A function that runs another, which prints, with the bar out of the way.
+    pub(crate) fn aside(&self) -> impl Fn(&dyn Fn()) + Send + Sync + use<> {
+        let bar = self.bar.clone();
+        move |print| bar.suspend(print)
     }
 }
 

@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 use clap::ValueHint;
 use locatrie::{Case, KeySet, QueryOptions};
+use locatrie_io::{Format, ReadOptions, Reader, Separator, is_residue};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::arguments::Settings;
-use crate::reading::list::{List, ListOptions};
+use crate::reading::advice;
 use crate::reading::source::Source;
-use crate::reading::stream::{Format, Records, Separator, Spaces, is_residue, trimmed};
-use crate::system::file::{self, InputFile};
-use crate::system::report;
+use crate::system::{file, report};
 
 /// Fewer patterns than this are answered before threads could start.
 pub(crate) const MIN_BATCH: usize = 256;
@@ -120,33 +119,24 @@ impl PatternFile<'_> {
         settings: &Settings,
         mut answer: impl FnMut(&[&[u8]], &[&[u8]]) -> anyhow::Result<()>,
     ) -> anyhow::Result<Option<String>> {
-        let options = ListOptions {
-            separator: self.separator,
-            encoding: source.encoding,
-            spaces: Spaces::Keep,
-            format: source.format_of_patterns(),
-            is_dialogue: self.is_dialogue,
-            budget: settings.budget(),
-            // The reader's buffer doubles as it grows.
-            cost_per_byte: 2,
-        };
-        let mut list = List::new(InputFile::open(self.path)?, options)?;
-        let (mut line, mut slip) = (1, None);
-        if list.reader.format() == Format::Lines {
-            let terminator = list.reader.terminator();
-            while let Some(block) = list.next_block()? {
-                let batch = Vec::from_iter(Records::new(block, terminator));
-                if terminator != 0 && slip.is_none() {
+        let options = source.reading_text(settings, self.separator).interactive(self.is_dialogue);
+        let options = source.format_of_patterns().into_iter().fold(options, ReadOptions::format);
+        let mut reader = options.reader(file::input(self.path))?;
+        let (mut line, mut slip, are_lines) = (1, None, !reader.ends_in_nul());
+        if reader.format() == Format::Lines {
+            while let Some(lines) = reader.next_lines()? {
+                let batch = Vec::from_iter(lines);
+                if are_lines && slip.is_none() {
                     slip = (line..).zip(&batch).find_map(|(line, it)| slip_in(it, line));
                 }
                 line += batch.len();
                 answer(&batch, &[])?;
             }
         } else {
-            read_records(&mut list, answer)?;
+            read_records(&mut reader, answer)?;
         }
-        list.warning().inspect(|warning| report::warning(warning));
-        Ok(slip.map(|slip| format!("{} {slip}", list.name)))
+        advice::warn(&reader.warnings());
+        Ok(slip.map(|slip| format!("{} {slip}", reader.name())))
     }
 }
 
@@ -154,7 +144,7 @@ fn slip_in(pattern: &[u8], line: usize) -> Option<String> {
     if pattern.is_empty() {
         return Some(format!("is blank in line {line}, and that empty pattern is in every key"));
     }
-    (trimmed(pattern).len() < pattern.len()).then(|| {
+    matches!(pattern, [b' ' | b'\t', ..] | [.., b' ' | b'\t']).then(|| {
         format!("has a space or a tab at an end of line {line}, and it is part of the pattern")
     })
 }
@@ -173,7 +163,7 @@ pub(crate) fn as_motif<'a>(text: &'a [u8], line: usize, name: &str) -> anyhow::R
 }
 
 fn read_records(
-    list: &mut List,
+    reader: &mut Reader,
     mut answer: impl FnMut(&[&[u8]], &[&[u8]]) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     let mut flush = |batch: &mut Vec<[Vec<u8>; 2]>| {
@@ -181,16 +171,15 @@ fn read_records(
         answer(&column(0), &column(1)).map(|()| batch.clear())
     };
     let (mut batch, mut bytes) = (Vec::new(), 0);
-    list.for_each_sequence(|header, letters, _| {
-        let name = header.split(|byte| matches!(byte, b' ' | b'\t')).next().unwrap_or(header);
+    while let Some(record) = reader.next_sequence()? {
+        let (name, letters) = (record.name(), record.letters());
         batch.push([letters.to_vec(), name.to_vec()]);
         bytes += 1 + name.len() + letters.len();
         if bytes >= BATCH_BYTES {
             bytes = 0;
             flush(&mut batch)?;
         }
-        Ok(())
-    })?;
+    }
     flush(&mut batch)
 }
 

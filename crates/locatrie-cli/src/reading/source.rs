@@ -1,33 +1,41 @@
 //! The SOURCE of a query: an index, which is mapped, or a list or FASTA, which is indexed in memory.
 
 use std::ffi::OsStr;
-use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::slice;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{anyhow, bail, ensure};
 use clap::ValueHint;
-use locatrie::{BuildOptions, ErrorKind, KeySet, OpenOptions};
+use locatrie::{BuildOptions, KeySet};
+use locatrie_io::{Encoding, Format, Index, Input, ParseError, ReadOptions, Separator};
 
 use crate::arguments::Settings;
-use crate::arguments::budget::Need;
-use crate::reading::index::{Index, Saved};
-use crate::reading::indexing::Indexing;
+use crate::reading::indexing::with_indexer;
 use crate::reading::shape::Shape;
-use crate::reading::stream::{Encoding, Format, Separator};
-use crate::system::file::{self, InputFile};
-use crate::system::report;
+use crate::system::{file, report};
 
 /// After indexing a list for so long, the user hears of `build`.
 const LONG: Duration = Duration::from_millis(500);
 
-/// An index of more bytes is checked page by page as it is read, and a smaller one all at once.
-const LARGE_INDEX: u64 = 1 << 20;
+/// Whether `--encoding` was given and no list has been opened since.
+static ENCODING_IS_UNUSED: AtomicBool = AtomicBool::new(false);
 
-/// This much of a stream that is no index is enough to say what it is.
-const FOREIGN_HEAD: usize = 4096;
+/// Parses the value of `--encoding`, for a command that may turn out to read no list.
+fn named_encoding(name: &str) -> Result<Encoding, ParseError> {
+    ENCODING_IS_UNUSED.store(true, Ordering::Relaxed);
+    name.parse()
+}
+
+/// Tells the user if a command has ended without any use for its `--encoding`.
+pub(crate) fn warn_of_unused_encoding() {
+    if ENCODING_IS_UNUSED.load(Ordering::Relaxed) {
+        report::warning(
+            "--encoding is ignored, since it converts only lists and pattern files; to convert \
+             the keys of an index, pass it to `locatrie build`",
+        );
+    }
+}
 
 #[derive(clap::Args)]
 pub(crate) struct Source {
@@ -38,7 +46,7 @@ pub(crate) struct Source {
     #[arg(short = '0', long, short_alias = 'z', alias = "null-data", display_order = 50)]
     pub(crate) null: bool,
     /// Convert lists from this encoding, such as windows-1252 or shift_jis
-    #[arg(long, value_name = "NAME", display_order = 51, value_parser = crate::reading::list::named_encoding)]
+    #[arg(long, value_name = "NAME", display_order = 51, value_parser = named_encoding)]
     pub(crate) encoding: Option<Encoding>,
     #[command(flatten)]
     shape: Shape,
@@ -76,21 +84,13 @@ impl Source {
         &self,
         settings: &Settings,
     ) -> anyhow::Result<(Index, Option<u64>)> {
-        let mut file = InputFile::open(&self.path)?;
-        if file.begins_as_index()? || file::is_named_as_index(&self.path) {
-            let size = file.size.filter(|_| !file::is_dash(&self.path));
-            let position = file.position.clone();
-            let index = load(&self.path, file, settings)?;
-            if self.shape.values && index.map().is_none() {
-                bail!(
-                    "{} has no values; drop --values, or pass it to `locatrie build`",
-                    self.name()
-                );
-            }
-            Ok((index, size.or(Some(position.load(Ordering::Relaxed)))))
-        } else {
-            Ok((self.index_list(file, settings)?, None))
+        let mut input = file::input(&self.path);
+        if !input.is_index()? {
+            return Ok((self.index_list(input, settings)?, None));
         }
+        report::blame_panics_on(input.name());
+        let index = self.shape.applied_to(settings.reading())?.open_index(&mut input)?;
+        Ok((index, input.size()))
     }
 
     /// Opens it for `what`, which speaks of keys or nodes. `instead` is what serves for sequences.
@@ -124,21 +124,19 @@ impl Source {
         self.shape.format.filter(|&it| it == Format::Lines || file::is_named_as_index(&self.path))
     }
 
-    fn index_list(&self, file: InputFile, settings: &Settings) -> anyhow::Result<Index> {
-        let (start, name) = (Instant::now(), file.name.clone());
+    /// The options for a list or a pattern file that is about to be read.
+    pub(super) fn reading_text(&self, settings: &Settings, separator: Separator) -> ReadOptions {
+        ENCODING_IS_UNUSED.store(false, Ordering::Relaxed);
+        let options = settings.reading().separator(separator);
+        self.encoding.into_iter().fold(options, ReadOptions::encoding)
+    }
+
+    fn index_list(&self, input: Input, settings: &Settings) -> anyhow::Result<Index> {
+        let (start, name) = (Instant::now(), self.name());
         // `-0` may be meant for the output alone, so a list of lines stays one.
         let separator = if self.null { Separator::Detect } else { Separator::LineEnd };
-        let paths = slice::from_ref(&self.path);
-        let mut indexing =
-            Indexing::new(paths, BuildOptions::new(), separator, self.encoding, settings.budget())
-                .shape(self.shape)?;
-        if indexing.start_with(file)?.reader.looks_binary() {
-            bail!("{name} is a binary file, not an index; if it holds keys, run `locatrie build`");
-        }
-        let index = indexing.run()?;
-        if index.is_empty() {
-            bail!("{name} is empty; name an index or a list with at least one key");
-        }
+        let reading = self.shape.applied_to(self.reading_text(settings, separator))?;
+        let index = with_indexer(reading, BuildOptions::new(), &[&self.path], |it| it.open(input))?;
         if start.elapsed() > LONG {
             report::hint(format_args!(
                 "indexing {name} took {:.1} s; `locatrie build` saves an index that opens at once",
@@ -147,44 +145,4 @@ impl Source {
         }
         Ok(index)
     }
-}
-
-/// Opens `file`, which is at `path`, as an index.
-pub(crate) fn load(path: &Path, file: InputFile, settings: &Settings) -> anyhow::Result<Index> {
-    let name = file.name.clone();
-    report::blame_panics_on(&name);
-    let options = OpenOptions::new().checksums(!settings.no_verify);
-    let index = if file.size.is_some() && !file::is_dash(path) {
-        Saved::File(path).open(options.lazy(file.size > Some(LARGE_INDEX)))
-    } else {
-        Saved::Bytes(read_whole(file, settings)?).open(options)
-    };
-    index.map_err(|error| explain(&name, error))
-}
-
-fn read_whole(mut file: InputFile, settings: &Settings) -> anyhow::Result<Vec<u8>> {
-    let (budget, mut bytes) = (settings.budget(), Vec::new());
-    // Loading copies the bytes once more.
-    let is_index = file.begins_as_index()?;
-    let most = if is_index { budget.bytes / 2 } else { FOREIGN_HEAD };
-    let read = (&mut file).take(most as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|error| file::unreadable(&file.name, &error))?;
-    if is_index && bytes.len() > most {
-        let (work, need) = (format!("the index in {}", file.name), Need::AtLeast(2 * bytes.len()));
-        return Err(budget.exceeded(work, need, "name its file, which is then mapped"));
-    }
-    bytes.shrink_to_fit();
-    Ok(bytes)
-}
-
-/// The library's account of what is wrong with the index called `name`, and the way out.
-pub(crate) fn explain(name: &str, error: locatrie::Error) -> anyhow::Error {
-    let way_out = match error.kind() {
-        ErrorKind::Io(error) => return file::unreadable(name, error),
-        ErrorKind::ForeignFile { .. } => "; `locatrie build` makes one from a key list",
-        ErrorKind::WrongKind { .. } => "; name an index that `locatrie build` made",
-        ErrorKind::Damaged { .. } => "; restore it from a copy, or build it again",
-        _ => "",
-    };
-    anyhow!("{}{way_out}", error.in_file(name))
 }

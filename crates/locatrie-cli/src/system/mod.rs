@@ -3,19 +3,28 @@
 
 mod allocator;
 pub(crate) mod file;
-pub(crate) mod memory;
 pub(crate) mod report;
 pub(crate) mod signals;
 
 /// Makes the allocator give every large block back to the system when it is freed. By default glibc
 /// keeps those of up to 32 MiB, and what one stage of a build has freed would count in the next.
+/// Where `ulimit` makes addresses scarce, it also keeps glibc from reserving 64 MiB for each thread.
 #[cfg_attr(all(target_os = "linux", target_env = "gnu"), allow(unsafe_code))]
-pub(crate) fn return_large_blocks() {
+pub(crate) fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: `mallopt` takes the allocator's lock, and these settings only affect later calls.
+    // `getrlimit` gets a pointer to a live `rlimit`.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+        for resource in [libc::RLIMIT_AS, libc::RLIMIT_DATA] {
+            let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+            if libc::getrlimit(resource, &raw mut limit) == 0
+                && limit.rlim_cur != libc::RLIM_INFINITY
+            {
+                libc::mallopt(libc::M_ARENA_MAX, 1);
+            }
+        }
     }
 }
 

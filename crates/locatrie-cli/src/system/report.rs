@@ -14,14 +14,18 @@ pub(crate) const FAILURE: u8 = 2;
 static INDEX: OnceLock<String> = OnceLock::new();
 
 pub(crate) fn error(message: impl Display) {
-    let mut line = String::from("locatrie: ");
-    // A file's name may hold a line end, or commands to the terminal.
-    for symbol in message.to_string().chars() {
-        if symbol.is_control() { line.extend(symbol.escape_default()) } else { line.push(symbol) }
-    }
-    line.push('\n');
+    let line = format!("locatrie: {}\n", escaped(&message.to_string()));
     // There is nowhere left to report that this failed.
     let _ = io::stderr().write_all(line.as_bytes());
+}
+
+/// `text` without control characters. A file's name may hold a line end, or commands to the terminal.
+pub(crate) fn escaped(text: &str) -> String {
+    let mut line = String::new();
+    for symbol in text.chars() {
+        if symbol.is_control() { line.extend(symbol.escape_default()) } else { line.push(symbol) }
+    }
+    line
 }
 
 pub(crate) fn warning(message: impl Display) {
@@ -47,7 +51,7 @@ pub(crate) fn cause(error: &io::Error) -> String {
     text
 }
 
-/// From now on a panic means that the index called `name` contradicts itself.
+/// From now on a panic may mean that the index called `name` contradicts itself.
 pub(crate) fn blame_panics_on(name: &str) {
     INDEX.get_or_init(|| name.to_owned());
 }
@@ -56,13 +60,16 @@ pub(crate) fn blame_panics_on(name: &str) {
 /// that a query has met.
 pub(crate) fn panics_as_errors<T>(
     work: impl FnOnce() -> anyhow::Result<T> + UnwindSafe,
-    explain: fn(&str, locatrie::Error) -> anyhow::Error,
+    explain: fn(&str, &locatrie::Error) -> anyhow::Error,
 ) -> anyhow::Result<T> {
     static FIRST_PANIC: OnceLock<String> = OnceLock::new();
     panic::set_hook(Box::new(|panic| {
         FIRST_PANIC.get_or_init(|| panic.to_string().replace('\n', " "));
     }));
-    let damaged = |damage| Err(explain(INDEX.get().map_or("the index", String::as_str), damage));
+    let damaged = |damage: locatrie::Error| {
+        let name = INDEX.get().map_or("the index", String::as_str);
+        Err(explain(name, &damage.in_file(name)))
+    };
     panic::catch_unwind(move || locatrie::Error::catch(work).unwrap_or_else(damaged))
         .unwrap_or_else(|_| {
             let panic = FIRST_PANIC.get().map_or("", String::as_str);
@@ -71,8 +78,8 @@ pub(crate) fn panics_as_errors<T>(
                     anyhow!("the system allows no more threads; pass --threads 1")
                 }
                 Some(name) => anyhow!(
-                    "{name} contradicts itself and must be damaged; run `locatrie verify` on it to \
-                 find the damaged part"
+                    "damage in {name} or a bug stopped the program; run `locatrie verify` to tell \
+                     which, and if that finds no damage, please report this: {panic}"
                 ),
                 None => anyhow!("a bug stopped the program, please report it: {panic}"),
             })

@@ -59,7 +59,7 @@ fn a_malformed_record_is_an_error_that_names_its_line() {
         (">a\nACGT\n\nAC1T\n".into(), 4, "'1'"),
         (">a\nACGTACGT>b\nAC\n".into(), 2, "a line of its own"),
         (format!("{good}@s\nACGT\n+\nIII\n"), 9, "qualities"),
-        (format!("{good}@s\nACGT\nACGT\n+\nIIIIIIII\n"), 8, "four lines"),
+        (format!("{good}@s\nACGT\n@t\nACGT\n+\nIIII\n"), 8, "a +"),
         (format!("{good}s\nACGT\n+\nIIII\n"), 6, "begins with @"),
         (format!("{good}@s\nACGT\n"), 7, "ends before"),
         (format!("{}@s\nAC!T\n+\nIIII\n", good.repeat(20_000)), 100_002, "'!'"),
@@ -117,4 +117,86 @@ fn a_line_of_motifs_has_only_letters() {
         let named = folder.feed(&format!("{command} keys.ltr -f -"), "GG\nprimer\tGG\n");
         named.fails(&["line 2", r"'\t'"]);
     }
+}
+
+#[test]
+fn chain_breaks_and_frameshifts_are_kept_and_count_as_positions() {
+    let chain = "MKTAYIAKQRQISFVKSHFSRQLEERLGLIEVQ";
+    for sign in [':', '/', '!'] {
+        let fasta = format!(">d\n{chain}{sign}GSHMLE\n");
+        Folder::new().feed("dump -", &fasta).prints(&fasta);
+        Folder::new().feed("search - GSH --positions", &fasta).prints("d\t34\t37\tGSH\t0\t+\n");
+        Folder::new().feed("search - VQGS", &fasta).exits(1, "");
+        Folder::with_index(&fasta).feed("count keys.ltr -f -", format!("Q{sign}G\n")).prints("1\n");
+    }
+    for fasta in [">a\nATGGC!AAATTT\n", ">a\natggc!aaattt\n"] {
+        Folder::new().feed("dump -", fasta).prints(fasta);
+    }
+    Folder::new().feed("dump -", ">p\nmkvlaa:meep\n").says(0, &["--format fasta"]);
+}
+
+#[test]
+fn the_nuls_of_alignment_servers_are_dropped() {
+    let two = ">q\nMKTAYIAKQR\n>h\nMKT-YIAKQR\n";
+    for (text, times) in [(format!("{two}\0"), 1), (format!("{two}\0").repeat(3000), 3000)] {
+        Folder::new().feed("dump -", &text).prints(two.repeat(times));
+        Folder::new().feed("search - -0 T-Y", &text).prints("h\0".repeat(times));
+    }
+    Folder::new().feed("dump -", format!("{}\0", two.trim_end())).prints(two);
+    Folder::new().feed("dump - --format fasta", ">q\nMKT\0AYI\n").fails(&["line 2:", r"'\x00'"]);
+}
+
+#[test]
+fn fastq_may_be_wrapped() {
+    let ended = Folder::new().feed("dump -", "@r\nACGT\nGGTT\n+\nIIII\n@III\n@s\nAC\n+\n+\n#\n");
+    ended.says(0, &["qualities are dropped"]);
+    assert_eq!(ended.stdout, b">r\nACGTGGTT\n>s\nAC\n");
+    let short = "@r\nACGT\nGGTT\n+\nIIII\nIII\n@s\nAC\n+\nII\n";
+    Folder::new().feed("dump -", short).fails(&["line 5:", "qualities"]);
+}
+
+#[test]
+fn a_title_above_the_records_is_skipped_with_a_warning() {
+    let (record, folder) =
+        (">s\nACGTACGTAC\nGGTTAACC\n", Folder::with_index(">t\nTTACGTACGTACGGTTAACC\n"));
+    for (title, flags) in
+        [("Run 4\n", ""), ("\nRun 4\n\nof Monday\n", ""), ("Run 4\n", "--format fasta")]
+    {
+        let ended = folder.feed(&format!("dump - {flags}"), format!("{title}{record}"));
+        ended.says(0, &["warning", "title"]);
+        assert_eq!(ended.stdout, b">s\nACGTACGTACGGTTAACC\n");
+    }
+    for patterns in [format!("Run 4\n{record}"), "Run 4\n@r\nGGTT\n+\nIIII\n".into()] {
+        let ended = folder.feed("count keys.ltr -f -", patterns);
+        ended.says(0, &["title in line 1"]);
+        assert_eq!(ended.stdout, b"1\n");
+    }
+    // These letters have lost their header, and are no title.
+    folder
+        .feed("dump -", format!("ACGTTT\n{record}"))
+        .says(0, &["read as a list", "--format fasta"]);
+}
+
+#[test]
+fn records_are_removed_by_their_names_or_headers() {
+    let folder = Folder::with_index(">a x\nACGT\n>b\nGG\n>@b\nTT\n");
+    let without = |list: &str| folder.feed("merge keys.ltr --remove - -o out.ltr", list);
+    for list in ["a\n", ">a x\n", "@a\n", "a x\n", "> a\n", ">a x\nACGT\n", "@a\nAC\n+\nII\n"] {
+        without(list).prints("");
+        folder.run("dump out.ltr").prints(">b\nGG\n>@b\nTT\n");
+    }
+    without("@b\n").prints("");
+    folder.run("dump out.ltr").prints(">a x\nACGT\n>b\nGG\n");
+    without("c\na\n>d\n").says(0, &["warning", "2 names", "'c'"]);
+    folder.feed("build - -o names.ltr", "a\nz\n").prints("");
+    folder.run("merge keys.ltr --remove names.ltr -o out.ltr").says(0, &["names.ltr", "'z'"]);
+    folder.run("dump out.ltr").prints(">b\nGG\n>@b\nTT\n");
+}
+
+#[test]
+fn bed_has_six_columns_whatever_the_names_hold() {
+    let folder = Folder::with_index(">\nACGT\n");
+    folder.query("search keys.ltr --positions", "CG").prints(".\t1\t3\tCG\t0\t+\n");
+    let ended = folder.query("search keys.ltr --positions -E", "CG|\t|\r\n");
+    ended.prints(".\t1\t3\tCG|\\t|\\r\\n\t0\t+\n");
 }

@@ -94,7 +94,10 @@ fn a_query_that_trips_over_unverified_damage_points_to_verify() {
         let ended = folder.run("search damaged.ltr a --no-verify");
         if !matches!(ended.status, Some(0 | 1)) {
             ended.says(2, &["damaged.ltr"]);
-            tripped += usize::from(ended.stderr.contains("`locatrie verify`"));
+            if ended.stderr.contains("`locatrie verify`") {
+                ended.says(2, &["or a bug", "panicked at"]);
+                tripped += 1;
+            }
         }
     }
     assert!(tripped > 0, "no damage made a query panic, so nothing was shown");

@@ -3,7 +3,7 @@
 use crate::support::{Folder, gzip, lines, scattered, xz};
 
 /// The size after "needs about" or "needs at least", as `--memory-limit` takes it.
-fn need_in(message: &str) -> String {
+pub(crate) fn need_in(message: &str) -> String {
     let (before, _) = message.split_once(" of memory").unwrap();
     let words: Vec<_> = before.split(' ').collect();
     words[words.len() - 2..].concat()

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use crate::support::{Folder, finish, gzip, lines, scattered, xz, zstd};
+use crate::support::{Folder, bzip2, finish, gzip, lines, scattered, xz, zstd};
 
 /// In byte order, with spaces, characters of every length and one whose UTF-16 holds a line feed.
 const CLEAN: &str = "Zoë\nin side\nżółw\n上海\n🦀\n";
@@ -52,6 +52,8 @@ fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("gzip-utf16", gzip(&utf16(&marked, u16::to_le_bytes))),
         ("zstd", zstd(text.as_bytes())),
         ("zstd-frames", [skippable.clone(), zstd(front), skippable, zstd(back)].concat()),
+        ("bzip2", bzip2(text.as_bytes())),
+        ("bzip2-streams", [bzip2(b""), bzip2(front), bzip2(back), vec![0; 5]].concat()),
         ("xz", xz(text.as_bytes())),
         ("xz-streams", [xz(front), xz(back)].concat()),
     ]

@@ -2,7 +2,9 @@
 #![cfg(unix)]
 
 mod arguments;
+mod endless;
 mod fasta;
+mod foreign;
 mod indexes;
 mod limits;
 mod lists;

@@ -148,3 +148,15 @@ fn one_ctrl_d_ends_the_keyboard_input() {
         assert_eq!((ended.status, ended.stdout), (Some(status), typed.into()));
     }
 }
+
+#[test]
+fn names_of_files_and_records_are_escaped_only_on_a_terminal() {
+    let (folder, name) = (Folder::with_index(">s\x1b[2J\nACGT\n"), "\x1b[2J.ltr");
+    folder.write(name, folder.read("keys.ltr"));
+    for words in ["verify NAME", "dump NAME", "search NAME CG", "search NAME CG --positions"] {
+        let words = words.replace("NAME", name);
+        let shown = shown(&folder, &words, &[]);
+        assert!(shown.contains("[2J") && !shown.contains('\x1b'), "{shown:?}");
+        assert!(folder.run(&words).text().contains("\x1b[2J"));
+    }
+}

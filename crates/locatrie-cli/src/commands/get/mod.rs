@@ -5,11 +5,11 @@ mod regions;
 use std::ffi::OsString;
 
 use anyhow::{anyhow, bail, ensure};
+use locatrie_io::Index;
 use locatrie_seq::SequenceSet;
 
 use crate::arguments::{self, Settings};
 use crate::printing::{KeyStyle, print_each, print_fasta};
-use crate::reading::index::Index;
 use crate::reading::source::Source;
 
 /// Print the key with each id, or regions of sequences

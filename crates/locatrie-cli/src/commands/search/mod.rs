@@ -5,13 +5,13 @@ mod question;
 mod sequences;
 
 use locatrie::Query;
+use locatrie_io::Index;
 
 use self::question::Question;
 use self::sequences::SequenceSearch;
 use crate::arguments::motifs::Motifs;
 use crate::arguments::{self, Settings};
 use crate::printing::{Color, KeyStyle, Shown, output, print_in_order};
-use crate::reading::index::Index;
 use crate::reading::source::Source;
 use crate::system::report;
 

@@ -7,13 +7,12 @@ use std::path::PathBuf;
 use anyhow::{anyhow, bail};
 use clap::ValueHint;
 use locatrie::{Case, PatternError, Place, Query, QueryOptions, Syntax};
+use locatrie_io::{Need, Separator};
 
-use crate::arguments::Settings;
-use crate::arguments::budget::Need;
 use crate::arguments::motifs::first_given;
+use crate::arguments::{Settings, memory};
 use crate::reading::patterns::{PatternFile, as_motif};
 use crate::reading::source::Source;
-use crate::reading::stream::Separator;
 use crate::system::file;
 
 /// About what a pattern of a file takes in memory, and each of its bytes, once it is compiled.
@@ -124,7 +123,7 @@ impl Question {
         // `-0` may be meant for the output alone, so a file of lines stays one.
         let separator = if source.null { Separator::Detect } else { Separator::LineEnd };
         // Asking the system for its free memory takes as long as a rare search.
-        let (budget, mut held) = (LazyCell::new(|| settings.budget()), 0);
+        let (limit, mut held) = (LazyCell::new(|| settings.memory_limit()), 0);
         let mut file_hint = None;
         for path in &self.files {
             let name = file::name_of(path);
@@ -133,9 +132,9 @@ impl Question {
             let slip = file.read(source, settings, |batch, their_names| {
                 held +=
                     batch.iter().map(|it| PATTERN_BYTES + BYTES_PER_BYTE * it.len()).sum::<usize>();
-                if held > budget.bytes {
+                if let Err(shortage) = limit.check(Need::AtLeast(held)) {
                     let work = format!("searching for the patterns of {name}");
-                    return Err(budget.exceeded(work, Need::AtLeast(held), "split the file"));
+                    return Err(memory::exceeded(work, shortage, "split the file"));
                 }
                 if !their_names.is_empty() {
                     names.resize(any.len(), Vec::new());

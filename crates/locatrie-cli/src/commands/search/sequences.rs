@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use anyhow::bail;
 use locatrie::{Case, Query, Syntax};
+use locatrie_io::bed;
 use locatrie_seq::{Motif, Record, SequenceSet, Strand};
 use rayon::prelude::*;
 
@@ -207,12 +208,10 @@ impl SequenceSearch<'_> {
         let groups = hits.chunk_by(|a, b| a.record == b.record).flat_map(|it| it.chunks(256));
         print_each(&Vec::from_iter(groups), |group, text| {
             let name = self.record(group[0].record).name();
+            let name = style.escaped(&name);
             for hit in *group {
-                style.push_field(&name, text);
-                output::push_number(text, hit.start, b'\t');
-                output::push_number(text, hit.end, b'\t');
-                style.push_field(patterns[hit.pattern as usize], text);
-                text.extend(if hit.strand == Strand::Forward { b"0\t+\n" } else { b"0\t-\n" });
+                let pattern = style.escaped(patterns[hit.pattern as usize]);
+                bed::push_line(text, &name, hit.start..hit.end, &pattern, hit.strand);
             }
         })?;
         Ok(!hits.is_empty())

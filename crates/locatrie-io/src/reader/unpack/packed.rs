@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use super::super::Stream;
-use super::super::head::read_some;
+use crate::input::read_some;
 
 const BUFFER_BYTES: usize = 32 << 10;
 

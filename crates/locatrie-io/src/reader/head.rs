@@ -2,7 +2,9 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::{ListError, Stream};
+use super::{Compression, Stream};
+use crate::ErrorKind;
+use crate::input::read_some;
 
 pub(super) const HEAD_BYTES: usize = 64 << 10;
 
@@ -42,33 +44,41 @@ fn is_whole_lines(head: &[u8]) -> bool {
     head.ends_with(b"\n") && !head.contains(&0) && str::from_utf8(head).is_ok()
 }
 
-/// One read, repeated if a signal interrupts it.
-pub(super) fn read_some(stream: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match stream.read(buffer) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            outcome => return outcome,
-        }
-    }
-}
-
 /// Refuses the formats that are most often mistaken for a list.
-pub(super) fn refuse_foreign(head: &[u8], was_compressed: bool) -> Result<(), ListError> {
+pub(super) fn refuse_foreign(head: &[u8], was_compressed: bool) -> Result<(), ErrorKind> {
     let (unpack, export) = ("unpack it first", "save its keys as plain text");
+    let column = "export the column of keys as text, for example with DuckDB";
     let has = |at: usize, magic: &[u8]| head.get(at..).is_some_and(|rest| rest.starts_with(magic));
-    let (what, advice) = match head {
+    // A list may well begin with a word such as PAR1 or ORC, but no control byte follows it there.
+    let is_binary = |magic: &[u8]| {
+        let is_control = |byte: &u8| byte.is_ascii_control() && !b"\0\t\n\r".contains(byte);
+        has(0, magic) && head[magic.len()..].iter().take(16).any(is_control)
+    };
+    let (what, way_out) = match head {
         [0x89, b'L', b'T', b'R', ..] if was_compressed => ("a compressed index", unpack),
-        [0x89, b'L', b'T', b'R', ..] => ("an index", "`locatrie dump` prints its keys as one"),
+        [0x89, b'L', b'T', b'R', ..] => return Err(ErrorKind::IsIndex),
+        _ if Compression::detect(head).is_some() => ("a file that is compressed twice", unpack),
         [b'P', b'K', 3, 4, ..] => ("a zip archive or an office document", "extract the list first"),
-        [b'B', b'Z', b'h', ..] if has(4, b"1AY&SY") => ("a bzip2 file", unpack),
         [0x04, 0x22, 0x4d, 0x18, ..] => ("an lz4 file", unpack),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", unpack),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => ("an office document", export),
         _ if has(0, b"%PDF-1.") || has(0, b"%PDF-2.") => ("a PDF document", export),
         _ if has(257, b"ustar\x0000") || has(257, b"ustar  \0") => ("a tar archive", unpack),
+        _ if is_binary(b"PAR1") => ("a Parquet file", column),
+        _ if has(0, b"ARROW1\0\0") || has(0, b"FEA1\0\0\0\0") => ("an Arrow file", column),
+        [0xff, 0xff, 0xff, 0xff, _, _, _, 0, _, 0, 0, 0, ..] => ("an Arrow stream", column),
+        _ if is_binary(b"ORC") => ("an ORC file", "export the column of keys as text"),
+        _ if has(0, b"Obj\x01") => ("an Avro file", column),
+        _ if has(8, b"DUCK") && has(13, b"\0\0\0") => ("a DuckDB database", column),
+        _ if has(0, b"SQLite format 3\0") && has(21, b"@  ") => {
+            ("an SQLite database", "print its keys with `sqlite3 FILE 'SELECT ...'`")
+        }
+        _ if has(0, b"BAM\x01") || has(0, b"CRAM\x02") || has(0, b"CRAM\x03") => {
+            ("a BAM or CRAM file", "convert it with `samtools fasta`")
+        }
         _ => return Ok(()),
     };
-    Err(ListError::Foreign { what, advice })
+    Err(ErrorKind::Foreign { what, way_out })
 }
 
 /// Whether `head` is not UTF-8 and has more control bytes than text in any code page has.

@@ -4,19 +4,20 @@ use std::io::{self, Cursor, Read};
 
 use encoding_rs::DecoderResult;
 
-use super::encoding::utf32_char;
-use super::head::read_some;
-use super::{Encoding, ListError, Stream};
+use super::Stream;
+use super::encoding::{Charset, utf32_char};
+use crate::ErrorKind;
+use crate::input::read_some;
 
 const CHUNK_BYTES: usize = 64 << 10;
 
 /// `encoded` as UTF-8. All text before a malformed sequence is delivered before the error is, so
 /// that the reader above can fill in the line.
-pub(super) fn to_utf8(encoded: Stream<'_>, encoding: Encoding) -> Stream<'_> {
-    let decoder = match encoding {
-        Encoding::Bytes => return encoded,
-        Encoding::Standard(it) => Decoder::Standard(it.new_decoder_without_bom_handling()),
-        Encoding::Utf32 { big_endian } => Decoder::Utf32 { big_endian, partial: Vec::new() },
+pub(super) fn to_utf8(encoded: Stream<'_>, charset: Option<Charset>) -> Stream<'_> {
+    let decoder = match charset.unwrap_or(Charset::Bytes) {
+        Charset::Bytes => return encoded,
+        Charset::Standard(it) => Decoder::Standard(it.new_decoder_without_bom_handling()),
+        Charset::Utf32 { big_endian } => Decoder::Utf32 { big_endian, partial: Vec::new() },
     };
     let chunk = vec![0; CHUNK_BYTES];
     Box::new(Decoded { encoded, decoder, chunk, text: Cursor::default(), state: State::Reading })
@@ -84,7 +85,7 @@ impl Read for Decoded<'_> {
                 State::Ended => break,
                 State::Malformed => {
                     let encoding = self.decoder.name();
-                    return Err(ListError::Malformed { encoding, line: 0 }.into());
+                    return Err(ErrorKind::Malformed { encoding, line: 0 }.into_io());
                 }
             }
             let len = read_some(&mut self.encoded, &mut self.chunk)?;

@@ -4,9 +4,25 @@ use std::str::FromStr;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
-/// The encoding of a list.
+use crate::ParseError;
+
+/// An encoding of text, parsed from its name.
+///
+/// The names are the labels of the WHATWG Encoding Standard, such as `windows-1252` or `shift_jis`,
+/// Windows code pages such as `cp936`, and `utf-32le` and `utf-32be`. The name `bytes` converts
+/// nothing and warns of nothing.
+///
+/// ```
+/// use locatrie_io::Encoding;
+///
+/// assert_eq!("Latin-1".parse::<Encoding>()?, "cp1252".parse()?);
+/// # Ok::<(), locatrie_io::ParseError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Encoding {
+pub struct Encoding(pub(super) Charset);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Charset {
     /// Any bytes, which are kept.
     Bytes,
     /// One of the WHATWG Encoding Standard, which has all the common ones but UTF-32.
@@ -18,7 +34,7 @@ pub(crate) enum Encoding {
 
 pub(super) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-impl Encoding {
+impl Charset {
     /// The encoding that a byte-order mark declares, and the mark's length.
     pub(super) fn from_mark(head: &[u8]) -> Option<(Self, usize)> {
         match head {
@@ -29,14 +45,14 @@ impl Encoding {
     }
 
     /// Recognises UTF-16 and UTF-32 without a mark. In doubt it does not, and the NULs are refused.
-    pub(super) fn guess(head: &[u8]) -> Option<Self> {
-        memchr::memchr(0, head)?;
+    /// It takes more evidence where entries may end in NUL.
+    pub(super) fn guess(head: &[u8], expects_nul: bool) -> Option<Self> {
         [false, true].into_iter().find_map(|big_endian| {
             if is_utf32(head, big_endian) {
                 return Some(Self::Utf32 { big_endian });
             }
             let utf16 = if big_endian { UTF_16BE } else { UTF_16LE };
-            is_utf16(head, big_endian).then_some(Self::Standard(utf16))
+            is_utf16(head, big_endian, expects_nul).then_some(Self::Standard(utf16))
         })
     }
 
@@ -63,10 +79,12 @@ fn is_text(symbol: char) -> bool {
 
 fn is_utf32(head: &[u8], big_endian: bool) -> bool {
     let (units, rest) = head.as_chunks();
-    rest.is_empty() && units.iter().all(|&unit| utf32_char(unit, big_endian).is_some_and(is_text))
+    // No character lies in these planes, where two letters, a line end and a NUL would.
+    let is_used = |symbol| is_text(symbol) && !('\u{40000}'..'\u{e0000}').contains(&symbol);
+    rest.is_empty() && units.iter().all(|&unit| utf32_char(unit, big_endian).is_some_and(is_used))
 }
 
-fn is_utf16(head: &[u8], big_endian: bool) -> bool {
+fn is_utf16(head: &[u8], big_endian: bool, expects_nul: bool) -> bool {
     /// So many one-byte keys, each ended by NUL, are less likely than one long line of UTF-16.
     const LONG_LINE: usize = 256;
 
@@ -87,9 +105,10 @@ fn is_utf16(head: &[u8], big_endian: bool) -> bool {
     let alphabetic = units.iter().filter(|unit| matches!(unit, ..0x2000 | 0x3040..0x3100)).count();
     let line_end_bytes = head.iter().filter(|byte| matches!(byte, 0x0a | 0x0d)).count();
     let zeros = head.iter().filter(|&&byte| byte == 0).count();
+    let is_utf8 = str::from_utf8(head).is_ok();
     2 * alphabetic > units.len()
-        || (line_ends > 1 && 2 * line_ends > zeros)
-        || (str::from_utf8(head).is_err() && 2 * line_ends > line_end_bytes)
+        || (line_ends > 1 && 2 * line_ends > zeros && !(expects_nul && is_utf8))
+        || (!is_utf8 && 2 * line_ends > line_end_bytes)
 }
 
 /// The label of the code page that Windows knows by `number`.
@@ -118,16 +137,16 @@ fn code_page(number: u32) -> Option<String> {
 }
 
 impl FromStr for Encoding {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let bare = name.to_ascii_lowercase().replace(['-', '_'], "");
         let number = ["cp", "ms", "windows", ""].iter().find_map(|it| bare.strip_prefix(it));
         let page = number.and_then(|number| code_page(number.parse().ok()?));
         let label = match bare.as_str() {
-            "bytes" => return Ok(Self::Bytes),
-            "utf32" | "utf32le" => return Ok(Self::Utf32 { big_endian: false }),
-            "utf32be" => return Ok(Self::Utf32 { big_endian: true }),
+            "bytes" => return Ok(Self(Charset::Bytes)),
+            "utf32" | "utf32le" => return Ok(Self(Charset::Utf32 { big_endian: false })),
+            "utf32be" => return Ok(Self(Charset::Utf32 { big_endian: true })),
             "utf16" | "utf16le" => "utf-16le",
             "utf16be" => "utf-16be",
             "macroman" => "macintosh",
@@ -142,7 +161,9 @@ impl FromStr for Encoding {
         [name, &name.replace('_', "-"), label]
             .iter()
             .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
-            .map(Self::Standard)
-            .ok_or("use a name such as utf-16le, windows-1252, latin2, shift_jis or bytes")
+            .map(|it| Self(Charset::Standard(it)))
+            .ok_or(ParseError(
+                "use a name such as utf-16le, windows-1252, latin2, shift_jis or bytes",
+            ))
     }
 }

@@ -1,8 +1,52 @@
-//! The ends of lines: which bytes end them, and the spaces next to those.
+//! The lines of a block: which bytes end them, and the spaces next to those.
 
-use memchr::memchr;
+use memchr::{memchr, memchr_iter};
 
 use super::encoding::UTF8_MARK;
+
+/// Some lines of an input without their ends, from [`Reader::next_lines`](crate::Reader::next_lines).
+#[derive(Clone, Debug)]
+pub struct Lines<'a> {
+    block: &'a [u8],
+    ends: memchr::Memchr<'a>,
+    start: usize,
+    end_in_nul: bool,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(block: &'a [u8], terminator: u8) -> Self {
+        Self { block, ends: memchr_iter(terminator, block), start: 0, end_in_nul: terminator == 0 }
+    }
+
+    /// Those that are keys. A blank line is none, but a lone NUL is the empty key.
+    pub fn keys(self) -> impl Iterator<Item = &'a [u8]> + Clone {
+        let end_in_nul = self.end_in_nul;
+        self.filter(move |line| end_in_nul || !line.is_empty())
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let end = self.ends.next()?;
+        let line = &self.block[self.start..end];
+        self.start = end + 1;
+        // Files that were joined have their marks at the start of later lines.
+        Some(line.strip_prefix(UTF8_MARK).filter(|_| !self.end_in_nul).unwrap_or(line))
+    }
+}
+
+/// What becomes of spaces and tabs at the ends of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spaces {
+    /// They are meant, as in a pattern.
+    Keep,
+    /// They are kept, with a warning.
+    Report,
+    Trim,
+}
 
 /// Turns CRLF and CR into LF, read after read, and notes how they were mixed.
 #[derive(Default)]

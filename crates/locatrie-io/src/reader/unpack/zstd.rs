@@ -10,12 +10,15 @@ use ruzstd::decoding::errors::{
 };
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use super::super::ListError;
-use super::Packed;
+use super::{Packed, window_refusal};
+use crate::memory::Cost;
+use crate::{ErrorKind, MemoryLimit};
 
 /// Where the header has its flags, and the flag of one that gives its content's size for a window.
 const FLAGS: usize = 4;
 const SINGLE_SEGMENT: u8 = 0x20;
+/// The flags that say in how many bytes that size is given.
+const SIZE_LENGTH: u8 = 0xc0;
 
 /// A window has at least the size of a block, and its descriptor counts from 1 KiB.
 const LEAST_WINDOW: usize = 128 << 10;
@@ -40,12 +43,16 @@ pub(super) struct Frame<'a> {
     decoder: FrameDecoder,
     /// The window that the frame declares, if it was given a smaller one.
     wanted_window: Option<u64>,
+    limit: MemoryLimit,
+    /// How much more text the header promises, if it gives a size. The decoder does not check that.
+    promised: Option<u64>,
 }
 
 impl<'a> Frame<'a> {
-    pub(super) fn new(mut packed: Packed<'a>, max_window: usize) -> io::Result<Self> {
+    pub(super) fn new(mut packed: Packed<'a>, limit: MemoryLimit) -> io::Result<Self> {
         let mut header = read_header(&mut packed)?;
-        let max_window = max_window.max(LEAST_WINDOW);
+        let max_window = limit.most(Cost::WINDOW).max(LEAST_WINDOW);
+        let has_size = header[FLAGS] & (SIZE_LENGTH | SINGLE_SEGMENT) != 0;
         let mut decoder = FrameDecoder::new();
         decoder.set_max_window_size(max_window as u64);
         let (mut outcome, mut wanted_window) = (decoder.reset(&header[..]), None);
@@ -53,7 +60,8 @@ impl<'a> Frame<'a> {
             declare_window(&mut header, max_window);
             (outcome, wanted_window) = (decoder.reset(&header[..]), Some(requested));
         }
-        let mut frame = Self { packed, decoder, wanted_window };
+        let promised = has_size.then(|| decoder.content_size());
+        let mut frame = Self { packed, decoder, wanted_window, limit, promised };
         outcome.map_err(|error| frame.explain(error))?;
         Ok(frame)
     }
@@ -68,11 +76,15 @@ impl<'a> Frame<'a> {
         use ExecuteSequencesError::DecodebufferError as OutOfReach;
 
         match (error, self.wanted_window) {
-            (FrameDecoderError::DictNotProvided { .. }, _) => ListError::Dictionary.into(),
+            (FrameDecoderError::DictNotProvided { .. }, _) => {
+                ErrorKind::Dictionary { is_declared: true }.into_io()
+            }
             (FrameDecoderError::FailedToReadBlockBody(Block(Sequences(OutOfReach(_)))), bytes) => {
-                // Plain text can serve as a dictionary, and no header tells of that.
-                let window = ListError::Window { format: "zstd", bytes };
-                if bytes.is_some() { window } else { ListError::DamagedOrDictionary }.into()
+                match bytes {
+                    Some(bytes) => window_refusal(self.limit, "zstd", bytes as usize),
+                    // Plain text can serve as a dictionary, and no header tells of that.
+                    None => ErrorKind::Dictionary { is_declared: false }.into_io(),
+                }
             }
             _ => match self.packed.fill_buf() {
                 Ok([]) => io::ErrorKind::UnexpectedEof.into(),
@@ -93,13 +105,16 @@ fn read_header(packed: &mut Packed<'_>) -> io::Result<Vec<u8>> {
     Ok(header)
 }
 
-/// Makes `header` declare the largest power of two that is at most `max_window`.
+/// Makes `header` declare the largest window that is at most `max_window`: a power of two and
+/// some eighths of it.
 fn declare_window(header: &mut Vec<u8>, max_window: usize) {
     if header[FLAGS] & SINGLE_SEGMENT != 0 {
         header[FLAGS] &= !SINGLE_SEGMENT;
         header.insert(FLAGS + 1, 0);
     }
-    header[FLAGS + 1] = ((max_window.ilog2() - WINDOW_LOG_BASE).min(31) << 3) as u8;
+    let log = max_window.ilog2();
+    let eighths = (max_window >> (log - 3) & 7) as u32;
+    header[FLAGS + 1] = ((log - WINDOW_LOG_BASE) << 3 | eighths).min(255) as u8;
 }
 
 impl Read for Frame<'_> {
@@ -108,13 +123,18 @@ impl Read for Frame<'_> {
             if self.decoder.is_finished() {
                 // The decoder leaves the checksum to its caller.
                 let stored = self.decoder.get_checksum_from_data();
-                let is_wrong = stored.is_some() && stored != self.decoder.get_calculated_checksum();
+                let is_wrong = stored.is_some() && stored != self.decoder.get_calculated_checksum()
+                    || self.promised.is_some_and(|left| left > 0);
                 return if is_wrong { Err(io::ErrorKind::InvalidData.into()) } else { Ok(0) };
             }
             let one_block = BlockDecodingStrategy::UptoBlocks(1);
             let decoded = self.decoder.decode_blocks(&mut self.packed, one_block);
             decoded.map_err(|error| self.explain(error))?;
         }
-        self.decoder.read(buffer)
+        let len = self.decoder.read(buffer)?;
+        if let Some(left) = &mut self.promised {
+            *left = left.checked_sub(len as u64).ok_or(io::ErrorKind::InvalidData)?;
+        }
+        Ok(len)
     }
 }

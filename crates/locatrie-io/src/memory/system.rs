@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// The bytes that are left, unless the system does not say.
-pub(crate) fn available() -> Option<usize> {
+pub(super) fn available() -> Option<usize> {
     let root = Path::new("/");
     let machine = field(&root.join("proc/meminfo"), "MemAvailable:").map(|kib| kib << 10);
     [machine.or_else(limits::physical), left_by_groups(root), limits::left()]
@@ -23,7 +23,8 @@ fn field(path: &Path, name: &str) -> Option<usize> {
 /// Where one version of control groups keeps its figures.
 struct Hierarchy {
     mount: &'static str,
-    limit: &'static str,
+    /// The files with limits. Above `memory.high` a process is not killed, but slowed to a crawl.
+    limits: &'static [&'static str],
     usage: &'static str,
     /// The fields of `memory.stat` that count as usage, but that the kernel frees on demand.
     caches: [&'static str; 2],
@@ -31,21 +32,21 @@ struct Hierarchy {
 
 const VERSION_1: Hierarchy = Hierarchy {
     mount: "sys/fs/cgroup/memory",
-    limit: "memory.limit_in_bytes",
+    limits: &["memory.limit_in_bytes"],
     usage: "memory.usage_in_bytes",
     caches: ["total_active_file ", "total_inactive_file "],
 };
 
 const VERSION_2: Hierarchy = Hierarchy {
     mount: "sys/fs/cgroup",
-    limit: "memory.max",
+    limits: &["memory.max", "memory.high"],
     usage: "memory.current",
     caches: ["active_file ", "inactive_file "],
 };
 
 impl Hierarchy {
     fn left_in(&self, group: &Path) -> Option<usize> {
-        let limit = field(&group.join(self.limit), "")?;
+        let limit = self.limits.iter().filter_map(|name| field(&group.join(name), "")).min()?;
         let usage = field(&group.join(self.usage), "").unwrap_or(0);
         let stat = group.join("memory.stat");
         let cached = self.caches.iter().filter_map(|name| field(&stat, name)).sum();
@@ -92,16 +93,7 @@ mod limits {
                 (limit.rlim_cur as usize).saturating_sub(used)
             })
         });
-        left.min().inspect(|_| share_one_arena())
-    }
-
-    /// Keeps glibc from reserving 64 MiB of the scarce addresses for each thread.
-    fn share_one_arena() {
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        // SAFETY: `mallopt` takes the allocator's lock, and this only bounds future arenas.
-        unsafe {
-            libc::mallopt(libc::M_ARENA_MAX, 1);
-        }
+        left.min()
     }
 }
 
@@ -142,6 +134,19 @@ mod tests {
         ];
         assert_eq!(left_with(&files), Some(600));
         assert_eq!(left_with(&files[..2]), None);
+    }
+
+    #[test]
+    fn the_mark_at_which_a_group_is_throttled_counts_as_a_limit() {
+        for (max, high, left) in [("max", "800", 500), ("1000", "800", 500), ("700", "max", 400)] {
+            let files = [
+                ("proc/self/cgroup", "0::/job\n"),
+                ("sys/fs/cgroup/job/memory.max", max),
+                ("sys/fs/cgroup/job/memory.high", high),
+                ("sys/fs/cgroup/job/memory.current", "300"),
+            ];
+            assert_eq!(left_with(&files), Some(left));
+        }
     }
 
     #[test]

@@ -1,0 +1,193 @@
+//! One index from several, without the keys or the records that other inputs name.
+
+use locatrie::{BuildError, KeyMap, KeySet, UnsortedBuilder};
+use locatrie_seq::{SequenceSet, SequenceSetBuilder};
+
+use super::{Indexer, Job, name_of_all};
+use crate::memory::Cost;
+use crate::reader::name_in;
+use crate::{Error, ErrorKind, Format, Index, Input, Reader, Warning, WarningKind};
+
+/// The inputs of [`Indexer::merge`].
+///
+/// ```
+/// use locatrie::{KeySet, Persist};
+/// use locatrie_io::{Indexer, Input, Merge, ReadOptions};
+///
+/// let saved = |keys: [&str; 2]| std::io::Cursor::new(KeySet::from_iter(keys).to_bytes());
+/// let (old, new) = (saved(["a", "b"]), saved(["b", "c"]));
+/// let merge = Merge::new([Input::reader("old", old), Input::reader("new", new)]);
+/// let merge = merge.remove([Input::reader("deleted", &b"a\n"[..])]);
+/// assert!(Indexer::new(ReadOptions::new()).merge(merge)?.keys().iter().eq([b"b", b"c"]));
+/// # Ok::<(), locatrie_io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Merge {
+    indexes: Vec<Input>,
+    removed: Vec<Input>,
+}
+
+impl Merge {
+    /// A merge of these saved indexes, which may be of any kind and may share keys.
+    pub fn new(indexes: impl IntoIterator<Item = Input>) -> Self {
+        Self { indexes: Vec::from_iter(indexes), removed: Vec::new() }
+    }
+
+    /// Leaves out the keys of these lists or indexes.
+    ///
+    /// Of sequences, it leaves out the records that they name. A line may then be a name or a whole
+    /// header, with or without its `>` or `@`, and FASTA and FASTQ stand for their names.
+    #[must_use]
+    pub fn remove(mut self, inputs: impl IntoIterator<Item = Input>) -> Self {
+        self.removed.extend(inputs);
+        self
+    }
+}
+
+impl Indexer {
+    /// The index that a build would make of all that the merged indexes hold. Keys keep all their
+    /// values, and the records of one index follow those of another.
+    ///
+    /// # Errors
+    /// If an input cannot be read, the indexes hold different things, or the build fails.
+    pub fn merge(&self, merge: Merge) -> Result<Index, Error> {
+        let (name, mut indexes) = (name_of_all(&merge.indexes, "indexes"), Vec::new());
+        let mut first = None;
+        for mut input in merge.indexes {
+            let index = self.reading.open_checked(&mut input)?;
+            let (other, other_contents) = (input.name().to_owned(), index.contents());
+            let &mut (ref name, contents) = first.get_or_insert((other.clone(), other_contents));
+            if contents != other_contents {
+                return Err(Error::new(name, ErrorKind::Mixed { contents, other, other_contents }));
+            }
+            indexes.push(index);
+        }
+        let mut job = Job::new(self, name, merge.removed);
+        job.reading.has_values = false;
+        match indexes.first() {
+            Some(Index::Map(_)) => job.merge_maps(&indexes).map(Index::Map),
+            Some(Index::Sequences(_)) => job.merge_sequences(&indexes).map(Index::Sequences),
+            Some(Index::Keys(_)) | None => job.merge_keys(indexes, false).map(Index::Keys),
+        }
+    }
+}
+
+/// An input that names what to leave out.
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
+enum Removed {
+    Index(KeySet, String),
+    Text(Reader),
+}
+
+impl Job<'_> {
+    fn next_removed(&mut self) -> Result<Option<Removed>, Error> {
+        let Some(mut input) = self.inputs.next() else { return Ok(None) };
+        if !input.is_index()? {
+            return self.reader(input).map(|reader| Some(Removed::Text(reader)));
+        }
+        match self.reading.open_checked(&mut input)? {
+            Index::Sequences(_) => Err(Error::new(input.name(), ErrorKind::RemovesSequences)),
+            index => Ok(Some(Removed::Index(index.keys().clone(), input.name().into()))),
+        }
+    }
+
+    /// Each index is unmapped as soon as the build has no more use for it.
+    fn merge_keys(&mut self, indexes: Vec<Index>, have_values: bool) -> Result<KeySet, Error> {
+        let mut builder = self.building.unsorted_builder();
+        indexes.into_iter().for_each(|index| builder.push_set(index.keys()));
+        while let Some(removed) = self.next_removed()? {
+            match removed {
+                Removed::Index(set, _) => builder.remove_set(&set),
+                Removed::Text(mut list) => {
+                    let mut has_tab = false;
+                    self.read_lines(&mut list, |lines| {
+                        has_tab |= have_values && lines.clone().any(|it| it.contains(&b'\t'));
+                        let removed = lines.keys().try_for_each(|key| builder.remove(key));
+                        removed.map_err(|error| self.early(error))
+                    })?;
+                    self.close(list, has_tab.then_some(WarningKind::RemovesPairs));
+                }
+            }
+        }
+        builder.finish().map_err(|error| self.late(error))
+    }
+
+    fn merge_maps(mut self, indexes: &[Index]) -> Result<KeyMap, Error> {
+        let keys = self.merge_keys(indexes.to_vec(), true)?;
+        let maps = Vec::from_iter(indexes.iter().filter_map(Index::map));
+        KeyMap::gather(keys, &maps, &self.building).map_err(|error| self.late(error))
+    }
+
+    fn merge_sequences(mut self, indexes: &[Index]) -> Result<SequenceSet, Error> {
+        let sets = Vec::from_iter(indexes.iter().filter_map(Index::sequences));
+        let count = sets.iter().map(|set| set.len()).sum();
+        if count > self.limit.most(Cost::RECORD) {
+            return Err(self.too_many_records(count));
+        }
+        let names = self.removed_names(&sets)?;
+        let mut builder = SequenceSetBuilder::with_options(&self.building);
+        let records = sets.iter().flat_map(|set| set.records());
+        let mut kept = records.filter(|record| names.is_empty() || !names.contains(record.name()));
+        kept.try_for_each(|record| builder.push(record.header(), record.sequence()))
+            .and_then(|()| builder.finish())
+            .map_err(|error| self.late(error))
+    }
+
+    fn removed_names(&mut self, sets: &[&SequenceSet]) -> Result<KeySet, Error> {
+        let mut names = Names { sets, found: self.building.unsorted_builder(), unknown: None };
+        while let Some(removed) = self.next_removed()? {
+            match removed {
+                Removed::Index(set, input) => {
+                    set.iter().try_for_each(|it| names.add(&it)).map_err(|it| self.early(it))?;
+                    if let Some(kind) = names.unknown.take() {
+                        (self.indexer.warn)(&[Warning::new(&input, kind)]);
+                    }
+                }
+                Removed::Text(mut list) if list.format() == Format::Lines => {
+                    self.read_lines(&mut list, |lines| {
+                        lines.keys().try_for_each(|it| names.add(it)).map_err(|it| self.early(it))
+                    })?;
+                    self.close(list, names.unknown.take());
+                }
+                Removed::Text(mut records) => {
+                    let mut count = 0;
+                    while let Some(record) = records.next_sequence()? {
+                        names.add(record.name()).map_err(|error| self.early(error))?;
+                        count += 1;
+                        self.check_records(count, &mut records)?;
+                    }
+                    self.close(records, names.unknown.take());
+                }
+            }
+        }
+        names.found.finish().map_err(|error| self.late(error))
+    }
+}
+
+/// The names of the records to leave out.
+struct Names<'a> {
+    sets: &'a [&'a SequenceSet],
+    found: UnsortedBuilder,
+    /// The warning about the lines that name no record.
+    unknown: Option<WarningKind>,
+}
+
+impl Names<'_> {
+    /// A name may itself begin with a header's sign, so the line is first tried as it is.
+    fn add(&mut self, line: &[u8]) -> Result<(), BuildError> {
+        let (line, is_known) =
+            (line.trim_ascii(), |name: &&[u8]| self.sets.iter().any(|it| it.named(name).len() > 0));
+        let header =
+            if let [b'>' | b'@', rest @ ..] = line { rest.trim_ascii_start() } else { line };
+        match ([name_in(line), name_in(header)].into_iter().find(is_known), &mut self.unknown) {
+            _ if line.is_empty() => {}
+            (Some(name), _) => self.found.push(name)?,
+            (None, Some(WarningKind::UnknownNames { count, .. })) => *count += 1,
+            (None, unknown) => {
+                *unknown =
+                    Some(WarningKind::UnknownNames { count: 1, first: name_in(header).into() });
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+pub mod bed;
+mod error;
+pub mod fasta;
+mod index;
+mod indexer;
+mod input;
+mod memory;
+mod options;
+mod reader;
+mod warning;
+
+pub use error::{Error, ErrorKind, Flaw};
+pub use index::{Contents, Index};
+pub use indexer::{Indexer, Merge};
+pub use input::Input;
+pub use locatrie::BuildOptions;
+pub use memory::{Demand, MemoryLimit, Need, Shortage, Size};
+pub use options::{ParseError, ReadOptions, Separator};
+pub use reader::{Encoding, Format, Lines, Reader, Sequence, is_residue};
+pub use warning::{Warning, WarningKind};

@@ -1,0 +1,133 @@
+//! What a user can say about the inputs.
+
+use std::fmt;
+
+use crate::memory::Cost;
+use crate::reader::Spaces;
+use crate::{Encoding, Error, Format, Input, MemoryLimit, Reader};
+
+/// What ends an entry of a list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Separator {
+    /// LF, CRLF or CR, in any mix.
+    #[default]
+    LineEnd,
+    /// NUL, as `find -print0` writes. No byte is changed, so no encoding applies.
+    Nul,
+    /// NUL if the first 64 KiB have one that is not part of the encoding, and a line end otherwise.
+    Detect,
+}
+
+/// How to read inputs. By default their content tells all.
+///
+/// ```
+/// use locatrie_io::{Indexer, Input, MemoryLimit, ReadOptions};
+///
+/// let limit = MemoryLimit::new(64 << 20);
+/// let options = ReadOptions::new().encoding("latin1".parse()?).values(true).memory_limit(limit);
+/// let index = Indexer::new(options).build([Input::reader("menu", &b"caf\xe9\t2.50\n"[..])])?;
+/// assert!(index.keys().contains("café") && index.map().is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub(crate) separator: Separator,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) format: Option<Format>,
+    pub(crate) has_values: bool,
+    pub(crate) trims: bool,
+    pub(crate) is_interactive: bool,
+    pub(crate) memory_limit: Option<MemoryLimit>,
+    pub(crate) skips_checksums: bool,
+    pub(crate) is_lazy: bool,
+}
+
+impl ReadOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What ends an entry of a list.
+    #[must_use]
+    pub fn separator(self, separator: Separator) -> Self {
+        Self { separator, ..self }
+    }
+
+    /// The encoding of text that has no byte-order mark. It is converted to UTF-8.
+    #[must_use]
+    pub fn encoding(self, encoding: Encoding) -> Self {
+        Self { encoding: Some(encoding), ..self }
+    }
+
+    /// The format, whatever the content looks like.
+    #[must_use]
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Whether an [`Indexer`](crate::Indexer) reads each line as a key, a tab and a value.
+    #[must_use]
+    pub fn values(self, has_values: bool) -> Self {
+        Self { has_values, ..self }
+    }
+
+    /// Whether to drop the spaces and tabs at the ends of lines, or of keys and values.
+    #[must_use]
+    pub fn trim(self, trims: bool) -> Self {
+        Self { trims, ..self }
+    }
+
+    /// Whether the writer of a pipe may wait for an answer to each line. The format is then told
+    /// from the lines that have come, and not from the first 64 KiB.
+    #[must_use]
+    pub fn interactive(self, is_interactive: bool) -> Self {
+        Self { is_interactive, ..self }
+    }
+
+    /// The memory for reading and indexing together. The default is [`MemoryLimit::available`].
+    #[must_use]
+    pub fn memory_limit(self, limit: MemoryLimit) -> Self {
+        Self { memory_limit: Some(limit), ..self }
+    }
+
+    /// Whether to check the checksums of a saved index, as by default.
+    #[must_use]
+    pub fn checksums(self, checks: bool) -> Self {
+        Self { skips_checksums: !checks, ..self }
+    }
+
+    /// Whether to check the pages of a large index only when a query reads them. Such a query panics
+    /// at damage: see [`locatrie::OpenOptions::lazy`].
+    #[must_use]
+    pub fn lazy(self, is_lazy: bool) -> Self {
+        Self { is_lazy, ..self }
+    }
+
+    /// Starts reading the lines or the sequences of `input`.
+    ///
+    /// # Errors
+    /// If its start cannot be read, or shows a format that is no text.
+    pub fn reader(&self, input: Input) -> Result<Reader, Error> {
+        Reader::new(input, self, if self.trims { Spaces::Trim } else { Spaces::Keep }, Cost::LINE)
+    }
+
+    /// Asking the system takes as long as a small search, so it waits until the limit is needed.
+    pub(crate) fn limit(&self) -> MemoryLimit {
+        self.memory_limit.unwrap_or_else(MemoryLimit::available)
+    }
+}
+
+/// A text that names no [`Encoding`], [`Format`] or [`Size`](crate::Size). It displays as advice on
+/// what to write instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ParseError(pub(crate) &'static str);
+
+impl fmt::Display for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+impl std::error::Error for ParseError {}

@@ -1,0 +1,152 @@
+//! Signs that an input was not read as its author meant.
+
+use std::fmt;
+
+/// Something about an input that its user should know. It displays as one sentence with the input's
+/// name and the cause, and leaves advice about options to the caller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    input: String,
+    kind: WarningKind,
+}
+
+/// The cause of a [`Warning`]. Each comes at most once for an input, with the first line that has it.
+/// Lines count from 1. It displays as the rest of a sentence that the input's name begins.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The text is not UTF-8, and its bytes are kept.
+    #[non_exhaustive]
+    NotUtf8 {
+        /// The line.
+        line: u64,
+    },
+    /// A byte-order mark declares another encoding than the options do, and it is followed.
+    Overruled,
+    /// Entries were to end in NUL, but the list has only line ends.
+    NoNul,
+    /// A line ends in a CR alone, where others end in LF.
+    #[non_exhaustive]
+    StrayCr {
+        /// The line.
+        line: u64,
+    },
+    /// A key begins or ends with a space or a tab, which is kept.
+    #[non_exhaustive]
+    OuterSpace {
+        /// The line.
+        line: u64,
+    },
+    /// Every line of a list of keys has a tab, so it may be meant as keys with values.
+    AllTabs,
+    /// A key or its value begins or ends with a space, which is kept.
+    #[non_exhaustive]
+    SpacedField {
+        /// The line.
+        line: u64,
+    },
+    /// A key or its value has quotes around it, which are kept.
+    #[non_exhaustive]
+    QuotedField {
+        /// The line.
+        line: u64,
+    },
+    /// The first line has an empty key or value, as a title has. It is kept.
+    LikeTitle,
+    /// The input was read as a list, but might be FASTA.
+    LikeFasta,
+    /// Text before the first record of FASTA or FASTQ was skipped.
+    #[non_exhaustive]
+    Title {
+        /// The line at which it begins.
+        line: u64,
+    },
+    /// The qualities of FASTQ are not kept. A build says so once.
+    QualitiesDropped,
+    /// A list of keys to remove from keys with values has a tab, and may hold values too.
+    RemovesPairs,
+    /// Some of the names to remove belong to no record.
+    #[non_exhaustive]
+    UnknownNames {
+        /// How many there are.
+        count: usize,
+        /// The first of them.
+        first: Vec<u8>,
+    },
+}
+
+impl Warning {
+    pub(crate) fn new(input: &str, kind: WarningKind) -> Self {
+        Self { input: input.to_owned(), kind }
+    }
+
+    /// The name of the input.
+    pub fn input(&self) -> &str {
+        &self.input
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> &WarningKind {
+        &self.kind
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.input, self.kind)
+    }
+}
+
+impl fmt::Display for WarningKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotUtf8 { line } => {
+                write!(f, "is not UTF-8 in line {line}, and its bytes are kept as they are")
+            }
+            Self::Overruled => f.write_str("has the byte-order mark of another encoding"),
+            Self::NoNul => f.write_str("has no NUL, so all of it is one entry"),
+            Self::StrayCr { line } => {
+                write!(f, "has a lone CR among other line ends, which was taken to end line {line}")
+            }
+            Self::OuterSpace { line } => {
+                write!(
+                    f,
+                    "has a space or a tab at an end of line {line}, and it is kept in the key"
+                )
+            }
+            Self::AllTabs => f.write_str("has a tab in every line, and each whole line is a key"),
+            Self::SpacedField { line } => write!(
+                f,
+                "has a space at an end of the key or the value in line {line}, and it is kept"
+            ),
+            Self::QuotedField { line } => {
+                write!(
+                    f,
+                    "has quotes around the key or the value in line {line}, and they are kept"
+                )
+            }
+            Self::LikeTitle => f.write_str(
+                "has an empty key or value in line 1, and it is kept; if that line is a title, \
+                 delete it",
+            ),
+            Self::LikeFasta => {
+                f.write_str("has a header like that of FASTA, but was read as a list")
+            }
+            Self::Title { line } => {
+                write!(f, "has a title in line {line}, and all before its first record is skipped")
+            }
+            Self::QualitiesDropped => f.write_str("is FASTQ, and its qualities are dropped"),
+            Self::RemovesPairs => f.write_str(
+                "has a tab in a line, which so is no key; list only keys, which go with all their \
+                 values",
+            ),
+            Self::UnknownNames { count, first } => {
+                let first = String::from_utf8_lossy(&first[..first.len().min(80)]);
+                match count {
+                    1 => write!(f, "has the name '{first}', which no record has"),
+                    _ => write!(f, "has {count} names that no record has, such as '{first}'"),
+                }
+            }
+        }
+    }
+}
