@@ -64,9 +64,13 @@ const OF_SEARCH: &[&str] = &[
     "--mismatches",
 ];
 
+pub(crate) fn takes_patterns(command: &str) -> bool {
+    ["search", "count", "locate"].contains(&command)
+}
+
 /// What to say of a `flag` that `command` does not have, if it is a known one.
 pub(crate) fn advice(command: &str, flag: &str) -> Option<String> {
-    if !["search", "count", "locate"].contains(&command) {
+    if !takes_patterns(command) {
         return None;
     }
     if OF_SEARCH.contains(&flag) {

@@ -14,19 +14,23 @@ pub(crate) fn parse<A: Parser>() -> anyhow::Result<A> {
         ErrorKind::DisplayHelp
         | ErrorKind::DisplayVersion
         | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
-        _ => explain(&A::command(), &error),
+        _ => explain(&A::command(), error),
     })
 }
 
-fn explain(program: &clap::Command, error: &clap::Error) -> anyhow::Error {
+fn explain(program: &clap::Command, mut error: clap::Error) -> anyhow::Error {
     let command = std::env::args_os().skip(1).find_map(|word| program.find_subcommand(word));
     let Some(command) = command.map(clap::Command::get_name) else {
-        return anyhow!("{}; see `locatrie --help`", one_sentence(error));
+        return anyhow!("{}; see `locatrie --help`", one_sentence(&error));
     };
     let flag =
         error.get(ContextKind::InvalidArg).filter(|_| error.kind() == ErrorKind::UnknownArgument);
     let advice = flag.and_then(|flag| habits::advice(command, &flag.to_string()));
-    anyhow!("{}; see `locatrie {command} --help`", advice.unwrap_or_else(|| one_sentence(error)))
+    if flag.is_some() && !habits::takes_patterns(command) {
+        // This is the tip to write `-- -x`. A similar option is suggested under another key.
+        error.remove(ContextKind::Suggested);
+    }
+    anyhow!("{}; see `locatrie {command} --help`", advice.unwrap_or_else(|| one_sentence(&error)))
 }
 
 /// Clap's cause and tips, without its usage and its line breaks.

@@ -66,3 +66,13 @@ fn a_user_who_passed_null_is_not_told_to_pass_it() {
     let ended = Folder::new().feed("dump - -0 --encoding latin1", b"caf\xe9\0");
     ended.fails(&["NUL", "--encoding", "`locatrie build -0`"]);
 }
+
+#[test]
+fn the_tip_to_pass_an_option_as_a_value_comes_only_where_a_pattern_can_stand() {
+    let folder = Folder::with_index("a\n");
+    for command in ["get", "dump", "stats", "verify", "build", "merge", "draw"] {
+        assert!(!folder.run(&format!("{command} keys.ltr -k")).fails(&["'-k'"]).contains("-- -k"));
+    }
+    folder.run("count keys.ltr -k").fails(&["-- -k"]);
+    folder.run("stats keys.ltr --jsno").fails(&["'--json'"]);
+}
