@@ -13,6 +13,7 @@ mod pages;
 pub mod parallel;
 mod persist;
 mod reader;
+mod replace;
 mod scratch;
 #[cfg(feature = "serde")]
 pub mod serde;

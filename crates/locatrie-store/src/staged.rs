@@ -5,14 +5,15 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::os;
+use crate::{os, replace};
 
 /// New content for a path, which keeps its old content until [`commit`](Self::commit).
 ///
 /// The content goes to a temporary file in the same folder, and dropping this value removes it. On
 /// Linux that file has no name until it is complete, so that not even a kill leaves it behind. A
-/// new file gets the permissions that the umask allows, a replaced one keeps its own, and its
-/// owner and group where the system allows. A symbolic link is followed, also to a missing file.
+/// new file gets the permissions that the umask allows, a replaced one keeps its own, with its
+/// access control list on Linux, and its owner and group where the system allows. A symbolic link is
+/// followed, also to a missing file.
 ///
 /// ```
 /// use std::io::Write;
@@ -61,6 +62,7 @@ impl StagedFile {
         if let Some(old) = old {
             #[cfg(unix)]
             keep_owner(&staged.file, &old);
+            replace::keep_access_list(&staged.file, path)?;
             staged.file.set_permissions(old.permissions())?;
         }
         Ok(staged)
@@ -75,8 +77,25 @@ impl StagedFile {
     ///
     /// # Errors
     /// If either fails. The path then still has its old content.
-    pub fn commit(mut self) -> io::Result<()> {
+    pub fn commit(self) -> io::Result<()> {
+        self.commit_if(|_| true).map(drop)
+    }
+
+    /// Commits only if the path still leads to `old`, and returns whether it did. Where the content
+    /// was made from `old`, this keeps it from undoing what another writer has saved meanwhile.
+    ///
+    /// # Errors
+    /// Those of [`commit`](Self::commit).
+    pub fn commit_over(self, old: &File) -> io::Result<bool> {
+        self.commit_if(|path| replace::is_at(old, path))
+    }
+
+    fn commit_if(mut self, may_replace: impl FnOnce(&Path) -> bool) -> io::Result<bool> {
         self.file.sync_all()?;
+        let turn = replace::take_turn(&self.destination);
+        if !may_replace(&self.destination) {
+            return Ok(false);
+        }
         let folder = folder_of(&self.destination);
         let name = match self.temporary.take() {
             Some(name) => name,
@@ -84,9 +103,10 @@ impl StagedFile {
         };
         fs::rename(self.temporary.insert(name), &self.destination)?;
         self.temporary = None;
+        drop(turn);
         // Makes the rename durable. Some systems cannot sync a folder, and the file is in place.
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
-        Ok(())
+        Ok(true)
     }
 }
 

@@ -4,11 +4,13 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{anyhow, bail};
+use anyhow::{anyhow, bail, ensure};
 use locatrie::{MAGIC, StagedFile};
 
 use crate::printing::output;
 use crate::system::{file, report, signals};
+
+const WAY_OUT: &str = "choose another name, or pass --force to replace it";
 
 /// What is written. A file of the same content may be replaced without `--force`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +44,10 @@ impl Content {
 /// A path that passed the checks, or `-` for standard output.
 pub(crate) struct Destination<'a> {
     path: &'a Path,
+    content: Content,
+    force: bool,
+    /// The file that is there, if it is also an input. Only that one may be replaced.
+    updated: Option<File>,
 }
 
 impl<'a> Destination<'a> {
@@ -51,7 +57,8 @@ impl<'a> Destination<'a> {
         inputs: &[PathBuf],
         force: bool,
     ) -> anyhow::Result<Self> {
-        let (name, destination) = (path.display(), Self { path });
+        let (name, mut destination) =
+            (path.display(), Self { path, content, force, updated: None });
         if file::is_dash(path) {
             if content == Content::Index && !force && io::stdout().is_terminal() {
                 bail!("an index would garble the terminal; redirect it, or name a file after -o");
@@ -66,16 +73,11 @@ impl<'a> Destination<'a> {
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             bail!("{name} is not a regular file; name one after -o, or - for standard output");
         }
-        if let Some(old) = old.filter(|_| !force) {
-            let way_out = "choose another name, or pass --force to replace it";
-            if inputs.iter().any(|input| is_same_file(input, path)) {
-                bail!("{name} is also an input; {way_out}");
-            }
-            // An empty file, as `mktemp` makes, has nothing to lose.
-            if old.len() > 0 && !content.is_in(path) {
-                bail!("{name} exists and is not {}; {way_out}", content.name());
-            }
+        if old.is_some() && inputs.iter().any(|input| is_same_file(input, path)) {
+            ensure!(force, "{name} is also an input; {WAY_OUT}");
+            destination.updated = File::open(path).ok();
         }
+        destination.check_content()?;
         signals::deferring_stops(|| StagedFile::create(path).map(drop))
             .map_err(|error| destination.unwritable(&error))?;
         Ok(destination)
@@ -90,12 +92,33 @@ impl<'a> Destination<'a> {
             let mut out = io::stdout().lock();
             return write(&mut out).and_then(|()| out.flush()).map_err(output::explain);
         }
+        // The work may have been long enough for someone to save something else there.
+        self.check_content()?;
         let saved = signals::deferring_stops(|| {
             let mut out = BufWriter::new(Stoppable(StagedFile::create(self.path)?));
             write(&mut out)?;
-            out.into_inner()?.0.commit()
+            let staged = out.into_inner()?.0;
+            match &self.updated {
+                Some(old) => staged.commit_over(old),
+                None => staged.commit().map(|()| true),
+            }
         });
-        saved.map_err(|error| self.unwritable(&error))
+        ensure!(
+            saved.map_err(|error| self.unwritable(&error))?,
+            "{} was replaced by another command while this one read it, so nothing was saved; run \
+             this one again",
+            self.path.display()
+        );
+        Ok(())
+    }
+
+    fn check_content(&self) -> anyhow::Result<()> {
+        // An empty file, as `mktemp` makes, has nothing to lose.
+        let has_content = fs::metadata(self.path).is_ok_and(|old| old.len() > 0);
+        if has_content && !self.force && !self.content.is_in(self.path) {
+            bail!("{} exists and is not {}; {WAY_OUT}", self.path.display(), self.content.name());
+        }
+        Ok(())
     }
 
     fn unwritable(&self, error: &io::Error) -> anyhow::Error {
@@ -125,15 +148,16 @@ impl Write for Stoppable {
     }
 }
 
-#[cfg(unix)]
+/// The paths are compared too, since another command may replace the file between two looks at it.
 fn is_same_file(input: &Path, output: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
 
-    let identity = |path| file::metadata(path).ok().map(|it| (it.dev(), it.ino()));
-    identity(input) == identity(output)
-}
-
-#[cfg(not(unix))]
-fn is_same_file(input: &Path, output: &Path) -> bool {
-    fs::canonicalize(input).ok() == fs::canonicalize(output).ok()
+        let identity = |path| file::metadata(path).ok().map(|it| (it.dev(), it.ino()));
+        if identity(input) == identity(output) {
+            return true;
+        }
+    }
+    !file::is_dash(input) && fs::canonicalize(input).ok() == fs::canonicalize(output).ok()
 }

@@ -140,3 +140,84 @@ fn links_to_a_missing_file_stay_and_the_file_is_created() {
     symlink("loop", folder.path("loop")).unwrap();
     folder.run("build keys.txt -o loop").fails(&["loop", "symbolic links"]);
 }
+
+/// A command that has opened its other inputs, and is still reading standard input.
+fn held_up(folder: &Folder, words: &str) -> Child {
+    let mut child = folder.command(words).spawn().unwrap();
+    // More than a pipe holds, so the program is at work when this returns.
+    child.stdin.as_mut().unwrap().write_all("absent\n".repeat(100_000).as_bytes()).unwrap();
+    child
+}
+
+#[test]
+fn a_merge_never_undoes_what_was_saved_while_it_ran() {
+    for (other, expected) in
+        [("merge keys.ltr b.ltr -o link -f", "b\nold\n"), ("build b.txt -o keys.ltr", "b\n")]
+    {
+        let folder = Folder::with_index("old\n");
+        symlink("keys.ltr", folder.path("link")).unwrap();
+        folder.write("b.txt", "b\n");
+        folder.run("build b.txt -o b.ltr").prints("");
+        let merge = held_up(&folder, "merge keys.ltr --remove - -o keys.ltr -f");
+        folder.run(other).prints("");
+        finish(merge, b"").fails(&["keys.ltr was replaced by another command", "again"]);
+        folder.run("dump keys.ltr").prints(expected);
+        assert_eq!(folder.names(), ["b.ltr", "b.txt", "keys.ltr", "keys.txt", "link"]);
+    }
+}
+
+#[test]
+fn of_many_merges_at_once_each_keeps_its_key_or_is_refused() {
+    let folder = Folder::with_index("old\n");
+    for key in 0..8 {
+        folder.feed(&format!("build - -o {key}.ltr"), key.to_string()).prints("");
+    }
+    let spawn = |key| folder.command(&format!("merge keys.ltr {key}.ltr -o keys.ltr -f")).spawn();
+    let merges = Vec::from_iter((0..8).map(|key| (key, spawn(key).unwrap())));
+    let mut kept = Vec::new();
+    for (key, merge) in merges {
+        match finish(merge, b"") {
+            ended if ended.status == Some(0) => kept.push(key),
+            ended => drop(ended.fails(&["replaced by another command"])),
+        }
+    }
+    assert!(!kept.is_empty());
+    folder.run("dump keys.ltr").prints(lines(kept) + "old\n");
+}
+
+#[test]
+fn a_lock_that_the_caller_holds_on_the_index_does_not_stop_a_merge() {
+    let folder = Folder::with_index("a\nb\n");
+    let locked = fs::File::open(folder.path("keys.ltr")).unwrap();
+    locked.lock().unwrap();
+    folder.feed("merge keys.ltr --remove - -o keys.ltr -f", "a\n").prints("");
+    folder.run("dump keys.ltr").prints("b\n");
+}
+
+#[test]
+fn a_foreign_file_that_appears_during_a_build_is_kept() {
+    let folder = Folder::new();
+    let build = held_up(&folder, "build - -o notes");
+    folder.write("notes", "precious");
+    finish(build, b"").fails(&["notes", "not an index", "--force"]);
+    assert_eq!(folder.read("notes"), b"precious");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_replaced_file_keeps_its_access_control_list_and_gains_none() {
+    let folder = Folder::with_index("a\n");
+    let setup = "cp keys.ltr plain.ltr && chmod 600 keys.ltr && setfacl -m u:1234:rw keys.ltr && \
+                 setfacl -d -m u:4321:rw .";
+    if folder.shell(setup).status != Some(0) {
+        return eprintln!("skipped: this system has no setfacl, or its disk has no such lists");
+    }
+    let access = || folder.shell("getfacl -n keys.ltr plain.ltr").text();
+    let before = access();
+    assert!(before.contains("user:1234:rw-\ngroup::---"), "{before}");
+    for name in ["keys.ltr", "plain.ltr"] {
+        folder.run(&format!("build keys.txt -o {name}")).prints("");
+        folder.run(&format!("merge {name} -o {name} -f")).prints("");
+    }
+    assert_eq!(access(), before);
+}
