@@ -40,8 +40,13 @@ impl PatternError {
         Self { message, index: None, offset: None }
     }
 
-    pub(crate) fn of_pattern(self, index: usize) -> Self {
+    pub(super) fn of_pattern(self, index: usize) -> Self {
         Self { index: Some(index), ..self }
+    }
+
+    /// The same fault, where the patterns that were compiled have these `places` among more.
+    pub(crate) fn among(self, places: &[usize]) -> Self {
+        Self { index: self.index.map(|index| places[index]), ..self }
     }
 
     /// Which of several patterns is at fault, counted from 0, unless they are too large together.

@@ -1,4 +1,8 @@
-//! Keys without their accents or their case, and the way back to the bytes that they came from.
+//! The one definition of what ignoring accents means, for keys and for patterns of every syntax.
+//!
+//! A text is decomposed canonically, its accents are dropped, and what is left is composed again. So
+//! `é` becomes `e`, while `ぎ`, `≠` and a Korean syllable stay one character however they were spelled.
+//! A pattern is folded first, and ignores case after that.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -6,22 +10,30 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::LazyLock;
 
 use unicode_normalization::char::{canonical_combining_class, compose, decompose_canonical};
+use unicode_normalization::{IsNormalized, is_nfc_quick};
 
 use crate::plain::case_variants;
 
-/// Korean is kept in whole syllables, so that one does not match the start of another.
-const SYLLABLES: RangeInclusive<char> = '\u{ac00}'..='\u{d7a3}';
-const LATER_JAMO: RangeInclusive<char> = '\u{1161}'..='\u{11c2}';
-/// The combining class of the Indic vowel killers, which change a word and are no accents.
-const VIRAMA: u8 = 9;
-/// Outside these, no character has or is an accent.
-const ACCENTED: [RangeInclusive<char>; 5] = [
+/// Outside these, every character folds to itself, whatever stands before it.
+const CHANGING: [RangeInclusive<char>; 5] = [
     '\u{c0}'..='\u{30ff}',
     '\u{a600}'..='\u{abff}',
     '\u{f900}'..='\u{11fff}',
     '\u{16100}'..='\u{1efff}',
     '\u{2f800}'..='\u{2faff}',
 ];
+
+/// An accent is a mark that writers may leave out: one above or below a letter, or a vowel point of
+/// Hebrew, Arabic or Syriac. The other marks make another letter or sign: a stroke through it, the
+/// voicing of kana, the nukta and virama of Indic scripts, and the vowels and tones of Thai and Tibetan.
+fn is_accent(mark: char) -> bool {
+    /// Of the marks that are attached above right, only this one of Vietnamese is an accent.
+    const HORN: char = '\u{31b}';
+    match canonical_combining_class(mark) {
+        216 => mark == HORN,
+        class => matches!(class, 10..=36 | 200..),
+    }
+}
 
 /// What a comparison ignores.
 #[derive(Clone, Copy)]
@@ -38,10 +50,14 @@ pub(super) struct Folded<'a> {
 }
 
 impl Folding {
-    pub(super) const ACCENTS: Self = Self { accents: true, case: false };
-
     pub(super) fn is_any(self) -> bool {
         self.accents || self.case
+    }
+
+    /// Whether what becomes of `byte` may depend on the bytes around it. In ASCII that is so only for
+    /// the signs that a stroke can negate.
+    pub(super) fn needs_context(self, byte: u8) -> bool {
+        if byte.is_ascii() { self.accents && b"<=>".contains(&byte) } else { self.is_any() }
     }
 
     pub(super) fn apply(self, key: &[u8]) -> Folded<'_> {
@@ -51,7 +67,14 @@ impl Folding {
         }
         let (mut bytes, mut origins, mut at) = (Vec::new(), Vec::new(), 0);
         for chunk in key.utf8_chunks() {
-            for (mut character, origin) in self.characters(chunk.valid()) {
+            let mut left = Vec::with_capacity(chunk.valid().len());
+            for (origin, character) in chunk.valid().char_indices() {
+                match self.accents {
+                    true => push_bare(character, origin, &mut left),
+                    false => left.push((character, origin)),
+                }
+            }
+            for (mut character, origin) in left {
                 if self.case {
                     character = first_variant(character);
                 }
@@ -65,24 +88,6 @@ impl Folding {
         }
         origins.push(at);
         Folded { bytes: bytes.into(), origins }
-    }
-
-    /// The characters that are left of `text`, each with where it came from.
-    fn characters(self, text: &str) -> Vec<(char, usize)> {
-        let mut left: Vec<(char, usize)> = Vec::with_capacity(text.len());
-        for (origin, character) in text.char_indices() {
-            if !self.accents || character.is_ascii() {
-                left.push((character, origin));
-            } else if LATER_JAMO.contains(&character)
-                && let Some((last, _)) = left.last_mut()
-                && let Some(syllable) = compose(*last, character)
-            {
-                *last = syllable;
-            } else {
-                without_accents(character, |part| left.push((part, origin)));
-            }
-        }
-        left
     }
 }
 
@@ -103,53 +108,108 @@ fn first_variant(character: char) -> char {
     if character.is_ascii() { character.to_ascii_uppercase() } else { case_variants(character)[0] }
 }
 
-fn without_accents(character: char, mut emit: impl FnMut(char)) {
-    if SYLLABLES.contains(&character) {
-        return emit(character);
+/// Appends what is left of `character` without its accents, each part with its `origin`.
+fn push_bare(character: char, origin: usize, left: &mut Vec<(char, usize)>) {
+    if character.is_ascii() {
+        return left.push((character, origin));
     }
     decompose_canonical(character, |part| {
-        if matches!(canonical_combining_class(part), 0 | VIRAMA) {
-            emit(part);
+        if is_accent(part) {
+            return;
+        }
+        match left.last_mut().and_then(|(last, _)| Some((compose(*last, part)?, last))) {
+            Some((whole, last)) => *last = whole,
+            None => left.push((part, origin)),
         }
     });
 }
 
-/// What is left of `character` without accents, if that is one character.
-pub(super) fn bare_letter(character: char) -> Option<char> {
-    let (mut last, mut count) = (character, 0);
-    without_accents(character, |part| (last, count) = (part, count + 1));
-    (count == 1).then_some(last)
+pub(super) fn without_accents(text: &str) -> String {
+    let mut left = Vec::new();
+    text.chars().for_each(|character| push_bare(character, 0, &mut left));
+    left.into_iter().map(|(character, _)| character).collect()
 }
 
-/// What the index must look for when accents are ignored.
+/// What each of `characters` becomes that does not stay as it is. A set of characters must have
+/// these too, since it meets keys that are folded.
+pub(super) fn bare_forms(characters: RangeInclusive<char>) -> impl Iterator<Item = &'static str> {
+    let changed = if characters.end().is_ascii() { &[][..] } else { &ACCENTS.changed };
+    let first = changed.partition_point(|(character, _)| character < characters.start());
+    let within = changed[first..].iter().take_while(move |(it, _)| it <= characters.end());
+    within.map(|(_, bare)| bare.as_str())
+}
+
+/// The one character of `text`, if it has just one.
+pub(super) fn only_character(text: &str) -> Option<char> {
+    text.parse().ok()
+}
+
+/// What folding does to single characters.
+#[derive(Default)]
 pub(super) struct Accents {
+    /// Each that does not stay as it is, in order, and what it becomes.
+    changed: Vec<(char, String)>,
     /// For each letter, the other characters that fold to it.
     pub(super) composed: HashMap<char, Vec<char>>,
-    /// The characters that do not fold to one letter each, such as the accents themselves. A key without
-    /// any is folded letter by letter.
+    /// The characters that do not fold to one letter of their own: the accents, those that become
+    /// several, and those that may join the one before. A key without any is folded letter by letter.
     pub(super) irregular: Vec<char>,
 }
 
-pub(super) static ACCENTS: LazyLock<Accents> = LazyLock::new(|| {
-    let mut accents = Accents { composed: HashMap::new(), irregular: Vec::new() };
-    for character in ACCENTED.into_iter().flatten() {
-        match bare_letter(character).filter(|_| !LATER_JAMO.contains(&character)) {
-            Some(letter) if letter == character => {}
-            Some(letter) => accents.composed.entry(letter).or_default().push(character),
-            None => accents.irregular.push(character),
+impl Accents {
+    fn of(characters: impl Iterator<Item = char>) -> Self {
+        let (mut accents, mut left) = (Self::default(), Vec::new());
+        for character in characters {
+            left.clear();
+            push_bare(character, 0, &mut left);
+            match left[..] {
+                [(letter, _)] if is_nfc_quick([letter].into_iter()) == IsNormalized::Yes => {
+                    if letter != character {
+                        accents.composed.entry(letter).or_default().push(character);
+                    }
+                }
+                _ => accents.irregular.push(character),
+            }
+            if left != [(character, 0)] {
+                accents.changed.push((character, left.iter().map(|part| part.0).collect()));
+            }
         }
+        accents
     }
-    accents
-});
+}
+
+pub(super) static ACCENTS: LazyLock<Accents> =
+    LazyLock::new(|| Accents::of(CHANGING.into_iter().flatten()));
 
 #[cfg(test)]
 mod tests {
+    use unicode_normalization::UnicodeNormalization;
+
     use super::*;
 
     #[test]
     fn no_character_outside_the_listed_ranges_changes() {
-        let is_listed = |it: &char| ACCENTED.iter().any(|range| range.contains(it));
-        let mut others = ('\0'..=char::MAX).filter(|it| !is_listed(it));
-        assert_eq!(others.find(|&it| bare_letter(it) != Some(it)), None);
+        let is_listed = |it: &char| CHANGING.iter().any(|range| range.contains(it));
+        let others = Accents::of(('\0'..=char::MAX).filter(|it| !is_listed(it)));
+        assert_eq!((others.changed, others.irregular), (vec![], vec![]));
+    }
+
+    #[test]
+    fn every_character_folds_as_its_decomposition_does_and_then_stays() {
+        for character in CHANGING.into_iter().flatten().chain('가'..='힣') {
+            let bare = without_accents(&character.to_string());
+            assert_eq!(without_accents(&String::from_iter(character.nfd())), bare);
+            assert_eq!(without_accents(&bare), bare);
+        }
+    }
+
+    #[test]
+    fn only_the_listed_signs_of_ascii_are_joined_by_a_mark() {
+        let folding = Folding { accents: true, case: false };
+        for byte in 0..0x80 {
+            let mut marks = ACCENTS.irregular.iter().filter(|&&mark| !is_accent(mark));
+            let is_joined = marks.any(|&mark| compose(char::from(byte), mark).is_some());
+            assert_eq!(folding.needs_context(byte), is_joined, "{byte}");
+        }
     }
 }

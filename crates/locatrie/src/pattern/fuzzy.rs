@@ -3,24 +3,32 @@
 //! A *column* has, for each start of the pattern, the fewest edits that turn it into a part of the key
 //! that ends here. It is cut after its last entry within the bound, so a step costs about as many
 //! entries as there are edits, and there are few distinct columns: they are the automaton's states.
+//! With swaps it is the distance of optimal string alignment, in which no letter is edited twice.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::error::{self, PatternError};
 use super::fold::Folding;
-use super::table::Next;
-use super::{Machine, PatternError, Place, QueryOptions, error};
+use super::options::{Place, QueryOptions};
+use super::table::{Machine, Next};
 use crate::plain::{Letter, Overlaps, case_variants, letters};
 
 const MAX_EDITS: usize = 3;
 const MAX_LETTERS: usize = 4096;
 
-type Column = Vec<u8>;
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Column {
+    edits: Vec<u8>,
+    /// The swaps that the last letter has begun: a row, and its edits if the next letter finishes it.
+    begun: Vec<(usize, u8)>,
+}
 
 pub(super) struct Fuzzy {
     /// For each letter of the pattern, those that match it.
     pattern: Vec<Vec<Letter>>,
     edits: u8,
+    allows_swaps: bool,
     place: Place,
 }
 
@@ -49,7 +57,12 @@ impl Fuzzy {
             }
             _ => vec![letter],
         });
-        Ok(Self { pattern: pattern.collect(), edits: edits as u8, place: options.place })
+        Ok(Self {
+            pattern: pattern.collect(),
+            edits: edits as u8,
+            allows_swaps: options.allows_swaps,
+            place: options.place,
+        })
     }
 
     pub(super) fn letters(&self) -> &[Vec<Letter>] {
@@ -58,16 +71,26 @@ impl Fuzzy {
 
     /// The column where a match starts: each letter of the pattern would be deleted.
     fn first_column(&self) -> Column {
-        (0..=self.edits).take(self.pattern.len() + 1).collect()
+        Column { edits: (0..=self.edits).take(self.pattern.len() + 1).collect(), begun: Vec::new() }
     }
 
     /// The edits of the whole pattern, if they are within the bound.
     fn edits_in(&self, column: &Column) -> Option<u8> {
-        column.get(self.pattern.len()).copied()
+        column.edits.get(self.pattern.len()).copied()
     }
 
     /// Moves `column` past `letter`, after which a new match `may_start`.
     fn advance(&self, column: &mut Column, letter: Letter, may_start: bool) {
+        let Column { edits: column, begun } = column;
+        let mut finished = std::mem::take(begun);
+        finished.retain(|&(row, _)| self.pattern[row - 2].contains(&letter));
+        if self.allows_swaps {
+            let rows = (2..=self.pattern.len()).zip(column.iter().map(|edits| edits + 1));
+            begun.extend(rows.filter(|&(row, edits)| {
+                edits <= self.edits && self.pattern[row - 1].contains(&letter)
+            }));
+        }
+        let mut finished = finished.into_iter().peekable();
         let (too_many, old_len) = (self.edits + 1, column.len());
         column.resize((old_len + usize::from(too_many)).min(self.pattern.len() + 1), too_many);
         let mut diagonal = column[0];
@@ -75,7 +98,8 @@ impl Fuzzy {
         for (row, matching) in (1..column.len()).zip(&self.pattern) {
             let substituted = diagonal + u8::from(!matching.contains(&letter));
             diagonal = column[row];
-            column[row] = substituted.min(diagonal.min(column[row - 1]) + 1).min(too_many);
+            let swapped = finished.next_if(|swap| swap.0 == row).map_or(too_many, |swap| swap.1);
+            column[row] = substituted.min(diagonal.min(column[row - 1]) + 1).min(swapped);
         }
         while column.pop_if(|edits| *edits == too_many).is_some() {}
     }
@@ -95,7 +119,7 @@ impl Fuzzy {
                 return Some(true);
             }
             self.advance(column, letter, self.may_start_after(letter));
-            if column.is_empty() && self.place.is_at_start() {
+            if column.edits.is_empty() && self.place.is_at_start() {
                 return Some(false);
             }
         }
@@ -139,7 +163,7 @@ impl Fuzzy {
             len += letter.len();
             let may_end = letters.get(index + 1).is_none_or(|&next| self.may_end_before(next));
             let edits = self.edits_in(&column).filter(|_| may_end);
-            (!column.is_empty()).then_some(edits.map(|edits| (edits, len)))
+            (!column.edits.is_empty()).then_some(edits.map(|edits| (edits, len)))
         });
         ends.flatten().min_by_key(|&(edits, len)| (edits, Reverse(len)))
     }
@@ -149,11 +173,15 @@ impl Machine for &Fuzzy {
     /// A column, and the bytes of a character that is not whole yet.
     type State = (Column, Vec<u8>);
 
-    fn class_of(&self, byte: u8) -> u8 {
+    fn class_of(&self, byte: u8) -> usize {
         let letter = Letter::Character(byte.into());
         let is_in_pattern = || self.pattern.iter().flatten().any(|&other| other == letter);
         let is_in_word = self.place == Place::Word && letter.is_in_word();
-        if !byte.is_ascii() || is_in_pattern() { byte } else { 0x80 + u8::from(is_in_word) }
+        if !byte.is_ascii() || is_in_pattern() {
+            byte.into()
+        } else {
+            256 + usize::from(is_in_word)
+        }
     }
 
     fn start(&mut self) -> Next<Self::State> {

@@ -1,15 +1,20 @@
 //! The patterns that need an automaton: regular expressions, globs, near misses, and many strings.
 //!
-//! Each compiles to the same three things: a [`Machine`] that reads a key byte by byte, a test of a
+//! Each compiles to the same three things: a [machine](table::Machine) that reads a key byte by byte, a test of a
 //! whole key for what that leaves open, and the strings that every match [needs](Need).
 
+mod backward;
 mod case;
+mod dual;
 mod error;
+mod expression;
 mod fold;
 mod fuzzy;
 mod glob;
+mod literal;
 mod need;
 mod options;
+mod path_glob;
 mod prefixes;
 mod regex;
 mod strings;
@@ -20,15 +25,18 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
+use self::dual::Dual;
 pub use self::error::PatternError;
 use self::fold::Folding;
 use self::fuzzy::Fuzzy;
+use self::glob::Unit;
 pub(crate) use self::need::Need;
 pub use self::options::{Case, Place, QueryOptions, Syntax};
+pub(crate) use self::path_glob::has_folder;
 use self::prefixes::Prefixes;
 use self::regex::Regex;
 pub(crate) use self::strings::Strings;
-use self::table::{Frame, Machine, Table};
+use self::table::{Frame, Table};
 use crate::plain::Overlaps;
 
 /// One pattern, or several that make one regular expression, compiled.
@@ -43,6 +51,7 @@ pub(crate) struct Pattern {
 
 enum Engine {
     Regex(Box<Regex>),
+    Dual(Box<Dual>),
     Fuzzy(Fuzzy),
     Prefixes(Prefixes),
 }
@@ -57,7 +66,7 @@ impl Pattern {
         let mut folding = Folding { accents: options.ignores_accents, case: false };
         let (engine, need) = match options.syntax {
             Syntax::Fuzzy(edits) => {
-                let fuzzy = Fuzzy::new(&texts[0], edits, options)?;
+                let fuzzy = Fuzzy::new(&texts[0], edits, options).map_err(|it| it.of_pattern(0))?;
                 let need = Need::of_near_miss(fuzzy.letters(), edits, options);
                 (Engine::Fuzzy(fuzzy), need)
             }
@@ -65,10 +74,18 @@ impl Pattern {
                 folding.case = options.ignores_case_of(&texts[0]);
                 (Engine::Prefixes(Prefixes::new(&texts[0], folding)), Need::NOTHING)
             }
-            Syntax::Plain | Syntax::Regex | Syntax::Glob => {
-                let regex = Regex::new(syntax::parse(&texts, options)?, &texts, is_limited)?;
-                let need = Need::of_expression(regex.expression(), options);
-                (Engine::Regex(Box::new(regex)), need)
+            Syntax::Plain | Syntax::Regex | Syntax::Glob | Syntax::PathGlob => {
+                let parse = |unit| syntax::parse(&texts, options, unit);
+                let regex = Regex::new(parse(Unit::Character)?, &texts, is_limited)?;
+                let in_bytes = (options.syntax == Syntax::Glob).then(|| parse(Unit::Byte));
+                if let Some(bytes) = in_bytes.transpose()?.filter(|it| it != regex.expression()) {
+                    let for_bytes = Regex::new(bytes, &texts, is_limited)?;
+                    let need = Need::of_expression(&parse(Unit::Either)?, options);
+                    (Engine::Dual(Box::new(Dual { for_text: regex, for_bytes })), need)
+                } else {
+                    let need = Need::of_expression(regex.expression(), options);
+                    (Engine::Regex(Box::new(regex)), need)
+                }
             }
         };
         Ok(Self { options, texts, engine, folding, need })
@@ -92,57 +109,49 @@ impl Pattern {
     /// Whether its automaton is sure to rule out all but a few branches near the root.
     pub(crate) fn prunes(&self) -> bool {
         let is_tied = match self.engine {
-            Engine::Regex(_) => false,
+            Engine::Regex(_) | Engine::Dual(_) => false,
             Engine::Fuzzy(_) => self.options.place.is_at_start(),
             Engine::Prefixes(_) => true,
         };
         is_tied && !self.options.is_in_basename && !self.options.ignores_accents
     }
 
-    /// Where the part of `key` starts that the pattern sees.
-    fn start_in(&self, key: &[u8]) -> usize {
-        let slash = self.options.is_in_basename.then(|| key.iter().rposition(|&byte| byte == b'/'));
-        slash.flatten().map_or(0, |slash| slash + 1)
-    }
-
     pub(crate) fn is_match(&self, key: &[u8]) -> bool {
-        let folded = self.folding.apply(&key[self.start_in(key)..]);
+        let folded = self.folding.apply(&key[self.options.part_of(key)]);
+        let bytes = folded.bytes();
         match &self.engine {
-            Engine::Regex(regex) => regex.is_match(folded.bytes()),
-            Engine::Fuzzy(fuzzy) => fuzzy.is_match(folded.bytes()),
-            Engine::Prefixes(prefixes) => prefixes.is_match(folded.bytes()),
+            Engine::Regex(regex) => regex.is_match(bytes),
+            Engine::Dual(dual) => dual.for_key(bytes).is_match(bytes),
+            Engine::Fuzzy(fuzzy) => fuzzy.is_match(bytes),
+            Engine::Prefixes(prefixes) => prefixes.is_match(bytes),
         }
     }
 
     pub(crate) fn find_in(&self, key: &[u8], overlaps: Overlaps) -> Vec<Range<usize>> {
-        let start = self.start_in(key);
-        let folded = self.folding.apply(&key[start..]);
+        let part = self.options.part_of(key);
+        let folded = self.folding.apply(&key[part.clone()]);
+        let (bytes, is_whole) = (folded.bytes(), self.options.is_whole_glob());
         let found = match &self.engine {
             // Of several plain patterns at one start, the expression finds only the longest.
             Engine::Regex(regex)
                 if self.options.syntax == Syntax::Plain && overlaps == Overlaps::Keep =>
             {
-                let longest = regex.find_in(folded.bytes(), overlaps).into_iter();
-                longest.flat_map(|span| regex.with_shorter(folded.bytes(), span)).collect()
+                regex.with_shorter(bytes, regex.find_in(bytes, overlaps))
             }
-            Engine::Regex(regex) if !self.options.is_whole_glob() => {
-                regex.find_in(folded.bytes(), overlaps)
-            }
-            Engine::Fuzzy(fuzzy) => fuzzy.find_in(folded.bytes(), overlaps),
-            _ => {
-                return Vec::from_iter(
-                    (start < key.len() && self.is_match(key)).then_some(start..key.len()),
-                );
-            }
+            Engine::Regex(regex) if !is_whole => regex.find_in(bytes, overlaps),
+            Engine::Dual(dual) if !is_whole => dual.for_key(bytes).find_in(bytes, overlaps),
+            Engine::Fuzzy(fuzzy) => fuzzy.find_in(bytes, overlaps),
+            _ => return Vec::from_iter((!part.is_empty() && self.is_match(key)).then_some(part)),
         };
         let unfolded = found.into_iter().map(|span| folded.origin_of(span));
-        overlaps.arrange(unfolded.map(|span| start + span.start..start + span.end).collect())
+        overlaps.arrange(unfolded.map(|it| part.start + it.start..part.start + it.end).collect())
     }
 
     /// An automaton for one thread.
     pub(crate) fn automaton(&self) -> Table<'_> {
         match &self.engine {
             Engine::Regex(regex) => Table::new(self, regex.machine()),
+            Engine::Dual(dual) => Table::new(self, dual.machine()),
             Engine::Fuzzy(fuzzy) => Table::new(self, fuzzy),
             Engine::Prefixes(prefixes) => Table::new(self, prefixes),
         }
@@ -151,7 +160,7 @@ impl Pattern {
 
 impl Frame for Pattern {
     fn separator(&self) -> Option<u8> {
-        self.options.is_in_basename.then_some(b'/')
+        self.options.is_in_basename.then_some(self.options.separator)
     }
 
     fn folding(&self) -> Folding {

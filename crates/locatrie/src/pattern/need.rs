@@ -6,8 +6,8 @@ use std::collections::HashMap;
 
 use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
 
-use super::QueryOptions;
 use super::fold::ACCENTS;
+use super::options::QueryOptions;
 use crate::plain::{Letter, Piece, Plain, spellings};
 
 /// A class of up to this many members is part of a string: enough for a letter in any case.
@@ -40,7 +40,7 @@ impl Need {
         reader.finish(need)
     }
 
-    /// Each edit spoils at most one part (Wu and Manber).
+    /// Each edit spoils at most one part (Wu and Manber). A swap could spoil two that touch.
     pub(super) fn of_near_miss(
         letters: &[Vec<Letter>],
         edits: usize,
@@ -59,7 +59,7 @@ impl Need {
         let need = Self::OnePart {
             letters: letters.iter().map(piece).collect(),
             parts: edits + 1,
-            gap: 0,
+            gap: options.allows_swaps.into(),
         };
         reader.finish(need)
     }
@@ -204,8 +204,22 @@ impl Reader {
                 Atom::Piece(piece) => Some(piece),
                 Atom::Start | Atom::End => None,
             });
-            let plain = Plain::of_pieces(pieces.collect(), at_start, at_end);
-            if plain.pieces.is_empty() { Need::NOTHING } else { Need::String(plain) }
+            let pieces = Vec::from_iter(pieces);
+            let followed_by = |separators: usize, at_end| {
+                let mut pieces = pieces.clone();
+                pieces.extend((0..separators).map(|_| Piece::from([vec![self.options.separator]])));
+                Need::String(Plain::of_pieces(pieces, at_start, at_end))
+            };
+            match pieces.is_empty() {
+                true => Need::NOTHING,
+                // A base name may be followed by any number of separators.
+                false if at_end && self.options.is_in_basename => Need::Any(vec![
+                    followed_by(0, true),
+                    followed_by(1, true),
+                    followed_by(2, false),
+                ]),
+                false => followed_by(0, at_end),
+            }
         };
         Need::any(choices.into_iter().map(string).collect())
     }

@@ -1,5 +1,7 @@
 //! How a pattern is read, and where in a key it must match.
 
+use std::ops::Range;
+
 /// What a pattern's text means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -16,12 +18,27 @@ pub enum Syntax {
     /// A pattern of the shell over the whole key, as `locate` reads it: `*` is any bytes, `/` too, `?`
     /// is one character, `[a-z]` and `[!a-z]` are one of a set, and `\` takes the next as it is. A
     /// [`Place`] frees one end or both.
+    ///
+    /// The rules are those of glibc's `fnmatch` in a UTF-8 locale. A `[` that nothing closes stands for
+    /// itself, `[[:upper:]]` keeps its case, and in a key that is not UTF-8 each byte is a character.
     Glob,
     /// A near miss: within this many insertions, deletions and substitutions of characters, at most
     /// three. A byte that is not UTF-8 is one character. The pattern may have up to 4,096.
     Fuzzy(usize),
     /// A text that matches the keys that it starts with. It has no [`Place`].
     PrefixesOf,
+    /// A glob as ripgrep and the `globset` crate read it: `*` stops at the
+    /// [separator](QueryOptions::separator), `**/` is any folders or none, and `{a,b}` is either. `?`
+    /// and a set take one byte. A glob that names no folder is matched against the
+    /// [base name](QueryOptions::basename), and any other against the whole key.
+    ///
+    /// ```
+    /// let globs = locatrie::QueryOptions::new().syntax(locatrie::Syntax::PathGlob);
+    /// assert!(globs.build("src/**/*.{c,h}")?.is_match("src/a.c"));
+    /// assert!(globs.build("a*")?.is_match("src/a.c") && !globs.build("s*")?.is_match("src/a.c"));
+    /// # Ok::<(), locatrie::PatternError>(())
+    /// ```
+    PathGlob,
 }
 
 impl Syntax {
@@ -29,7 +46,7 @@ impl Syntax {
         match self {
             Self::Plain | Self::Fuzzy(0) => "pattern",
             Self::Regex => "regular expression",
-            Self::Glob => "glob",
+            Self::Glob | Self::PathGlob => "glob",
             Self::Fuzzy(_) => "near misses of",
             Self::PrefixesOf => "prefixes of",
         }
@@ -49,7 +66,8 @@ pub enum Place {
     Suffix,
     /// From its start to its end.
     Exact,
-    /// With no letter, digit or `_` just before or after.
+    /// With no letter, digit or `_` just before or after. A byte that is not UTF-8 is none of those,
+    /// here and for `\b` in a regular expression.
     Word,
 }
 
@@ -72,8 +90,8 @@ pub enum Case {
     Sensitive,
     /// Characters match by Unicode simple case folding.
     Ignore,
-    /// They differ for a pattern that has a capital. In a regular expression only literal characters
-    /// count, so `\W` is no capital.
+    /// They differ for a pattern that has a capital, or a set that names a case, such as `[[:upper:]]`.
+    /// In a regular expression only literal characters are capitals, so `\W` is none.
     Smart,
 }
 
@@ -88,13 +106,29 @@ pub enum Case {
 /// assert_eq!(set.search(&options.syntax(Syntax::Glob).build("cre*.md")?).len(), 2);
 /// # Ok::<(), locatrie::PatternError>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct QueryOptions {
     pub(crate) syntax: Syntax,
     pub(crate) place: Place,
     pub(crate) case: Case,
     pub(crate) is_in_basename: bool,
+    pub(crate) separator: u8,
     pub(crate) ignores_accents: bool,
+    pub(crate) allows_swaps: bool,
+}
+
+impl Default for QueryOptions {
+    fn default() -> Self {
+        Self {
+            syntax: Syntax::Plain,
+            place: Place::Anywhere,
+            case: Case::Sensitive,
+            is_in_basename: false,
+            separator: b'/',
+            ignores_accents: false,
+            allows_swaps: false,
+        }
+    }
 }
 
 impl QueryOptions {
@@ -121,14 +155,44 @@ impl QueryOptions {
         Self { case, ..self }
     }
 
-    /// Whether the pattern sees only what follows a key's last `/`, as if that were the key.
+    /// Whether the pattern sees only a key's base name, as if that were the key. The base name follows
+    /// the last [separator](Self::separator), not counting any at the end: `app/cache/` has `cache`.
     #[must_use]
     pub fn basename(self, is_in_basename: bool) -> Self {
         Self { is_in_basename, ..self }
     }
 
-    /// Whether a letter matches with any accents or none, composed or decomposed. An accent is a
-    /// combining mark of Unicode's canonical decomposition, so `ł` and `ø` are letters of their own.
+    /// The byte that ends a folder, for [`basename`](Self::basename) and [`Syntax::PathGlob`]. It is
+    /// `/` by default. In a path glob both `/` and this byte stand for it, so if it is `\` it escapes
+    /// nothing.
+    ///
+    /// ```
+    /// let names = locatrie::QueryOptions::new().basename(true).separator(b'\\');
+    /// assert!(!names.build("docs")?.is_match(r"C:\docs\plan.txt"));
+    /// # Ok::<(), locatrie::PatternError>(())
+    /// ```
+    #[must_use]
+    pub fn separator(self, separator: u8) -> Self {
+        Self { separator, ..self }
+    }
+
+    /// Whether swapping two neighbouring characters is one edit of a [near miss](Syntax::Fuzzy), and
+    /// not two. Nothing is inserted between two that were swapped.
+    ///
+    /// ```
+    /// let typos = locatrie::QueryOptions::new().syntax(locatrie::Syntax::Fuzzy(1)).swaps(true);
+    /// assert!(typos.build("recieve")?.is_match("receive"));
+    /// # Ok::<(), locatrie::PatternError>(())
+    /// ```
+    #[must_use]
+    pub fn swaps(self, allows_swaps: bool) -> Self {
+        Self { allows_swaps, ..self }
+    }
+
+    /// Whether a letter matches with any accents or none, composed or decomposed. An accent is a mark
+    /// above or below a letter in Unicode's canonical decomposition, or a vowel point of Hebrew, Arabic
+    /// or Syriac. So `ł` and `ø` are letters of their own, and so is what any other mark makes, such as
+    /// `ぎ`, `≠` and Thai `ดู`.
     #[must_use]
     pub fn ignore_accents(self, ignores_accents: bool) -> Self {
         Self { ignores_accents, ..self }
@@ -136,6 +200,24 @@ impl QueryOptions {
 
     /// Whether the pattern is a glob that is tied to both ends of a key.
     pub(crate) fn is_whole_glob(self) -> bool {
-        self.syntax == Syntax::Glob && matches!(self.place, Place::Anywhere | Place::Exact)
+        matches!(self.syntax, Syntax::Glob | Syntax::PathGlob)
+            && matches!(self.place, Place::Anywhere | Place::Exact)
+    }
+
+    pub(super) fn ties_start(self) -> bool {
+        self.is_whole_glob() || self.place.is_at_start()
+    }
+
+    pub(super) fn ties_end(self) -> bool {
+        self.is_whole_glob() || self.place.is_at_end()
+    }
+
+    /// The part of `key` that a pattern sees.
+    pub(super) fn part_of(self, key: &[u8]) -> Range<usize> {
+        if !self.is_in_basename {
+            return 0..key.len();
+        }
+        let end = key.iter().rposition(|&byte| byte != self.separator).map_or(0, |last| last + 1);
+        memchr::memrchr(self.separator, &key[..end]).map_or(0, |before| before + 1)..end
     }
 }

@@ -1,7 +1,7 @@
 //! The keys that a text starts with, as an automaton that follows the text.
 
-use super::table::Next;
-use super::{Folding, Machine};
+use super::fold::Folding;
+use super::table::{Machine, Next};
 
 pub(super) struct Prefixes {
     /// Folded as the keys are.
@@ -23,8 +23,8 @@ impl Machine for &Prefixes {
     /// The bytes of the text that have been read.
     type State = usize;
 
-    fn class_of(&self, byte: u8) -> u8 {
-        if self.ignores_case { byte.to_ascii_uppercase() } else { byte }
+    fn class_of(&self, byte: u8) -> usize {
+        usize::from(if self.ignores_case { byte.to_ascii_uppercase() } else { byte })
     }
 
     fn start(&mut self) -> Next<usize> {
@@ -32,7 +32,7 @@ impl Machine for &Prefixes {
     }
 
     fn step(&mut self, &len: &usize, byte: u8) -> Next<usize> {
-        match self.text.get(len) == Some(&self.class_of(byte)) {
+        match self.text.get(len).is_some_and(|&next| usize::from(next) == self.class_of(byte)) {
             true => Next::State(len + 1),
             false => Next::Verdict(false),
         }

@@ -13,7 +13,7 @@ use aho_corasick::nfa::contiguous::NFA;
 use aho_corasick::{Anchored, Input};
 use locatrie_dict::Automaton;
 
-use super::Folding;
+use super::fold::Folding;
 use crate::plain::Plain;
 
 /// One plain pattern, or several of one [group](Self::group_of).

@@ -19,11 +19,15 @@ const MAX_STATES: usize = if cfg!(debug_assertions) { 40 } else { 1 << 15 };
 const NO: usize = 0;
 const YES: usize = 1;
 const UNSURE: usize = 2;
-const FIXED_ROWS: usize = 3;
+/// Where only the base name counts: the same three after a name and its separators. The name's verdict
+/// holds if the key ends there, and any other byte starts a new name.
+const AFTER_NAME: usize = 3;
+const FIXED_ROWS: usize = 6;
 /// A cell that is not filled yet.
 const UNKNOWN: u32 = u32::MAX;
 
 /// Where a step leads.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Next<S> {
     State(S),
     /// Every key that begins so matches, or none does.
@@ -35,8 +39,8 @@ pub(super) enum Next<S> {
 pub(super) trait Machine {
     type State: Clone + Eq + Hash;
 
-    /// Bytes of one class must lead to the same states, unless only one of them is ASCII.
-    fn class_of(&self, byte: u8) -> u8;
+    /// Bytes of one class must lead to the same states.
+    fn class_of(&self, byte: u8) -> usize;
 
     fn start(&mut self) -> Next<Self::State>;
 
@@ -105,7 +109,7 @@ pub(crate) struct Table<'a> {
     width: usize,
     cells: Vec<u32>,
     start: u32,
-    /// The states below this have a verdict. In a base name none has, as a `/` may yet follow.
+    /// The states below this have a verdict. In a base name none has, as a separator may yet follow.
     undecided: u32,
 }
 
@@ -114,7 +118,11 @@ impl<'a> Table<'a> {
         let mut seen = Vec::new();
         let classes = std::array::from_fn(|byte| {
             let byte = byte as u8;
-            let class = (machine.class_of(byte), byte == b'/', byte.is_ascii());
+            let class = (
+                machine.class_of(byte),
+                Some(byte) == pattern.separator(),
+                pattern.folding().needs_context(byte),
+            );
             seen.iter().position(|&known| known == class).unwrap_or_else(|| {
                 seen.push(class);
                 seen.len() - 1
@@ -132,12 +140,12 @@ impl<'a> Table<'a> {
     #[inline(never)]
     fn fill(&mut self, state: u32, byte: u8) -> u32 {
         let (row, rows) = (state as usize / self.width, self.cells.len() / self.width);
-        let next = match row {
-            _ if Some(byte) == self.pattern.separator() => self.start as usize / self.width,
-            ..FIXED_ROWS => row,
-            // Folding leaves ASCII to the machine, and any other character needs the whole key.
-            _ if !byte.is_ascii() && self.pattern.folding().is_any() => UNSURE,
-            _ => self.machine.step(row, byte, self.cells.len() < MAX_CELLS && rows < MAX_STATES),
+        let is_after_name = (AFTER_NAME..FIXED_ROWS).contains(&row);
+        let next = match if is_after_name { self.start as usize / self.width } else { row } {
+            _ if Some(byte) == self.pattern.separator() => AFTER_NAME + self.outcome(row),
+            row @ ..FIXED_ROWS => row,
+            _ if self.pattern.folding().needs_context(byte) => UNSURE,
+            row => self.machine.step(row, byte, self.cells.len() < MAX_CELLS && rows < MAX_STATES),
         };
         self.cells.resize(rows.max(next + 1) * self.width, UNKNOWN);
         let next = (next * self.width) as u32;
@@ -145,15 +153,20 @@ impl<'a> Table<'a> {
         next
     }
 
+    /// The fixed row that says what becomes of a key that ends in `row`.
+    fn outcome(&mut self, row: usize) -> usize {
+        match row {
+            ..FIXED_ROWS => row % AFTER_NAME,
+            _ => self.machine.accepts(row).map_or(UNSURE, usize::from),
+        }
+    }
+
     #[cold]
     #[inline(never)]
     fn settle(&mut self, state: u32, key: &[u8]) -> bool {
         let (row, end) = (state as usize / self.width, state as usize + self.width - 1);
         if self.cells[end] == UNKNOWN {
-            self.cells[end] = match row {
-                ..FIXED_ROWS => row,
-                _ => self.machine.accepts(row).map_or(UNSURE, usize::from),
-            } as u32;
+            self.cells[end] = self.outcome(row) as u32;
         }
         match self.cells[end] as usize {
             UNSURE => self.pattern.is_match(key),

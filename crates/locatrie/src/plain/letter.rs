@@ -11,6 +11,11 @@ impl Letter {
     /// The most bytes of a letter.
     pub(crate) const MAX_LEN: usize = 4;
 
+    #[cfg(feature = "patterns")]
+    pub(crate) fn first_of(bytes: &[u8]) -> Option<Self> {
+        letters(&bytes[..bytes.len().min(Self::MAX_LEN)]).next()
+    }
+
     pub(crate) fn last_of(bytes: &[u8]) -> Option<Self> {
         letters(&bytes[bytes.len().saturating_sub(Self::MAX_LEN)..]).last()
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Query, Term};
-use crate::pattern::{Pattern, PatternError, Place, QueryOptions, Syntax};
+use crate::pattern::{Pattern, PatternError, Place, QueryOptions, Syntax, has_folder};
 
 /// # Making a query
 impl QueryOptions {
@@ -35,14 +35,24 @@ impl QueryOptions {
                 if self.ignores_case_of(pattern.as_ref()) { query.ignore_case(true) } else { query }
             })));
         }
-        let texts = Vec::from_iter(patterns.map(|pattern| pattern.as_ref().to_vec()));
-        let compile = |texts| Ok(Query(Term::Pattern(Arc::new(Pattern::new(self, texts, true)?))));
-        if !texts.is_empty() && !matches!(self.syntax, Syntax::Fuzzy(_) | Syntax::PrefixesOf) {
-            return compile(texts);
-        }
-        let each = texts.into_iter().enumerate().map(|(index, text)| {
-            compile(vec![text]).map_err(|error: PatternError| error.of_pattern(index))
-        });
+        let mut texts = Vec::from_iter(patterns.map(|pattern| pattern.as_ref().to_vec()));
+        // The patterns that share an automaton, by their places among all.
+        let places = 0..texts.len();
+        let groups = match self.syntax {
+            Syntax::Fuzzy(_) | Syntax::PrefixesOf => places.map(|at| (self, vec![at])).collect(),
+            Syntax::PathGlob => {
+                let (paths, names) = places.partition(|&at| has_folder(&texts[at], self));
+                vec![(self, paths), (self.basename(true), names)]
+            }
+            _ => vec![(self, places.collect())],
+        };
+        let each =
+            groups.into_iter().filter(|group| !group.1.is_empty()).map(|(options, places)| {
+                let texts = places.iter().map(|&at| std::mem::take(&mut texts[at])).collect();
+                let pattern =
+                    Pattern::new(options, texts, true).map_err(|error| error.among(&places))?;
+                Ok(Query(Term::Pattern(Arc::new(pattern))))
+            });
         each.collect::<Result<Vec<_>, _>>().map(Query::any)
     }
 }

@@ -3,7 +3,7 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use locatrie::{
-    BuildOptions, Case, KeySet, Kind, Query, QueryOptions, Reason, Route, Step, Syntax,
+    BuildOptions, Case, KeySet, Kind, Place, Query, QueryOptions, Reason, Route, Step, Syntax,
 };
 use locatrie_testkit::rand::RngExt;
 use locatrie_testkit::seeded;
@@ -35,7 +35,7 @@ fn a_malformed_pattern_is_pointed_at() {
         (Syntax::Regex, "żż[a".as_bytes(), 4, "unclosed character class at character 3"),
         (Syntax::Regex, br"a\p{Klingon}", 1, "not found"),
         (Syntax::Regex, b"ab\xff", 2, r"(?-u:\xFF)"),
-        (Syntax::Glob, b"a[]", 1, "unclosed set"),
+        (Syntax::Glob, b"a[[.bc.]]", 2, "one character"),
         (Syntax::Glob, b"[az-b]", 2, "backwards"),
         (Syntax::Glob, b"[[:vowel:]]", 1, "unknown name"),
         (Syntax::Glob, br"ab\", 2, "backslash"),
@@ -147,7 +147,7 @@ fn a_plan_has_the_steps_of_its_search() {
             Step::Invert { keys: 1..9, .. }
         ]
     ));
-    let near = QueryOptions::new().syntax(Syntax::Fuzzy(1)).place(locatrie::Place::Exact);
+    let near = QueryOptions::new().syntax(Syntax::Fuzzy(1)).place(Place::Exact);
     let near = plan(near.build(&keys[7]).unwrap(), None);
     assert!(matches!(near.steps(), [Step::Test { reason: Reason::Prunes, .. }]));
 }
@@ -158,4 +158,58 @@ fn an_explanation_stays_short() {
     let query = QueryOptions::new().syntax(Syntax::Fuzzy(1)).build_any(words).unwrap();
     let steps = set.explain(&query, usize::MAX);
     assert_eq!((steps.len(), steps.last().unwrap().as_str()), (12, "0 of 2 keys match"));
+}
+
+#[test]
+fn a_stray_byte_ends_a_word_in_every_syntax() {
+    let keys: [&[u8]; 5] =
+        [b"\xabfoo\xbb", b"foo\xa0bar", b"x\xa0foo", "éfoo".as_bytes(), b"foox\xff"];
+    let (sets, words) =
+        (Sets::new(keys.map(Vec::from).into()), QueryOptions::new().place(Place::Word));
+    for syntax in [Syntax::Plain, Syntax::Regex, Syntax::Glob, Syntax::PathGlob, Syntax::Fuzzy(0)] {
+        let query = words.syntax(syntax).build("foo").unwrap();
+        sets.assert_finds(&query, |key| keys[..3].contains(&key));
+        assert!(query.occurrences(keys[2]).into_iter().eq(Some(2..5)));
+    }
+    sets.assert_finds(&Query::regex(r"\bfoo\b").unwrap(), |key| keys[..3].contains(&key));
+}
+
+#[test]
+fn a_base_name_is_what_precedes_the_last_separators() {
+    let keys = ["/", "app/cache/", "app/cache//", "cache/x", "lib/cache", r"C:\docs\cache"];
+    let sets = Sets::new(keys.map(Vec::from).into());
+    let exact = QueryOptions::new().basename(true).place(Place::Exact);
+    let is_one_of =
+        |ids: &'static [usize]| move |key: &[u8]| ids.iter().any(|&id| keys[id].as_bytes() == key);
+    for syntax in [Syntax::Plain, Syntax::Regex, Syntax::Glob, Syntax::PathGlob, Syntax::Fuzzy(1)] {
+        let query = exact.syntax(syntax).build("cache").unwrap();
+        sets.assert_finds(&query, is_one_of(&[1, 2, 4]));
+        assert!(query.spans(keys[2]).into_iter().eq(Some(4..9)));
+        let windows = exact.syntax(syntax).separator(b'\\').build("cache").unwrap();
+        sets.assert_finds(&windows, is_one_of(&[5]));
+    }
+}
+
+#[test]
+fn every_start_of_a_very_long_match_is_found() {
+    // One search from each start would read 10¹¹ bytes.
+    let key = "a".repeat(500_000);
+    let found = Query::regex("a+").unwrap().occurrences(&key);
+    assert!(found.into_iter().eq((0..key.len()).map(|start| start..key.len())));
+}
+
+#[test]
+fn a_set_that_names_a_case_keeps_case() {
+    let sets = Sets::new(["Readme", "main"].map(Vec::from).into());
+    let cases = [
+        (Case::Smart, Syntax::Glob, "[[:upper:]]*", "Readme"),
+        (Case::Smart, Syntax::Glob, "[[:lower:]]*", "main"),
+        (Case::Ignore, Syntax::Glob, "[[:upper:]]*[EN]", "Readme"),
+        (Case::Smart, Syntax::Regex, "^[[:upper:]].*m|^[[:upper:]]a", "Readme"),
+        (Case::Smart, Syntax::Regex, r"^\p{Lu}[ae]", "Readme"),
+    ];
+    for (case, syntax, pattern, wanted) in cases {
+        let query = QueryOptions::new().case(case).syntax(syntax).build(pattern).unwrap();
+        sets.assert_finds(&query, |key| key == wanted.as_bytes());
+    }
 }

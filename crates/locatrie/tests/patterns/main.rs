@@ -4,7 +4,9 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod examples;
+mod folding;
 mod generate;
+mod globs;
 mod oracle;
 
 use std::ops::Range;
@@ -15,7 +17,7 @@ use locatrie_testkit::rand::{Rng, RngExt};
 use locatrie_testkit::{check, seeded};
 
 use crate::common::{ROUTES, every_layout};
-use crate::oracle::Reading;
+use crate::oracle::{Reading, for_keys_without_strays, without_strays};
 
 const PLACES: [Place; 5] =
     [Place::Anywhere, Place::Prefix, Place::Suffix, Place::Exact, Place::Word];
@@ -65,6 +67,7 @@ fn reading(rng: &mut impl Rng) -> Reading {
         place: if rng.random() { Place::Anywhere } else { *PLACES.choose(rng).unwrap() },
         ignores_case: rng.random_ratio(1, 3),
         is_in_basename: rng.random_ratio(1, 4),
+        allows_swaps: rng.random(),
     }
 }
 
@@ -75,6 +78,7 @@ fn options(syntax: Syntax, reading: Reading) -> QueryOptions {
         .place(reading.place)
         .case(case)
         .basename(reading.is_in_basename)
+        .swaps(reading.allows_swaps)
 }
 
 #[test]
@@ -86,11 +90,11 @@ fn regular_expressions_agree_with_the_regex_crate() {
             let texts =
                 Vec::from_iter((0..rng.random_range(1..3)).map(|_| generate::expression(rng, 3)));
             let reading = reading(rng);
-            let oracle = reading
-                .regex(&Vec::from_iter(texts.iter().map(|it| format!("(?:{it})"))).join("|"));
+            let any = Vec::from_iter(texts.iter().map(|it| format!("(?:{it})"))).join("|");
+            let oracle = reading.regex(&for_keys_without_strays(&any));
             let query = options(Syntax::Regex, reading).build_any(&texts).unwrap();
-            sets.assert_finds(&query, |key| oracle.is_match(reading.part_of(key)));
-            sets.assert_spans(&query, |key| reading.spans(&oracle, key));
+            sets.assert_finds(&query, |key| oracle.is_match(reading.part_of(&without_strays(key))));
+            sets.assert_spans(&query, |key| reading.spans(&oracle, &without_strays(key)));
         }
     }
     check(40, 100, property as fn(u64));
@@ -108,14 +112,15 @@ fn any_number_of_plain_patterns_agree_with_their_alternation() {
             texts.sort_by_key(|text| std::cmp::Reverse(text.chars().count()));
             let oracle =
                 reading.regex(&Vec::from_iter(texts.iter().map(|it| regex::escape(it))).join("|"));
-            sets.assert_finds(&query, |key| oracle.is_match(reading.part_of(key)));
+            sets.assert_finds(&query, |key| oracle.is_match(reading.part_of(&without_strays(key))));
             let each = Vec::from_iter(texts.iter().map(|text| reading.regex(&regex::escape(text))));
             sets.assert_spans(&query, |key| {
-                let mut all =
-                    Vec::from_iter(each.iter().flat_map(|one| reading.spans(one, key)[1].clone()));
+                let mut all = Vec::from_iter(
+                    each.iter().flat_map(|one| reading.spans(one, &without_strays(key))[1].clone()),
+                );
                 all.sort_by_key(|span| (span.start, span.end));
                 all.dedup();
-                [reading.spans(&oracle, key)[0].clone(), all]
+                [reading.spans(&oracle, &without_strays(key))[0].clone(), all]
             });
         }
     }
@@ -131,7 +136,10 @@ fn globs_agree_with_matching_by_hand() {
             let parts = generate::glob(rng);
             let reading = Reading { place: Place::Anywhere, ignores_case: false, ..reading(rng) };
             let query = options(Syntax::Glob, reading).build(parts.concat()).unwrap();
-            sets.assert_finds(&query, |key| oracle::glob_matches(&parts, reading.part_of(key)));
+            sets.assert_finds(&query, |key| {
+                let part = reading.part_of(key);
+                oracle::glob_matches(&parts, part, str::from_utf8(part).is_ok())
+            });
         }
     }
     check(20, 100, property as fn(u64));
@@ -199,7 +207,10 @@ fn queries_combine_as_their_answers_do() {
             let (word, reading) = (generate::word(rng, 0..3), reading(rng));
             let oracle = reading.regex(&regex::escape(&word));
             let query = options(Syntax::Plain, reading).build(word).unwrap();
-            return (query, Box::new(move |key| oracle.is_match(reading.part_of(key))));
+            return (
+                query,
+                Box::new(move |key| oracle.is_match(reading.part_of(&without_strays(key)))),
+            );
         }
         let (queries, oracles): (Vec<_>, Vec<_>) =
             (0..count).map(|_| random(rng, depth - 1)).unzip();
