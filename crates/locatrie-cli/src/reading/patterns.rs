@@ -97,7 +97,7 @@ impl Patterns {
             return answer(self.single().as_slice()).map(|()| None);
         };
         let separator = if source.null { Separator::Nul } else { Separator::LineEnd };
-        let file = PatternFile { path, separator, is_dialogue: true };
+        let file = PatternFile { path, separator, is_dialogue: true, blank_matches_all: true };
         file.read(source, settings, |batch, _| answer(batch))
     }
 }
@@ -108,6 +108,8 @@ pub(crate) struct PatternFile<'a> {
     pub(crate) separator: Separator,
     /// Whether its writer may wait for each answer.
     pub(crate) is_dialogue: bool,
+    /// Whether the empty pattern matches every key, so that a blank line is likely a slip.
+    pub(crate) blank_matches_all: bool,
 }
 
 impl PatternFile<'_> {
@@ -127,7 +129,8 @@ impl PatternFile<'_> {
             while let Some(lines) = reader.next_lines()? {
                 let batch = Vec::from_iter(lines);
                 if are_lines && slip.is_none() {
-                    slip = (line..).zip(&batch).find_map(|(line, it)| slip_in(it, line));
+                    let counts = |(_, it): &(_, &&[u8])| self.blank_matches_all || !it.is_empty();
+                    slip = (line..).zip(&batch).filter(counts).find_map(|(at, it)| slip_in(it, at));
                 }
                 line += batch.len();
                 answer(&batch, &[])?;

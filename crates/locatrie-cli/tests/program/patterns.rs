@@ -41,6 +41,12 @@ fn options_say_how_and_where_a_pattern_matches() {
         ("--glob *.pdf", &[4, 5]),
         ("--glob /doc/Cr?merie*", &[4]),
         ("--glob --basename [!e]*p", &[1]),
+        ("--path-glob *grep", &[0, 1]),
+        ("--path-glob /doc/*.pdf", &[4]),
+        ("--path-glob -i -e /DOC/**/*.{pdf,txt} -e e* --not CRÉ*", &[0, 5]),
+        ("--basename --separator . -x pdf", &[4, 5]),
+        ("--fuzzy 1 -x /bin/gerp", &[]),
+        ("--fuzzy 1 -x --swaps /bin/gerp", &[1]),
         ("-w COX1", &[2]),
         ("-w grep", &[1, 5]),
         ("--basename grep", &[0, 1]),
@@ -141,10 +147,14 @@ fn a_plain_pattern_that_finds_nothing_may_bring_a_hint() {
 fn mistakes_in_patterns_and_flags_are_named() {
     let folder = Folder::with_index(PATHS);
     folder.write("bad.txt", "good\nab(c\n");
-    let cases: [(&str, &[&str]); 12] = [
+    let cases: [(&str, &[&str]); 16] = [
         ("search keys.ltr -E ab(c", &["unclosed group", "character 3", "'(c'"]),
         ("search keys.ltr -E -e x -f bad.txt", &["line 2 of bad.txt", "unclosed group"]),
-        ("search keys.ltr --glob a[b", &["unclosed set", "character 2"]),
+        ("search keys.ltr --glob a[z-b]", &["backwards", "character 3"]),
+        ("search keys.ltr --path-glob {a,b", &["'{a,b'", "unclosed"]),
+        ("search keys.ltr --swaps a", &["--swaps", "--fuzzy"]),
+        ("search keys.ltr --separator : a", &["--separator", "--basename"]),
+        ("search keys.ltr --basename --separator :: a", &["--separator", "one ASCII character"]),
         ("search keys.ltr -E ((a{999}){999}){999}", &["too large", "16 MiB"]),
         ("search keys.ltr --fuzzy 4 a", &["--fuzzy", "0 to 3"]),
         ("search keys.ltr -E --glob a", &["--regex", "--glob"]),
@@ -169,5 +179,49 @@ fn a_blank_line_or_an_outer_space_in_a_pattern_file_brings_a_hint() {
     for command in ["search keys.ltr -f -", "count keys.ltr -f -", "locate keys.ltr -f -"] {
         folder.feed(command, "app\n\n").says(0, &["hint", "blank in line 2"]);
         folder.feed(command, "app\nplum \n").says(0, &["hint", "end of line 2"]);
+    }
+}
+
+#[test]
+fn a_blank_line_brings_no_hint_where_it_matches_only_the_empty_key() {
+    let folder = Folder::with_index("apple\nplum\n");
+    for flag in ["-x", "-w", "--glob", "--path-glob", "--prefixes-of", "-x --fuzzy 1"] {
+        let ended = folder.feed(&format!("search keys.ltr {flag} -f -"), "nope\n\n");
+        assert!(ended.status == Some(1) && !ended.stderr.contains("blank"), "{flag}");
+    }
+    folder.feed("search keys.ltr --prefix -f -", "nope\n\n").says(0, &["blank in line 2"]);
+}
+
+#[test]
+fn options_that_were_likely_misread_bring_a_hint() {
+    let keys =
+        "C:\\docs\\plan.txt\na.c\npaypal.com\npaypa1.com\nsrc/a.c\nsrc/b/c.c\nx/doc/a.pdf\ny.pdf\n";
+    let folder = Folder::with_index(keys);
+    let cases: [(&str, &str, &[&str]); 9] = [
+        ("--glob src/**/*.c", "src/b/c.c\n", &["**", "--path-glob"]),
+        ("--glob *.{c,h}", "", &["{a,b}", "--path-glob"]),
+        ("--path-glob b/*.c", "", &["whole key", "'**/b/*.c'"]),
+        ("--basename -x plan.txt", "", &["--separator"]),
+        ("--basename -x -e plan.txt -e y.pdf", "y.pdf\n", &["--separator"]),
+        ("--path-glob plan.*", "", &["--separator"]),
+        ("--glob *.pdf --not /doc/", "x/doc/a.pdf\ny.pdf\n", &["--not too", "no key", "'*/doc/*'"]),
+        ("--path-glob *.pdf --not /doc/", "x/doc/a.pdf\ny.pdf\n", &["--not too", "'**/doc/**'"]),
+        ("-x --fuzzy 1 paypal.com --not paypal.com", "", &["--not too", "every key", "grep -vxF"]),
+    ];
+    for (words, printed, phrases) in cases {
+        let ended = folder.run(&format!("search keys.ltr {words}"));
+        ended.says(i32::from(printed.is_empty()), phrases);
+        assert_eq!(ended.stdout, printed.as_bytes(), "{words}");
+    }
+    let right = [
+        ("--path-glob src/**/*.c", "src/a.c\nsrc/b/c.c\n"),
+        (r"--basename --separator \ -x plan.txt", "C:\\docs\\plan.txt\n"),
+        (r"--path-glob --separator \ C:\**\*.txt", "C:\\docs\\plan.txt\n"),
+        ("--glob *.pdf --not */doc/*", "y.pdf\n"),
+        ("--path-glob *.pdf --not **/doc/**", "y.pdf\n"),
+    ];
+    for (words, printed) in right {
+        let ended = folder.run(&format!("search keys.ltr {words}"));
+        assert_eq!((&ended.stdout[..], &*ended.stderr), (printed.as_bytes(), ""), "{words}");
     }
 }

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use locatrie::{KeySet, MAGIC, Place, Syntax};
+use locatrie::{KeySet, MAGIC, Place, Query, Syntax};
 
 use super::question::Patterns;
 use super::sequences::SequenceSearch;
@@ -23,7 +23,13 @@ pub(super) fn give(set: &KeySet, source: &Source, patterns: &Patterns, has_match
         (!is_blind).then(|| patterns::other_form_hint(set, patterns.options, all))?
     };
     let mistake = || wanted().take(EXAMINED).find_map(|it| mistake_in(it, source, patterns));
-    other_form()
+    let all = wanted().chain(patterns.not.iter().map(Vec::as_slice));
+    (patterns.syntax == Syntax::Glob)
+        .then(|| all.take(EXAMINED).find_map(meant_as_path_glob))
+        .flatten()
+        .or_else(other_form)
+        .or_else(|| misread_exception(set, patterns, has_match))
+        .or_else(|| other_separator(set, patterns, has_match))
         .or_else(|| (!has_match).then(mistake)?)
         .or_else(|| patterns.file_hint.clone())
         .inspect(|hint| report::hint(hint));
@@ -35,6 +41,66 @@ pub(super) fn give_for_sequences(search: &SequenceSearch, source: &Source) {
         mistake_in(pattern, source, search.patterns).or_else(|| search.hint(pattern))
     });
     hint.inspect(|hint| report::hint(hint));
+}
+
+/// A glob that has what only a path glob gives a meaning. It may match some keys and miss others.
+fn meant_as_path_glob(glob: &[u8]) -> Option<String> {
+    let text = String::from_utf8_lossy(glob);
+    let has_braces = text.match_indices('{').any(|(at, _)| {
+        let inside = text[at..].split_once('}').map(|(inside, _)| inside);
+        !text[..at].ends_with('\\') && inside.is_some_and(|inside| inside.contains(','))
+    });
+    let (sign, meaning) = match text.contains("**") {
+        true => ("**", "any folders or none"),
+        false => has_braces.then_some(("{a,b}", "either"))?,
+    };
+    Some(format!(
+        "--glob gives {sign} no meaning of its own; pass --path-glob for it to mean {meaning}"
+    ))
+}
+
+/// A pattern of `--not` that was read with the options of the others, and so left out nothing or all,
+/// where as plain bytes it would have left out some.
+fn misread_exception(set: &KeySet, patterns: &Patterns, has_match: bool) -> Option<String> {
+    if patterns.are_bare || patterns.is_inverted || patterns.not.is_empty() {
+        return None;
+    }
+    let wanted = patterns.wanted_query().ok()?;
+    let finds =
+        |more: &Query| !set.search_first(&Query::all([wanted.clone(), more.clone()]), 1).is_empty();
+    patterns.not.iter().take(EXAMINED).find_map(|text| {
+        let (as_read, as_bytes) = (patterns.options.build(text).ok()?, Query::contains(text));
+        let outcome = if !has_match && finds(&Query::all([as_read.clone(), !as_bytes.clone()])) {
+            // Only an exception that takes every key is suspect, and not one of several.
+            (!finds(&!as_read)).then_some("every key")?
+        } else {
+            (finds(&as_bytes) && !finds(&as_read)).then_some("no key")?
+        };
+        let text = String::from_utf8_lossy(text);
+        let way_out = match (patterns.syntax, outcome) {
+            (Syntax::Glob, "no key") => format!("try --not '*{text}*'"),
+            (Syntax::PathGlob, "no key") => format!("try --not '**/{}/**'", text.trim_matches('/')),
+            (_, "no key") => "to leave out plain text, pipe the output to `grep -vF`".into(),
+            _ => "to leave out just that key, pipe the output to `grep -vxF`".into(),
+        };
+        Some(format!("the options apply to --not too, so '{text}' left out {outcome}; {way_out}"))
+    })
+}
+
+/// Keys that would match if a backslash ended their folders. That is looked into after a search that
+/// found nothing, and where one of a few keys has a backslash.
+fn other_separator(set: &KeySet, patterns: &Patterns, has_match: bool) -> Option<String> {
+    let has_backslash = |id| set.get(id).is_some_and(|key| key.contains(&b'\\'));
+    let may_be_windows =
+        || [0, set.len() / 2, set.len().saturating_sub(1)].into_iter().any(has_backslash);
+    if !patterns.assumes_slashes || (has_match && !may_be_windows()) {
+        return None;
+    }
+    let other =
+        patterns.query_by(|texts| patterns.options.separator(b'\\').build_any(texts)).ok()?;
+    let missed = Query::all([Query::contains("\\"), other, !patterns.query().ok()?]);
+    (!set.search_first(&missed, 1).is_empty())
+        .then(|| r"some keys match if a backslash ends their folders; pass --separator '\'".into())
 }
 
 /// Why `pattern` may have found nothing.
@@ -67,12 +133,16 @@ fn mistake_in(pattern: &[u8], source: &Source, patterns: &Patterns) -> Option<St
         }
         Syntax::Plain if is_glob => {
             format!(
-                "'{text}' was taken as plain bytes; pass --glob for a glob, or -E for a regular expression"
+                "'{text}' was taken as plain bytes; pass --glob or --path-glob for a glob, or -E for a regular expression"
             )
         }
         Syntax::Glob if sees_whole_keys && !text.starts_with(['*', '/']) => {
             format!("a glob must match the whole key; try '*{text}', or pass --basename")
         }
+        Syntax::PathGlob if text.contains('/') && !text.starts_with("**/") => format!(
+            "a path glob with a / must match the whole key; try '**/{}'",
+            text.trim_start_matches('/')
+        ),
         _ => return None,
     })
 }

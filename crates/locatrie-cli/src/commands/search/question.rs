@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use anyhow::{anyhow, bail};
+use anyhow::{anyhow, bail, ensure};
 use clap::ValueHint;
 use locatrie::{Case, PatternError, Place, Query, QueryOptions, Syntax};
 use locatrie_io::{Need, Separator};
@@ -54,10 +54,16 @@ struct Reading {
     /// Patterns are globs over the whole key; * also matches /
     #[arg(long, group = "syntax")]
     glob: bool,
+    /// Patterns are globs as in ripgrep's -g: * stops at /, **/ is any folders, {a,b} is either
+    #[arg(long, group = "syntax")]
+    path_glob: bool,
     /// Allow up to K edits of characters, at most 3
     #[arg(long, group = "syntax", value_name = "K", value_parser = edits)]
     #[arg(allow_negative_numbers = true)]
     fuzzy: Option<usize>,
+    /// With --fuzzy, count two neighbouring characters that are swapped as one edit
+    #[arg(long)]
+    swaps: bool,
     /// Match only whole words
     #[arg(short, long = "word", alias = "word-regexp", group = "place")]
     word: bool,
@@ -71,11 +77,14 @@ struct Reading {
     #[arg(long, group = "place")]
     suffix: bool,
     /// Match the keys that the pattern starts with
-    #[arg(long, group = "place", conflicts_with_all = ["regex", "glob", "fuzzy"])]
+    #[arg(long, group = "place", conflicts_with_all = ["regex", "glob", "path_glob", "fuzzy"])]
     prefixes_of: bool,
-    /// Look only at what follows a key's last /
+    /// Look only at a key's base name: what follows its last folder
     #[arg(long)]
     basename: bool,
+    /// What ends a folder for --basename and --path-glob [default: /]
+    #[arg(long, value_name = "CHAR", value_parser = separator, allow_hyphen_values = true)]
+    separator: Option<u8>,
     /// Ignore case
     #[arg(short, long, overrides_with = "smart_case")]
     ignore_case: bool,
@@ -89,6 +98,14 @@ struct Reading {
 
 fn edits(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&edits| edits <= 3).ok_or("give the number of edits, from 0 to 3")
+}
+
+fn separator(text: &str) -> Result<u8, &'static str> {
+    if let &[byte] = text.as_bytes() {
+        Ok(byte)
+    } else {
+        Err(r"give one ASCII character, such as '\'")
+    }
 }
 
 /// The patterns of one search, with those of its files read.
@@ -110,6 +127,8 @@ pub(super) struct Patterns {
     pub(super) options: QueryOptions,
     pub(super) syntax: Syntax,
     pub(super) ignores_accents: bool,
+    /// Whether they tell folders apart, and take `/` for that only by default.
+    pub(super) assumes_slashes: bool,
 }
 
 impl Question {
@@ -125,10 +144,11 @@ impl Question {
         // Asking the system for its free memory takes as long as a rare search.
         let (limit, mut held) = (LazyCell::new(|| settings.memory_limit()), 0);
         let mut file_hint = None;
+        let blank_matches_all = !self.files.is_empty() && self.reading.blank_matches_all();
         for path in &self.files {
             let name = file::name_of(path);
             files.push((any.len(), name.clone()));
-            let file = PatternFile { path, separator, is_dialogue: false };
+            let file = PatternFile { path, separator, is_dialogue: false, blank_matches_all };
             let slip = file.read(source, settings, |batch, their_names| {
                 held +=
                     batch.iter().map(|it| PATTERN_BYTES + BYTES_PER_BYTE * it.len()).sum::<usize>();
@@ -156,16 +176,27 @@ impl Question {
             flag_for_text: first_given([
                 (self.reading.word, "-w"),
                 (self.reading.basename, "--basename"),
+                (self.reading.path_glob, "--path-glob"),
                 (self.reading.ignore_accents, "--ignore-accents"),
             ]),
             is_inverted: self.invert_match,
             options: self.reading.options(),
             syntax: self.reading.syntax(),
             ignores_accents: self.reading.ignore_accents,
+            assumes_slashes: self.reading.knows_folders() && self.reading.separator.is_none(),
         })
     }
 
     fn check(&self, source: &Source) -> anyhow::Result<()> {
+        let Reading { swaps, fuzzy, separator, .. } = self.reading;
+        ensure!(
+            !swaps || fuzzy.is_some(),
+            "--swaps changes how --fuzzy counts edits; add --fuzzy 1"
+        );
+        ensure!(
+            separator.is_none() || self.reading.knows_folders(),
+            "--separator says what ends a folder for --basename or --path-glob; add one of them"
+        );
         let on_line = [&self.patterns, &self.alternatives, &self.not];
         if on_line.iter().all(|patterns| patterns.is_empty()) && self.files.is_empty() {
             return Err(source.lacks_pattern("search"));
@@ -182,10 +213,20 @@ impl Question {
 }
 
 impl Reading {
+    fn knows_folders(&self) -> bool {
+        self.basename || self.path_glob
+    }
+
+    /// Whether the empty pattern matches every key, and not just the empty or short ones.
+    fn blank_matches_all(&self) -> bool {
+        self.options().build("").is_ok_and(|query| query.is_match("long_word"))
+    }
+
     fn syntax(&self) -> Syntax {
         match self {
             Self { regex: true, .. } => Syntax::Regex,
             Self { glob: true, .. } => Syntax::Glob,
+            Self { path_glob: true, .. } => Syntax::PathGlob,
             Self { fuzzy: Some(edits), .. } => Syntax::Fuzzy(*edits),
             Self { prefixes_of: true, .. } => Syntax::PrefixesOf,
             _ => Syntax::Plain,
@@ -206,7 +247,8 @@ impl Reading {
             _ => Case::Sensitive,
         };
         let options = QueryOptions::new().syntax(self.syntax()).place(place).case(case);
-        options.basename(self.basename).ignore_accents(self.ignore_accents)
+        let options = self.separator.into_iter().fold(options, QueryOptions::separator);
+        options.basename(self.basename).ignore_accents(self.ignore_accents).swaps(self.swaps)
     }
 }
 
@@ -216,7 +258,7 @@ impl Patterns {
         let (Some(any), Some(&(typed, _))) = (&mut self.any, self.files.first()) else {
             return Ok(());
         };
-        if matches!(self.syntax, Syntax::Regex | Syntax::Glob) {
+        if matches!(self.syntax, Syntax::Regex | Syntax::Glob | Syntax::PathGlob) {
             return Ok(());
         }
         self.names.resize(any.len(), Vec::new());
@@ -242,6 +284,12 @@ impl Patterns {
 
     pub(super) fn query(&self) -> anyhow::Result<Query> {
         self.query_by(|patterns| self.options.build_any(patterns))
+    }
+
+    /// The query of the patterns that are wanted, without `--not` and `-v`.
+    pub(super) fn wanted_query(&self) -> Result<Query, PatternError> {
+        let groups = self.all.chunks(1).chain(self.any.as_deref());
+        groups.map(|any| self.options.build_any(any)).collect::<Result<Vec<_>, _>>().map(Query::all)
     }
 
     /// The whole query, where `compile` makes that for any of several patterns.
@@ -275,8 +323,10 @@ impl Patterns {
             (Some(_), Syntax::Regex) => {
                 r"; put \ before a character that stands for itself, or drop -E"
             }
-            (Some(_), _) => r"; put \ before a character that stands for itself, or drop --glob",
-            (None, _) => "",
+            (Some(_), Syntax::Glob) => {
+                r"; put \ before a character that stands for itself, or drop --glob"
+            }
+            _ => "",
         };
         anyhow!("{}{error}{way_out}", line.unwrap_or_default())
     }
