@@ -3,7 +3,7 @@
 //! What the planner of the keys can answer goes to it whole, so that it starts with the rarest term.
 //! Other motifs each give their records, and those lists are intersected or complemented.
 
-use locatrie::Query;
+use locatrie::{Plan, Query};
 
 use crate::query::Term;
 use crate::{MotifError, Positions, Record, SequenceQuery, SequenceSet};
@@ -26,6 +26,7 @@ pub struct RecordMatches {
     set: SequenceSet,
     query: SequenceQuery,
     indices: Vec<usize>,
+    plan: Option<Plan>,
 }
 
 impl RecordMatches {
@@ -54,6 +55,12 @@ impl RecordMatches {
         &self.set
     }
 
+    /// The steps that the search took among the distinct sequences. It has none if it followed the
+    /// spellings of motifs, as it does for strands, codes, mismatches or hundreds of motifs.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.plan.as_ref()
+    }
+
     /// Keeps only the first `len` records.
     pub fn truncate(&mut self, len: usize) {
         self.indices.truncate(len);
@@ -75,8 +82,11 @@ impl SequenceSet {
     /// # Errors
     /// If a motif's options do not fit its letters or these sequences.
     pub fn search(&self, query: &SequenceQuery) -> Result<RecordMatches, MotifError> {
-        let indices = self.select(query)?;
-        Ok(RecordMatches { set: self.clone(), query: query.clone(), indices })
+        let (indices, plan) = match query.on_keys().map(|it| self.map.search_with_plan(&it, None)) {
+            Some((keys, plan)) => (self.records_of_all(keys.ids()), Some(plan)),
+            None => (self.select(query)?, None),
+        };
+        Ok(RecordMatches { set: self.clone(), query: query.clone(), indices, plan })
     }
 
     /// Whether `query` holds for any record. It stops at the first where it can.
@@ -133,10 +143,7 @@ impl SequenceSet {
     /// The indices of the records for which `query` holds, in order.
     fn select(&self, query: &SequenceQuery) -> Result<Vec<usize>, MotifError> {
         if let Some(query) = query.on_keys() {
-            let keys = self.map.search(&query).ids();
-            let mut records = Vec::from_iter(keys.flat_map(|key| self.records_of(key)));
-            records.sort_unstable();
-            return Ok(records);
+            return Ok(self.records_of_all(self.map.search(&query).ids()));
         }
         match &*query.0 {
             Term::Motifs(motifs) => {

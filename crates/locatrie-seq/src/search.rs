@@ -70,15 +70,22 @@ impl SequenceSet {
     /// Those of [`occurrences`](Self::occurrences), for the first motif that has one.
     pub fn records_with(&self, motifs: &[Motif]) -> Result<Vec<usize>, MotifError> {
         let mut keys = self.in_shares(motifs, |motifs| {
-            let mut keys = std::collections::HashSet::new();
-            self.for_each_place(motifs, |_, key, _| _ = keys.insert(key));
+            let (mut keys, mut last) = (std::collections::HashSet::new(), None);
+            self.for_each_place(motifs, |_, key, _| {
+                keys.extend(last.replace(key).is_none_or(|it| it != key).then_some(key))
+            });
             Vec::from_iter(keys)
         })?;
         keys.sort_unstable();
         keys.dedup();
+        Ok(self.records_of_all(keys))
+    }
+
+    /// The indices of the records that have any of these distinct `keys`, in order.
+    pub(crate) fn records_of_all(&self, keys: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let mut records = Vec::from_iter(keys.into_iter().flat_map(|key| self.records_of(key)));
         records.sort_unstable();
-        Ok(records)
+        records
     }
 
     /// [`occurrences`](Self::occurrences) of each motif, interleaved and on all threads.
@@ -104,9 +111,12 @@ impl SequenceSet {
     /// Those of [`occurrences`](Self::occurrences), for the first motif that has one.
     pub fn count_batch(&self, motifs: &[Motif]) -> Result<Vec<usize>, MotifError> {
         self.in_shares(motifs, |motifs| {
-            let mut counts = vec![0; motifs.len()];
+            // A scan gives the places of one key after another, so its records are counted once.
+            let (mut counts, mut last) = (vec![0; motifs.len()], None);
             self.for_each_place(motifs, |probe, key, _| {
-                counts[probe.motif] += self.records_of(key).len();
+                last.take_if(|&mut (other, _)| other != key);
+                counts[probe.motif] +=
+                    last.get_or_insert_with(|| (key, self.records_of(key).len())).1;
             });
             counts
         })

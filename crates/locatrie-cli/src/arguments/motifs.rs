@@ -35,17 +35,24 @@ impl Motifs {
         question: impl FnOnce(&[Motif]) -> Result<T, MotifError>,
     ) -> anyhow::Result<T> {
         let patterns = || patterns.iter().map(AsRef::as_ref);
-        question(&Vec::from_iter(patterns().map(|it| self.motif(it)))).map_err(
-            |error| match error {
-                MotifError::NoNucleotide(letter) => {
-                    let has_it = |it: &&[u8]| it.to_ascii_uppercase().contains(&letter);
-                    let pattern =
-                        String::from_utf8_lossy(patterns().find(has_it).unwrap_or_default());
-                    anyhow!("cannot search for {pattern}: {error}")
-                }
-                _ => anyhow!("{error}; drop --both-strands and --iupac"),
-            },
-        )
+        let motifs = Vec::from_iter(patterns().map(|it| self.motif(it)));
+        question(&motifs).map_err(|error| Self::explain(error, patterns()))
+    }
+
+    /// `error`, with the one of `patterns` that caused it or with the way out.
+    pub(crate) fn explain<'a>(
+        error: MotifError,
+        mut patterns: impl Iterator<Item = &'a [u8]>,
+    ) -> anyhow::Error {
+        match error {
+            MotifError::NoNucleotide(letter) => {
+                let pattern = patterns.find(|it| it.to_ascii_uppercase().contains(&letter));
+                let pattern = String::from_utf8_lossy(pattern.unwrap_or_default());
+                anyhow!("cannot search for {pattern}: {error}")
+            }
+            MotifError::Protein => anyhow!("{error}; drop --both-strands and --iupac"),
+            _ => error.into(),
+        }
     }
 
     /// The first of these flags that was given.

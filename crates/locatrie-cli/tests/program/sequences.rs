@@ -28,6 +28,79 @@ fn the_reverse_strand_is_searched_on_request() {
 }
 
 #[test]
+fn a_pattern_and_its_reverse_complement_find_the_same_records_of_dna_and_rna() {
+    let folder = Folder::with_index(">dna\nGGGTTCACCC\n>rna\nGGGUUCACCC\n>other\nCCCCCCCC\n");
+    for pattern in ["TGAA", "TTCA", "UUCA", "ugaa"] {
+        let run =
+            |words: &str| folder.run(&format!("{words} --both-strands").replace('P', pattern));
+        for flags in ["P", "P --iupac", "P --mismatches 1", "-e P -e ATATA", "P GGG", "-v --not P"]
+        {
+            run(&format!("search keys.ltr {flags}")).prints("dna\nrna\n");
+        }
+        run("search keys.ltr CCC --not P").prints("other\n");
+        run("count keys.ltr P").prints("2\n");
+    }
+    let bed = "dna\t3\t7\tTTCA\t0\t+\nrna\t3\t7\tTTCA\t0\t+\n";
+    folder.run("search keys.ltr TTCA TTCA --both-strands --positions").prints(bed);
+}
+
+#[test]
+fn an_expression_gives_each_gap_once() {
+    let folder = Folder::with_index(">g\nACGTNNNNACGTNNA\n");
+    folder
+        .run("search keys.ltr -E --positions N+")
+        .prints("g\t4\t8\tN+\t0\t+\ng\t12\t14\tN+\t0\t+\n");
+    let overlapping = [4, 5, 6, 12].map(|start| format!("g\t{start}\t{}\tNN\t0\t+\n", start + 2));
+    for syntax in ["-E", "-F"] {
+        folder
+            .run(&format!("search keys.ltr {syntax} --positions NN"))
+            .prints(overlapping.concat());
+    }
+    folder.run("search keys.ltr -E --suffix --positions n+a").prints("g\t12\t15\tn+a\t0\t+\n");
+}
+
+#[test]
+fn a_pattern_that_is_in_a_header_gets_a_hint() {
+    let many = String::from_iter((0..1100).map(|number| format!(">r{number}\nACGT\n")));
+    let folder =
+        Folder::with_index(format!(">a mRNA\nGATTACA\n{many}>gi|7|z E. coli Plasmid\nCC\n"));
+    for words in [
+        "plasmid",
+        "gi|7",
+        "-E plas.*d",
+        "--glob *coli*",
+        "--fuzzy 1 plazmid",
+        "--prefix gi",
+        "GAT coli",
+    ] {
+        folder
+            .run(&format!("search keys.ltr {words}"))
+            .says(1, &["hint", "in the header of gi|7|z"]);
+    }
+    folder.run("search keys.ltr mRNA").says(1, &["hint", "in the header of a,"]);
+    folder.run("search keys.ltr r17").says(1, &["hint", "record's name"]);
+    for words in ["phage", "A GGGGG", "-x coli"] {
+        assert_eq!(folder.run(&format!("search keys.ltr {words}")).stderr, "");
+    }
+    let protein = ">p EGFR receptor\nGIVEQCCTSICSLYQLENYCN\n";
+    for pattern in ["EGFR", "receptor"] {
+        folder.feed(&format!("search - {pattern}"), protein).says(1, &["in the header of p,"]);
+    }
+}
+
+#[test]
+fn a_name_that_is_also_a_region_gets_a_warning_with_both_spellings() {
+    let folder = Folder::with_index(">c1\nACGT\n>c1:2-3\nGG\n>c1:4\nAA\n>c1:x\nTT\n>d:1-2\nCC\n");
+    let get = |regions| folder.run(&format!("get keys.ltr {regions}"));
+    let ambiguous = get("c1:2-3");
+    ambiguous.says(0, &["warning", "{c1:2-3}", "{c1}:2-3"]);
+    assert_eq!(ambiguous.stdout, b">c1:2-3\nGG\n");
+    get("c1:4").says(0, &["{c1:4}", "{c1}:4"]);
+    get("{c1:2-3} {c1}:2-3").prints(">{c1:2-3}\nGG\n>{c1}:2-3\nCG\n");
+    get("c1:x d:1-2 c1:2-3:1-1").prints(">c1:x\nTT\n>d:1-2\nCC\n>c1:2-3:1-1\nG\n");
+}
+
+#[test]
 fn ambiguity_codes_and_mismatches_are_allowed_on_request() {
     let folder = Folder::with_index(">s\nGATTACA\n");
     folder.run("search keys.ltr GATWACA").says(1, &["hint", "--iupac"]);
@@ -44,8 +117,8 @@ fn ambiguity_codes_and_mismatches_are_allowed_on_request() {
 #[test]
 fn patterns_combine_as_they_do_for_keys() {
     let folder = Folder::with_index(FOUR);
-    // The second goes the way of motifs.
-    for flag in ["", "--mismatches 0"] {
+    // The last goes the way of motifs.
+    for flag in ["", "--mismatches 0", "--iupac"] {
         let search = |words| folder.run(&format!("search keys.ltr {flag} {words}"));
         search("TTAC gg").prints("c:1\n");
         search("-e TAAT -e AGG --ids").prints("1\tr\n3\tc:1\n");

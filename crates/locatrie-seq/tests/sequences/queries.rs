@@ -99,7 +99,9 @@ fn many_motifs_and_empty_ones_hold_for_the_same_records_as_few() {
         let with = |letters| {
             let motifs =
                 std::iter::repeat_n(Motif::new("GGG"), copies).chain([Motif::new(letters)]);
-            set.search(&SequenceQuery::any_motif(motifs)).unwrap().indices().to_vec()
+            let found = set.search(&SequenceQuery::any_motif(motifs)).unwrap();
+            assert_eq!(found.plan().is_some(), copies == 1);
+            found.indices().to_vec()
         };
         assert_eq!([with("cc"), with("")], [vec![2], vec![0, 1, 2]]);
     }

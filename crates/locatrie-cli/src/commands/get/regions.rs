@@ -15,7 +15,12 @@ pub(super) fn find<'a>(
 ) -> anyhow::Result<Vec<Region<'a>>> {
     let shown = String::from_utf8_lossy(word);
     // A name may have a colon itself, so the whole word is tried first.
-    let (name, range) = if set.named(word).len() > 0 { (word, None) } else { split(word) };
+    let (name, range) = if set.named(word).len() > 0 {
+        warn_if_region(set, word);
+        (word, None)
+    } else {
+        split(word)
+    };
     let records = set.named(name);
     if records.len() == 0 {
         bail!(
@@ -39,6 +44,20 @@ pub(super) fn find<'a>(
         Region { title: Some(word), record, positions }
     });
     Ok(regions.collect())
+}
+
+/// Warns if `word`, which is the name of a record, is a region of another one as well.
+fn warn_if_region(set: &SequenceSet, word: &[u8]) {
+    if let (name, Some(range)) = split(word)
+        && bounds(range).is_some()
+        && set.named(name).len() > 0
+    {
+        let [word, name, range] = [word, name, range].map(String::from_utf8_lossy);
+        report::warning(format_args!(
+            "{word} was taken as the name of a record, but is a region of {name} too; write \
+             {{{word}}} for the record, or {{{name}}}:{range} for the region"
+        ));
+    }
 }
 
 /// The name and what follows its colon. Braces around a name settle where it ends.

@@ -38,7 +38,7 @@ pub(super) fn give(set: &KeySet, source: &Source, patterns: &Patterns, has_match
 /// Gives at most one hint, after a search that found nothing.
 pub(super) fn give_for_sequences(search: &SequenceSearch, source: &Source) {
     let hint = search.patterns.named().take(EXAMINED).find_map(|(_, pattern)| {
-        mistake_in(pattern, source, search.patterns).or_else(|| search.hint(pattern))
+        search.hint(pattern).or_else(|| mistake_in(pattern, source, search.patterns))
     });
     hint.inspect(|hint| report::hint(hint));
 }
@@ -96,8 +96,9 @@ fn other_separator(set: &KeySet, patterns: &Patterns, has_match: bool) -> Option
     if !patterns.assumes_slashes || (has_match && !may_be_windows()) {
         return None;
     }
-    let other =
-        patterns.query_by(|texts| patterns.options.separator(b'\\').build_any(texts)).ok()?;
+    let other = patterns
+        .query_by(|texts| patterns.options.separator(b'\\').build_any(texts), locatrie::Query::all)
+        .ok()?;
     let missed = Query::all([Query::contains("\\"), other, !patterns.query().ok()?]);
     (!set.search_first(&missed, 1).is_empty())
         .then(|| r"some keys match if a backslash ends their folders; pass --separator '\'".into())

@@ -283,7 +283,7 @@ impl Patterns {
     }
 
     pub(super) fn query(&self) -> anyhow::Result<Query> {
-        self.query_by(|patterns| self.options.build_any(patterns))
+        self.query_by(|patterns| self.options.build_any(patterns), Query::all)
     }
 
     /// The query of the patterns that are wanted, without `--not` and `-v`.
@@ -292,11 +292,12 @@ impl Patterns {
         groups.map(|any| self.options.build_any(any)).collect::<Result<Vec<_>, _>>().map(Query::all)
     }
 
-    /// The whole query, where `compile` makes that for any of several patterns.
-    pub(super) fn query_by(
+    /// The whole query, where `compile` makes that for any of several patterns, and `all` joins those.
+    pub(super) fn query_by<Q: std::ops::Not<Output = Q>>(
         &self,
-        compile: impl Fn(&[Vec<u8>]) -> Result<Query, PatternError>,
-    ) -> anyhow::Result<Query> {
+        compile: impl Fn(&[Vec<u8>]) -> Result<Q, PatternError>,
+        all: fn(Vec<Q>) -> Q,
+    ) -> anyhow::Result<Q> {
         let any_of = |patterns: &[Vec<u8>], files| {
             compile(patterns).map_err(|error| self.explain(&error, files))
         };
@@ -310,7 +311,7 @@ impl Patterns {
         if !self.not.is_empty() {
             parts.push(!any_of(&self.not, &[])?);
         }
-        Ok(if self.is_inverted { !Query::all(parts) } else { Query::all(parts) })
+        Ok(if self.is_inverted { !all(parts) } else { all(parts) })
     }
 
     /// Names the line of a bad pattern that came from one of `files`.
