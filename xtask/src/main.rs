@@ -80,3 +80,26 @@ fn run_large_tests(filter: Option<String>) -> Result<()> {
 pub(crate) fn workspace_root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the workspace")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_task_that_the_pages_show_is_well_formed() {
+        let pages = ["README.md", "docs/architecture.md", "docs/benchmarks.md"]
+            .map(|it| workspace_root().join(it));
+        let suites = std::fs::read_dir(workspace_root().join("docs/benchmarks")).unwrap();
+        let mut count = 0;
+        for path in pages.into_iter().chain(suites.map(|entry| entry.unwrap().path())) {
+            for rest in std::fs::read_to_string(&path).unwrap().split("cargo xtask ").skip(1) {
+                let words = rest.split(['`', '#', '\n']).next().unwrap().split_whitespace();
+                let parsed = Task::try_parse_from(["xtask"].into_iter().chain(words));
+                let fault = parsed.err().filter(clap::Error::use_stderr);
+                assert!(fault.is_none(), "{}: {}", path.display(), fault.unwrap());
+                count += 1;
+            }
+        }
+        assert!(count > 20);
+    }
+}
