@@ -12,6 +12,9 @@ pub trait Dictionary {
     /// Whether it has `id` and `get`.
     const HAS_IDS: bool = true;
 
+    /// Whether it has `near`.
+    const HAS_NEAR: bool = true;
+
     /// Whether `key` is in the set.
     fn contains(&self, key: &[u8]) -> bool;
 
@@ -21,8 +24,10 @@ pub trait Dictionary {
     /// Leaves the key with this `id` in `key`, which still holds the one before.
     fn get(&self, id: usize, key: &mut Vec<u8>);
 
-    /// How many keys are within two edits of `word`.
-    fn near(&self, word: &str) -> usize;
+    /// How many keys are within two edits of `word`, if it [has](Self::HAS_NEAR) such a search.
+    fn near(&self, _word: &str) -> usize {
+        0
+    }
 
     /// Shows every key to `visit`.
     fn for_each(&self, visit: impl FnMut(&[u8]));
@@ -39,7 +44,9 @@ pub fn serve_dictionary<D: Dictionary>(facts: Facts, set: &D) -> Result<()> {
         Some(match request.operation.as_str() {
             "contains" => each_key(request, |key| set.contains(key).into()),
             "id" if D::HAS_IDS => each_key(request, |key| set.id(key).unwrap_or(usize::MAX)),
-            "near" => each_key(request, |key| set.near(&String::from_utf8_lossy(key))),
+            "near" if D::HAS_NEAR => {
+                each_key(request, |key| set.near(&String::from_utf8_lossy(key)))
+            }
             "get" if D::HAS_IDS => get(request, set, length),
             "get-checked" if D::HAS_IDS => get(request, set, hash),
             "iterate" => iterate(set, length),

@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use rand::RngExt;
 
+use super::letters::Letters;
 use super::list::List;
 use super::worker::Queries;
 
@@ -40,13 +41,12 @@ impl<'a> Census<'a> {
         ((u128::from(hash) * self.counts.len() as u128) >> 64) as usize
     }
 
-    /// The pieces that occur so many `times`, if there are any.
-    pub(super) fn pool(&self, times: RangeInclusive<u8>) -> Option<Pool<'a>> {
+    /// The pieces that occur so many `times` and have only these `letters`, if there are any.
+    pub(super) fn pool(&self, times: RangeInclusive<u8>, letters: Letters) -> Option<Pool<'a>> {
         let text = &self.list.text;
         let pieces = text.windows(self.width).step_by(text.len().div_ceil(PLACES));
-        let wanted = |piece: &&[u8]| {
-            times.contains(&self.counts[self.slot(piece)]) && self.list.is_pattern(piece)
-        };
+        let wanted =
+            |piece: &&[u8]| times.contains(&self.counts[self.slot(piece)]) && letters.spell(piece);
         let pieces = Vec::from_iter(pieces.filter(wanted));
         (!pieces.is_empty()).then_some(Pool(pieces))
     }
@@ -70,7 +70,7 @@ mod tests {
     fn a_pool_has_only_pieces_of_keys_that_are_as_rare_as_asked() {
         let list = List { name: "".into(), path: "".into(), text: b"aaaaaaab\nab\nxy\n".into() };
         let census = Census::of(&list, 2);
-        assert_eq!(census.pool(1..=3).unwrap().0, [b"ab", b"ab", b"xy"]);
-        assert!(census.pool(50..=100).is_none());
+        assert_eq!(census.pool(1..=3, Letters::Any).unwrap().0, [b"ab", b"ab", b"xy"]);
+        assert!(census.pool(50..=100, Letters::Any).is_none());
     }
 }

@@ -5,6 +5,7 @@ use rand::rngs::Xoshiro256PlusPlus as Rng;
 
 use super::Suite;
 use super::frequency::Census;
+use super::letters::Letters;
 use super::list::{Found, List, Source, Tally};
 use super::record::Unit;
 use super::session::{Session, median};
@@ -15,12 +16,13 @@ use crate::synthetic::seeded;
 /// The limit of locate: the same ids, copied from a plain array.
 pub(super) const ARRAY: &str = "array";
 
-const INDEX: [&str; 11] = [
+const INDEX: [&str; 12] = [
     "compact",
     "intervals",
     "anchors",
     "sampled",
     "sampled-1",
+    "dictionary",
     "genedex",
     "genedex-fast",
     "genedex-small",
@@ -112,6 +114,7 @@ pub(super) fn record_builds(
 /// The patterns of one list.
 pub(super) struct Patterns<'a> {
     list: &'a List,
+    letters: Letters,
     count_width: usize,
     locate_width: usize,
 }
@@ -120,7 +123,10 @@ impl<'a> Patterns<'a> {
     pub(super) fn of(list: &'a List) -> Self {
         let mean = list.mean_len();
         let (count, locate) = if mean < 32 { (8, 4) } else { (32, 8) };
-        Self { list, count_width: mean.min(count), locate_width: mean.min(locate) }
+        let letters = Letters::of(&list.text);
+        let [count_width, locate_width] =
+            [count, locate].map(|it| letters.width(&list.text, mean.min(it)));
+        Self { list, letters, count_width, locate_width }
     }
 
     /// Records the times of count, one pattern at a time and in a batch.
@@ -154,7 +160,7 @@ impl<'a> Patterns<'a> {
                 continue;
             }
             let census = census.get_or_insert_with(|| Census::of(self.list, self.count_width));
-            let Some(pool) = census.pool(times) else { continue };
+            let Some(pool) = census.pool(times, self.letters) else { continue };
             let draw = |count, rng: &mut Rng| pool.draw(count, rng);
             let paces =
                 self.rounds(session, "whole-locate", workers, session.size(1 << 15), draw)?;
@@ -181,7 +187,7 @@ impl<'a> Patterns<'a> {
             _ => (self.count_width, session.size(1 << 18)),
         };
         self.rounds(session, operation, workers, most, |count, rng| {
-            self.list.patterns(width, count, rng)
+            self.list.patterns_of(self.letters, width, count, rng)
         })
     }
 

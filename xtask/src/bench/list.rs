@@ -7,6 +7,7 @@ use std::{fs, iter};
 use anyhow::{Context, Result, ensure};
 use rand::RngExt;
 
+use super::letters::Letters;
 use super::session::Session;
 use super::worker::Queries;
 use crate::corpus::{self, BACTERIA, DEBIAN};
@@ -148,23 +149,24 @@ impl List {
         self.text.len() / self.keys().count() - 1
     }
 
-    /// Whether a piece of the text lies within a key. Indexes of DNA do not search for the codes of
-    /// uncertain letters, so on real genomes it must have none.
-    pub(super) fn is_pattern(&self, piece: &[u8]) -> bool {
-        if self.name == BACTERIA {
-            piece.iter().all(|letter| b"ACGT".contains(letter))
-        } else {
-            !piece.contains(&b'\n')
-        }
-    }
-
     /// `count` patterns of `width` bytes that start at uniformly random bytes and lie within a
     /// key. Some key must be that long.
     pub(super) fn patterns(&self, width: usize, count: usize, rng: &mut impl RngExt) -> Queries {
+        self.patterns_of(Letters::Any, width, count, rng)
+    }
+
+    /// Those [`patterns`](Self::patterns) that have only these `letters`. There must be some.
+    pub(super) fn patterns_of(
+        &self,
+        letters: Letters,
+        width: usize,
+        count: usize,
+        rng: &mut impl RngExt,
+    ) -> Queries {
         let starts = iter::repeat_with(|| rng.random_range(0..self.text.len() - width));
         let windows = starts.map(|start| &self.text[start..start + width]);
         let mut bytes = Vec::with_capacity(count * width);
-        let patterns = windows.filter(|window| self.is_pattern(window)).take(count);
+        let patterns = windows.filter(|window| letters.spell(window)).take(count);
         patterns.for_each(|pattern| bytes.extend_from_slice(pattern));
         Queries { width, bytes }
     }

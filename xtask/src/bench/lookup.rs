@@ -13,7 +13,8 @@ use super::worker::{Outcome, Queries, Worker};
 use crate::corpus::DEBIAN;
 use crate::synthetic::seeded;
 
-const SYSTEMS: [&str; 6] = ["compact", "intervals", "fst", "fst-map", "marisa", "marisa-fast"];
+const SYSTEMS: [&str; 7] =
+    ["compact", "intervals", "dictionary", "fst", "fst-map", "marisa", "marisa-fast"];
 
 /// Each metric, and what makes its requests.
 const METRICS: [(&str, Draw); 5] =

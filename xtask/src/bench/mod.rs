@@ -7,6 +7,7 @@ mod build;
 mod frequency;
 mod growth;
 mod index;
+mod letters;
 mod list;
 mod lookup;
 mod page;

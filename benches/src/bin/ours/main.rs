@@ -17,6 +17,7 @@ fn main() -> Result<()> {
     let job = Job::from_args()?;
     match (job.suite.as_str(), job.system.as_str()) {
         ("index", "array") => indexes::array(&job),
+        ("index" | "lookup", "dictionary") => lookups::dictionary(&job),
         ("index", _) => indexes::key_set(&job),
         ("records", _) => records::sequence_set(&job),
         ("lookup", _) => lookups::key_set(&job),

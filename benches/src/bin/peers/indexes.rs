@@ -40,9 +40,11 @@ pub(crate) fn genedex<R: TextWithRankSupport<i32>>(list: &[u8]) -> Result<()> {
     // The first search steps come from a table with at most 4⁸ entries, as in its default for DNA.
     // On large alphabets that is depth 2, where its default depth would take tens of gigabytes.
     let only = |letters: &[u8]| symbols.iter().all(|symbol| letters.contains(symbol));
+    // By the same rule xtask draws patterns of the four bases, since no other can be searched for then.
+    let has_bases = 100 * list.iter().filter(|byte| b"ACGT".contains(byte)).count() >= list.len();
     let (texts, alphabet) = if only(b"ACGT") {
         (keys(list).collect(), alphabet::ascii_dna())
-    } else if only(b"ACGTNRYKMSWBDHV") {
+    } else if only(b"ACGTNRYKMSWBDHV") && has_bases {
         (keys(list).collect(), alphabet::ascii_dna_iupac_as_dna_with_n())
     } else {
         (vec![list], Alphabet::from_io_symbols(symbols.iter().chain(b"\n"), 1))
