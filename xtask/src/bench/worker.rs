@@ -64,7 +64,8 @@ impl Program {
         let mut build = cargo("build");
         build.arg("--release");
         // This variable overrides every other source of flags, so ours is portable on any machine.
-        build.env("CARGO_ENCODED_RUSTFLAGS", "");
+        // It repeats the one of `.cargo/config.toml`, which changes only the names in a profile.
+        build.env("CARGO_ENCODED_RUSTFLAGS", "-C\x1fsymbol-mangling-version=v0");
         match self {
             Self::Locatrie => build.args(["--package=locatrie-cli", "--bin=locatrie"]),
             Self::Ours => build.args(["--package=locatrie-benches", "--bin=ours"]),
