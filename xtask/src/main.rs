@@ -4,6 +4,8 @@
 //! as their users do.
 
 mod bench;
+#[cfg(test)]
+mod borders;
 mod check_corpora;
 mod check_scale;
 mod contents;
