@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use locatrie_bits::{Access, BitBuffer, BitVector, Cpu, PackedInts, Select};
+use locatrie_bits::{Access, BitBuffer, BitVector, PackedInts, Select};
 
-use crate::links::Links;
+use crate::links::View;
 use crate::sort::Id;
 use crate::{Symbol, parallel};
 
@@ -55,25 +55,18 @@ pub(crate) struct Blocks<S> {
 }
 
 impl<S: Symbol> Blocks<S> {
-    pub(crate) fn new<I: Id + Sync>(tree: &Links<S>, order: &[I], sigma: usize) -> Self {
-        let tasks = order.len().div_ceil(TASK_NODES);
-        let found = (0..tasks).step_by(WAVE_TASKS).flat_map(|first| {
-            parallel::map_each((first..tasks.min(first + WAVE_TASKS)).collect(), |task| {
-                scan(tree, order, task * TASK_NODES..order.len().min((task + 1) * TASK_NODES))
-            })
-        });
+    pub(crate) fn new<I: Id + Sync>(tree: View, order: &[I]) -> Self {
         let mut starts = BitBuffer::zeros(order.len());
         let mut sets = LabelSets::new();
         // Most blocks have no label or one, and those sets are found without hashing.
-        let mut small = vec![usize::MAX; sigma + 1];
+        let mut small = vec![usize::MAX; tree.none() + 1];
         let mut large = HashMap::<Box<[S]>, usize>::new();
         let mut previous = usize::MAX;
-        let ids = found.flat_map(|(firsts, lists)| {
-            let mut ids = Vec::with_capacity(firsts.len());
-            for (list, first) in firsts.into_iter().enumerate() {
-                let codes = lists.get(list);
+        let ids = scans(tree, order).flat_map(|scan: Scan<S>| {
+            let mut ids = Vec::with_capacity(scan.firsts.len());
+            scan.for_each(|nodes, codes| {
                 let id = if codes.len() <= 1 {
-                    let id = &mut small[codes.first().map_or(sigma, |code| code.index())];
+                    let id = &mut small[codes.first().map_or(tree.none(), |code| code.index())];
                     if *id == usize::MAX {
                         *id = sets.push(codes.iter().copied());
                     }
@@ -83,12 +76,11 @@ impl<S: Symbol> Blocks<S> {
                 } else {
                     *large.entry(codes.into()).or_insert(sets.push(codes.iter().copied()))
                 };
-                // A task's first block may only continue the last one of the task before.
                 if std::mem::replace(&mut previous, id) != id {
-                    starts.set(first, true);
+                    starts.set(nodes.start, true);
                     ids.push(id);
                 }
-            }
+            });
             ids
         });
         let set_of_block = PackedInts::with_width(PackedInts::width_for(order.len()), ids);
@@ -113,28 +105,60 @@ pub(crate) fn ranges<B: Select + Clone>(
     })
 }
 
-/// The first node and the labels of each block of `order[range]`.
-fn scan<S: Symbol, I: Id>(
-    tree: &Links<S>,
+/// The labels of consecutive nodes in co-lex order, in stretches that may be shorter than blocks.
+pub(crate) struct Scan<S> {
+    /// The first rank of each stretch with its [only label](View::only_label), and then the end.
+    firsts: Vec<(usize, usize)>,
+    /// The labels of those that have several.
+    forks: LabelSets<S>,
+    none: usize,
+}
+
+/// The scans of all of `order`, which are made a wave at a time on all threads.
+pub(crate) fn scans<S: Symbol, I: Id + Sync>(
+    tree: View,
     order: &[I],
-    range: Range<usize>,
-) -> (Vec<usize>, LabelSets<S>) {
-    let (mut firsts, mut lists) = (Vec::new(), LabelSets::new());
-    let (mut codes, mut previous) = (Vec::new(), Vec::new());
-    Cpu::dispatch(
-        #[inline(always)]
-        |_| {
-            for colex in range {
-                tree.prefetch(|k| order.get(colex + k).map_or(0, |node| node.as_()));
-                codes.clear();
-                tree.for_each_child(order[colex].as_(), |code, _| codes.push(code));
-                if firsts.is_empty() || !codes.iter().eq(&previous) {
-                    firsts.push(colex);
-                    lists.push(codes.iter().copied());
-                    std::mem::swap(&mut codes, &mut previous);
-                }
-            }
-        },
-    );
-    (firsts, lists)
+) -> impl Iterator<Item = Scan<S>> {
+    let tasks = order.len().div_ceil(TASK_NODES);
+    (0..tasks).step_by(WAVE_TASKS).flat_map(move |first| {
+        parallel::map_each((first..tasks.min(first + WAVE_TASKS)).collect(), |task| {
+            Scan::new(tree, order, task * TASK_NODES..order.len().min((task + 1) * TASK_NODES))
+        })
+    })
+}
+
+impl<S: Symbol> Scan<S> {
+    fn new<I: Id>(tree: View, order: &[I], range: Range<usize>) -> Self {
+        let (mut firsts, mut count, mut previous) = (vec![(0, 0); range.len() + 1], 0, usize::MAX);
+        let none = tree.none();
+        for colex in range.clone() {
+            tree.prefetch(|k| order.get(colex + k).map_or(0, |node| node.as_()));
+            let label = tree.only_label(order[colex].as_());
+            firsts[count] = (colex, label);
+            count +=
+                usize::from((std::mem::replace(&mut previous, label) != label) | (label > none));
+        }
+        firsts[count] = (range.end, none);
+        firsts.truncate(count + 1);
+        let mut forks = LabelSets::new();
+        for &(colex, _) in firsts.iter().filter(|&&(_, label)| label > none) {
+            forks.push(tree.children(order[colex].as_()).map(|(code, _)| S::truncate(code)));
+        }
+        Self { firsts, forks, none }
+    }
+
+    /// Shows `visit` the ranks and the codes of each stretch.
+    #[inline(always)]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(Range<usize>, &[S])) {
+        let mut forks = 0;
+        for &[(first, label), (end, _)] in self.firsts.array_windows() {
+            let only = [S::truncate(label)];
+            let codes = match label > self.none {
+                true => self.forks.get(forks),
+                false => &only[..usize::from(label < self.none)],
+            };
+            forks += usize::from(label > self.none);
+            visit(first..end, codes);
+        }
+    }
 }

@@ -1,33 +1,105 @@
 //! A labelled tree, laid out for visiting the children of nodes in any order.
 //!
 //! Parents have smaller ids than their children. Most nodes are *chained*: their parent is the node
-//! before them, which one bit records. Only the other children are listed, parent by parent, so a
-//! long path costs a label and three bits a node.
+//! before them. Each node has a *cell*, which mostly is just the label of its chained child, or the
+//! label `none` in a leaf. So a visit is one cache miss, and needs no branch on what it finds.
+//!
+//! The cell of a node with other children points to a *list* of records. The first record has the
+//! label of the chained child and the number of the others, and each other has a label and an id. Those
+//! take as few whole bytes as the tree allows, and a cell in a trie of bytes takes one or two.
 
 use std::hint::select_unpredictable;
-use std::ops::Range;
 
-use locatrie_bits::{BitBuffer, PackedInts, PackedIntsBuilder, prefetch};
+use locatrie_bits::{BitBuffer, BitVector, PackedInts, Rank, Select, prefetch};
 use locatrie_store::zeroed_vec;
+use num_traits::AsPrimitive;
 
-/// From this many listed children on, their table no longer fits in a core's own cache.
-const LARGE_LIST: usize = 1 << 17;
+/// A cell counts the records from those of its group of so many nodes, which keeps it short.
+const GROUP: usize = 64;
+/// Lists of fewer bytes stay in a core's own cache.
+const LARGE_LISTS: usize = 1 << 18;
+/// How many visits ahead a scan starts loading a cell, and then what that points to. A visit takes a
+/// few nanoseconds, and a miss in a virtual machine hundreds.
+const CELLS_AHEAD: usize = 192;
+pub(crate) const LISTS_AHEAD: usize = 80;
+/// The bytes from its start that a visit to a list mostly reads.
+const LIST_REACH: usize = 32;
 
-/// The flags of 64 nodes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Group {
-    /// Whether the next node is this one's child.
-    continues: u64,
-    /// Whether this node has listed children.
-    lists: u64,
-    /// The nodes of earlier groups that have.
-    lists_before: usize,
+/// The width of the cells. It is a power of two, so that reading one never touches a second cache line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct CellWidth {
+    log: u32,
+    mask: u64,
 }
 
-impl Group {
+impl CellWidth {
+    fn holding(most: usize) -> Self {
+        let bits = PackedInts::width_for(most).next_power_of_two().max(8);
+        Self { log: bits.ilog2(), mask: u64::MAX >> (64 - bits) }
+    }
+
     #[inline(always)]
-    fn list_index(&self, node: usize) -> usize {
-        self.lists_before + (self.lists & !(u64::MAX << (node % 64))).count_ones() as usize
+    fn word_of(self, node: usize) -> usize {
+        (node << self.log) / 64
+    }
+
+    #[inline(always)]
+    fn get(self, cells: &[u64], node: usize) -> usize {
+        (cells[self.word_of(node)] >> ((node << self.log) % 64) & self.mask) as usize
+    }
+
+    /// Changes a cell from `old` to `new`.
+    #[inline(always)]
+    fn change(self, cells: &mut [u64], node: usize, old: usize, new: usize) {
+        cells[self.word_of(node)] ^= ((old ^ new) as u64) << ((node << self.log) % 64);
+    }
+}
+
+/// The width of a field of the records, which is read as part of a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Width {
+    bytes: usize,
+    mask: usize,
+}
+
+impl Width {
+    fn holding(most: usize) -> Self {
+        let bytes = PackedInts::width_for(most).div_ceil(8).max(1);
+        Self { bytes, mask: usize::MAX >> (64 - 8 * bytes) }
+    }
+
+    #[inline(always)]
+    fn get(self, bytes: &[u8], at: usize) -> usize {
+        bytemuck::pod_read_unaligned::<usize>(&bytes[at..at + 8]) & self.mask
+    }
+
+    #[inline(always)]
+    fn set(self, bytes: &mut [u8], at: usize, value: usize) {
+        let word = &mut bytes[at..at + 8];
+        let others = bytemuck::pod_read_unaligned::<usize>(word) & !self.mask;
+        word.copy_from_slice(&(others | value).to_le_bytes());
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Layout {
+    /// The size of the alphabet, which stands for no label.
+    none: usize,
+    cell: CellWidth,
+    label: Width,
+    id: Width,
+}
+
+impl Layout {
+    #[inline(always)]
+    fn record_bytes(self) -> usize {
+        self.label.bytes + self.id.bytes
+    }
+
+    #[inline(always)]
+    fn set_record(self, lists: &mut [u8], record: usize, label: usize, id: usize) {
+        self.label.set(lists, record * self.record_bytes(), label);
+        self.id.set(lists, record * self.record_bytes() + self.label.bytes, id);
     }
 }
 
@@ -35,123 +107,180 @@ impl Group {
 pub(crate) struct Links<L> {
     /// The label of the edge into each node. The root's means nothing.
     labels: Vec<L>,
-    groups: Vec<Group>,
-    /// A bit for each group, set if all its nodes have just the next one as a child. On long keys
-    /// these bits stay in the cache, and spare a visit its miss in `groups`.
-    paths: Vec<u64>,
-    /// Where each list starts in the next two fields, and where the last ends.
-    list_starts: PackedInts,
-    listed: PackedInts,
-    listed_labels: Vec<L>,
+    layout: Layout,
+    /// Twice a label, or twice the place of a list plus one.
+    cells: Vec<u64>,
+    /// The records, and a spare word.
+    lists: Vec<u8>,
+    /// The first record of each group.
+    bases: Vec<usize>,
 }
 
-impl<L: Copy + Default> Links<L> {
-    /// `chained` has a bit for each node, set for the root too. `parents` has the parent of each
-    /// other node, in order.
+impl<L: AsPrimitive<usize>> Links<L> {
+    /// `labels` are below `sigma`. `chained` has a bit for each node, set for the root too. `parents`
+    /// has the parent of each other node, in order.
     pub(crate) fn new(
         labels: Vec<L>,
+        sigma: usize,
         chained: &BitBuffer,
         parents: impl ExactSizeIterator<Item = usize> + Clone,
     ) -> Self {
-        let words = chained.words();
-        let mut groups: Vec<Group> = zeroed_vec(words.len());
-        parents.clone().for_each(|parent| groups[parent / 64].lists |= 1 << (parent % 64));
-        let mut lists = 0;
-        for (index, group) in groups.iter_mut().enumerate() {
-            group.continues = words[index] >> 1 | words.get(index + 1).map_or(0, |next| next << 63);
-            group.lists_before = lists;
-            lists += group.lists.count_ones() as usize;
+        let (nodes, mut listing) = (labels.len(), BitBuffer::zeros(labels.len()));
+        parents.clone().for_each(|parent| listing.set(parent, true));
+        let listing: BitVector = listing.build();
+        let records = listing.count_ones() + parents.len();
+        let most = sigma.max(most_in_a_group(nodes, &listing, parents.clone()));
+        let (cell, [label, id]) =
+            (CellWidth::holding(2 * most + 1), [sigma, nodes].map(Width::holding));
+        let layout = Layout { none: sigma, cell, label, id };
+        let chained_label = |node: usize| {
+            let label = labels.get(node + 1).map_or(0, |label| label.as_());
+            select_unpredictable(chained.get(node + 1) == Some(true), label, sigma)
+        };
+        let (mut cells, per_word) = (zeroed_vec::<u64>(cell.word_of(nodes) + 1), 64 >> cell.log);
+        for (word, first) in cells.iter_mut().zip((0..).step_by(per_word)) {
+            let cell_of = |at: usize| (2 * chained_label(first + at) as u64) << (at << cell.log);
+            *word = (0..per_word).fold(0, |word, at| word | cell_of(at));
         }
 
-        // A counting sort by parent. `ends[i + 1]` moves from the start of list `i` to its end.
-        let list_of = |parent: usize| groups[parent / 64].list_index(parent);
-        let mut ends = vec![0; lists + 2];
-        parents.clone().for_each(|parent| ends[list_of(parent) + 2] += 1);
-        (1..ends.len()).for_each(|i| ends[i] += ends[i - 1]);
-        let width = PackedInts::width_for(labels.len());
-        let mut listed = PackedIntsBuilder::zeros(parents.len(), width);
-        let mut listed_labels = vec![L::default(); parents.len()];
+        // A counting sort by parent. The cell of one first counts its list, and then moves along it.
+        let mut exchange = |node: usize, change: &dyn Fn(usize) -> usize| {
+            let old = cell.get(&cells, node);
+            cell.change(&mut cells, node, old, 2 * change(old / 2) + 1);
+            old / 2
+        };
+        listing.ones().for_each(|node| _ = exchange(node, &|_| 0));
+        parents.clone().for_each(|parent| _ = exchange(parent, &|count| count + 1));
+        let mut lists: Vec<u8> = zeroed_vec(records * layout.record_bytes() + 8);
+        let (mut bases, mut record) = (Vec::with_capacity(nodes.div_ceil(GROUP)), 0);
+        for node in listing.ones() {
+            bases.resize(node / GROUP + 1, record);
+            let count = exchange(node, &|_| record - bases[node / GROUP]);
+            layout.set_record(&mut lists, record, chained_label(node), count);
+            record += 1 + count;
+        }
+        bases.resize(nodes.div_ceil(GROUP), record);
         let mut child = 0;
         for parent in parents {
-            child = next_zero(words, child + 1);
-            let end = &mut ends[list_of(parent) + 1];
-            listed.set(*end, child);
-            listed_labels[*end] = labels[child];
-            *end += 1;
+            child = next_zero(chained.words(), child + 1);
+            let record = bases[parent / GROUP] + exchange(parent, &|last| last + 1) + 1;
+            layout.set_record(&mut lists, record, labels[child].as_(), child);
         }
-        let list_starts = ends[..=lists].into();
-        drop(ends);
-        let is_path = |group: &Group| group.continues == u64::MAX && group.lists == 0;
-        let paths = BitBuffer::from_iter(groups.iter().map(is_path)).words().to_vec();
-        Self { labels, groups, paths, list_starts, listed: listed.finish(), listed_labels }
+        let mut first = 0;
+        for node in listing.ones() {
+            first = bases[node / GROUP] + exchange(node, &|_| first - bases[node / GROUP]) + 1;
+        }
+        Self { labels, layout, cells, lists, bases }
     }
 
     pub(crate) fn labels(&self) -> &[L] {
         &self.labels
     }
 
-    #[inline(always)]
-    fn is_on_path(&self, node: usize) -> bool {
-        self.paths.get(node / 64 / 64).is_some_and(|word| word >> (node / 64 % 64) & 1 == 1)
+    pub(crate) fn into_labels(self) -> Vec<L> {
+        self.labels
     }
 
-    /// Whether `node + 1` is a child of `node`, and the places of its listed children.
     #[inline(always)]
-    fn places(&self, node: usize) -> (bool, Range<usize>) {
-        if self.is_on_path(node) {
-            return (true, 0..0);
+    pub(crate) fn view(&self) -> View<'_> {
+        View { layout: self.layout, cells: &self.cells, lists: &self.lists, bases: &self.bases }
+    }
+}
+
+/// The most records that the lists of one group have.
+fn most_in_a_group(
+    nodes: usize,
+    listing: &BitVector,
+    parents: impl Iterator<Item = usize>,
+) -> usize {
+    let mut records = vec![0; nodes.div_ceil(GROUP)];
+    listing.ones().chain(parents).for_each(|node| records[node / GROUP] += 1);
+    records.into_iter().max().unwrap_or(0)
+}
+
+/// The arrays of [`Links`] that a visit reads, which a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    layout: Layout,
+    cells: &'a [u64],
+    lists: &'a [u8],
+    bases: &'a [usize],
+}
+
+impl View<'_> {
+    /// The label that no edge has, which is above all others.
+    #[inline(always)]
+    pub(crate) fn none(self) -> usize {
+        self.layout.none
+    }
+
+    #[inline(always)]
+    fn cell(self, node: usize) -> usize {
+        self.layout.cell.get(self.cells, node)
+    }
+
+    #[inline(always)]
+    fn record(self, record: usize) -> (usize, usize) {
+        let (Layout { label, id, .. }, at) = (self.layout, record * self.layout.record_bytes());
+        (label.get(self.lists, at), id.get(self.lists, at + label.bytes))
+    }
+
+    /// The label of the chained child, or [`none`](Self::none), and the records of the other children.
+    #[inline(always)]
+    fn open(self, node: usize) -> (usize, std::ops::Range<usize>) {
+        let cell = self.cell(node);
+        if cell.is_multiple_of(2) {
+            return (cell / 2, 0..0);
         }
-        let group = &self.groups[node / 64];
-        let listed = if group.lists >> (node % 64) & 1 == 1 {
-            let list = group.list_index(node);
-            self.list_starts.at(list)..self.list_starts.at(list + 1)
-        } else {
-            0..0
-        };
-        (group.continues >> (node % 64) & 1 == 1, listed)
+        let first = self.bases[node / GROUP] + cell / 2;
+        let (label, count) = self.record(first);
+        (label, first + 1..first + 1 + count)
+    }
+
+    /// The label of a node's only child, [`none`](Self::none) for a leaf, and more for any other node.
+    #[inline(always)]
+    pub(crate) fn only_label(self, node: usize) -> usize {
+        let cell = self.cell(node);
+        select_unpredictable(cell.is_multiple_of(2), cell / 2, self.none() + 1)
     }
 
     /// The label and id of each child, by increasing id.
+    #[inline]
     pub(crate) fn children(
-        &self,
+        self,
         node: usize,
-    ) -> impl DoubleEndedIterator<Item = (L, usize)> + Clone {
-        let (continues, listed) = self.places(node);
-        let first = continues.then(|| (self.labels[node + 1], node + 1));
-        first.into_iter().chain(listed.map(|at| (self.listed_labels[at], self.listed.at(at))))
+    ) -> impl DoubleEndedIterator<Item = (usize, usize)> + Clone {
+        let (label, others) = self.open(node);
+        let first = (label != self.none()).then_some((label, node + 1));
+        first.into_iter().chain(others.map(move |record| self.record(record)))
     }
 
-    /// [`children`](Self::children) as a plain loop, which is sure to be inlined.
+    /// [`children`](Self::children) as a plain loop, which is sure to be inlined. If the next node is
+    /// no child, it comes all the same, with the label [`none`](Self::none).
     #[inline(always)]
-    pub(crate) fn for_each_child(&self, node: usize, mut visit: impl FnMut(L, usize)) {
-        let (continues, listed) = self.places(node);
-        if continues {
-            visit(self.labels[node + 1], node + 1);
-        }
-        for at in listed {
-            visit(self.listed_labels[at], self.listed.at(at));
+    pub(crate) fn for_each_slot(self, node: usize, mut visit: impl FnMut(usize, usize)) {
+        let (label, others) = self.open(node);
+        visit(label, node + 1);
+        for record in others {
+            let (label, child) = self.record(record);
+            visit(label, child);
         }
     }
 
     /// Prepares a scan for the visits to come: `ahead(k)` is the node that it reaches in `k` steps,
-    /// as far as known. Each of the three dependent reads of a visit is started in its own stage.
+    /// as far as known. Each of the two dependent reads of a visit is started in its own stage.
     #[inline(always)]
-    pub(crate) fn prefetch(&self, ahead: impl Fn(usize) -> usize) {
-        let far = ahead(36);
-        prefetch(&self.groups, select_unpredictable(self.is_on_path(far), 0, far / 64));
-        prefetch(&self.labels, far + 1);
-        if self.listed.len() >= LARGE_LIST {
+    pub(crate) fn prefetch(self, ahead: impl Fn(usize) -> usize) {
+        prefetch(self.cells, self.layout.cell.word_of(ahead(CELLS_AHEAD)));
+        if self.lists.len() >= LARGE_LISTS {
             // A node without a list loads the first one, which is in the cache.
-            let list_of = |node: usize| {
-                self.groups.get(node / 64).map_or(0, |group| {
-                    let has_list = group.lists >> (node % 64) & 1 == 1;
-                    select_unpredictable(has_list, group.list_index(node), 0)
-                })
-            };
-            self.list_starts.prefetch(list_of(ahead(20)));
-            let start = self.list_starts.get(list_of(ahead(8))).unwrap_or(0);
-            self.listed.prefetch(start);
-            prefetch(&self.listed_labels, start);
+            let node = ahead(LISTS_AHEAD);
+            let cell = self.cell(node);
+            let (group, offset) =
+                select_unpredictable(cell % 2 == 1, (node / GROUP, cell / 2), (0, 0));
+            let start = (self.bases[group] + offset) * self.layout.record_bytes();
+            prefetch(self.lists, start);
+            prefetch(self.lists, start + LIST_REACH);
         }
     }
 }

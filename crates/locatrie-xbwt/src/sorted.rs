@@ -75,8 +75,8 @@ impl<S: Symbol> SortedTrie<S> {
     }
 
     fn with_ids<I: Id + Sync>(trie: Trie<S>, wrap: fn(Vec<I>) -> Order) -> Self {
-        let order = sort(&trie.links, trie.symbols.len());
-        let blocks = Blocks::new(&trie.links, &order, trie.symbols.len());
+        let order = sort(&trie.links);
+        let blocks = Blocks::<S>::new(trie.links.view(), &order);
         let set_symbols = blocks.sets.codes.iter().map(|code| trie.symbols[code.index()]).collect();
         Self { trie, order: wrap(order), blocks, set_symbols }
     }

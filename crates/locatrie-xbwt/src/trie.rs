@@ -42,7 +42,7 @@ impl std::error::Error for TrieError {}
 
 /// A trie in memory. A node is a distinct prefix of the keys, and its id is its pre-order rank.
 ///
-/// It takes a symbol and a byte for each node, and about eight bytes for each leaf.
+/// A trie of bytes takes three and a half bytes for each node, and up to ten more for each leaf.
 ///
 /// ```
 /// use locatrie_xbwt::Trie;
@@ -104,7 +104,7 @@ impl<S: Symbol> Trie<S> {
     #[inline]
     pub fn children(&self, node: usize) -> impl DoubleEndedIterator<Item = (S, usize)> + Clone {
         assert!(node < self.node_count(), "there is no node {node} among {}", self.node_count());
-        self.links.children(node).map(|(code, child)| (self.symbols[code.index()], child))
+        self.links.view().children(node).map(|(code, child)| (self.symbols[code], child))
     }
 
     /// The number of children of `node`, in constant time.
@@ -121,7 +121,7 @@ impl<S: Symbol> Trie<S> {
         let nodes = self.node_count();
         let mut parents = PackedIntsBuilder::zeros(nodes, PackedInts::width_for(nodes - 1));
         for node in 0..nodes {
-            self.links.for_each_child(node, |_, child| parents.set(child, node));
+            self.links.view().children(node).for_each(|(_, child)| parents.set(child, node));
         }
         parents.finish()
     }
@@ -258,17 +258,13 @@ impl<S: Symbol> TrieBuilder<S> {
 
     /// The trie of the keys so far.
     pub fn finish(self) -> Trie<S> {
-        let Self { labels: raw, mut parentheses, key_ends, key_count, .. } = self;
+        let Self { labels: mut codes, mut parentheses, key_ends, key_count, .. } = self;
         parentheses.push_run(false, self.last.len() + 1);
         drop((self.last, self.stretches));
-        let alphabet: Alphabet<S> = raw[1..].iter().copied().collect();
-        // A fresh array, because the sort reads it at random and wants huge pages.
-        let mut codes = locatrie_store::zeroed_vec(raw.len());
-        codes
-            .iter_mut()
-            .zip(raw)
-            .for_each(|(code, label)| *code = S::truncate(alphabet.rank(label)));
-        let links = Links::new(codes, &self.chained, self.parents.iter().copied());
+        let alphabet: Alphabet<S> = codes[1..].iter().copied().collect();
+        codes.iter_mut().for_each(|label| *label = S::truncate(alphabet.rank(*label)));
+        codes.shrink_to_fit();
+        let links = Links::new(codes, alphabet.len(), &self.chained, self.parents.iter().copied());
         Trie {
             symbols: alphabet.iter().collect(),
             alphabet,

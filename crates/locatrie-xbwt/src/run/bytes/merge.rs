@@ -15,6 +15,7 @@ use locatrie_bits::{BitBuffer, Cpu};
 use locatrie_store::Scratch;
 
 use super::{Batch, ByteRuns, Lists, check};
+use crate::blocks::scans;
 use crate::ranked::Ranked;
 use crate::run::list::{Layout, List, ListBuilder};
 use crate::run::runs::Runs;
@@ -28,6 +29,9 @@ const LARGE: usize = if cfg!(test) { 20 } else { 1 << 15 };
 
 /// All labels pass so many of the part's nodes before any goes on, so that their ranks are cached.
 const WINDOW: usize = if cfg!(test) { 3 } else { 1 << 13 };
+
+/// The nodes among which one task looks for marks.
+const MARKING_NODES: usize = 1 << 15;
 
 /// Some nodes as their co-lex ranks, which increase, each with its id.
 type Marked = Vec<(usize, usize)>;
@@ -65,10 +69,22 @@ impl Part {
     /// Notes which of its own nodes `marks` has a one for. Their ids start at `first`.
     pub fn mark(&mut self, marks: &BitBuffer, first: usize) {
         let above = 1 + self.batches.first().map_or(0, |batch| batch.prefix.len());
-        let own = |(colex, node): (usize, usize)| Some((colex, first + node.checked_sub(above)?));
-        let nodes = (0..self.runs.node_count()).map(|colex| (colex, self.order.node(colex)));
-        self.marked =
-            nodes.filter_map(own).filter(|&(_, id)| marks.get(id) == Some(true)).collect();
+        let id = |colex| (first + self.order.node(colex)).wrapping_sub(above);
+        let nodes = self.runs.node_count();
+        let tasks = Vec::from_iter((0..nodes).step_by(MARKING_NODES));
+        let found = parallel::map_each(tasks, |start| {
+            // No branch asks, so that the reads of the bits overlap.
+            let (mut ranks, mut count) = (vec![0; MARKING_NODES.min(nodes)], 0);
+            for colex in start..nodes.min(start + MARKING_NODES) {
+                ranks[count] = colex;
+                count += usize::from(
+                    (marks.get(id(colex)) == Some(true)) & (self.order.node(colex) >= above),
+                );
+            }
+            Vec::from_iter(ranks[..count].iter().map(|&colex| (colex, id(colex))))
+        });
+        self.marked = Vec::with_capacity(found.iter().map(Vec::len).sum());
+        self.marked.extend(found.into_iter().flatten());
     }
 
     /// Its own runs.
@@ -89,21 +105,23 @@ fn trie_of(batches: &[Batch]) -> Trie<u8> {
     builder.finish()
 }
 
-fn sort_trie<I: Id>(trie: &Trie<u8>, wrap: fn(Vec<I>) -> Order) -> (Order, ByteRuns) {
-    let (order, mut lists) = (sort::<u8, I>(&trie.links, trie.symbols.len()), Lists::new());
-    Cpu::dispatch(
-        #[inline(always)]
-        |_| {
-            for (colex, node) in order.iter().enumerate() {
-                trie.links.prefetch(|k| order.get(colex + k).map_or(0, |node| node.as_()));
-                trie.links.for_each_child(
-                    node.as_(),
+fn sort_trie<I: Id + Sync>(trie: &Trie<u8>, wrap: fn(Vec<I>) -> Order) -> (Order, ByteRuns) {
+    let (order, mut lists) = (sort::<u8, I>(&trie.links), Lists::new());
+    for scan in scans::<u8, I>(trie.links.view(), &order) {
+        Cpu::dispatch(
+            #[inline(always)]
+            |_| {
+                scan.for_each(
                     #[inline(always)]
-                    |code, _| lists.push(trie.symbols[usize::from(code)], colex..colex + 1),
+                    |nodes, codes| {
+                        for &code in codes {
+                            lists.push(trie.symbols[usize::from(code)], nodes.clone());
+                        }
+                    },
                 );
-            }
-        },
-    );
+            },
+        );
+    }
     (wrap(order), lists.finish(trie.node_count()))
 }
 

@@ -39,7 +39,7 @@ pub(super) fn add_keys(
             nodes_left: cutter.nodes_left,
         };
         let Some(Wave { parts, part_bytes, spills }) =
-            plan.wave(so_far, merging.room, parallel::threads(true))
+            plan.wave(merging, so_far, parallel::threads(true))
         else {
             let known = survey(&runs);
             drop(runs);
@@ -61,7 +61,8 @@ pub(super) fn add_keys(
             let unmerged = parts.len() * part_bytes / PART_NODE_BYTES + cutter.nodes_left;
             report(1.0 - unmerged.min(nodes) as f64 / nodes as f64);
         }
-        if marks.take_if(|_| !merging.keeps_marks(marked.len(), runs.run_count())).is_some() {
+        let keeps_marks = cutter.is_done() || merging.keeps_marks(marked.len(), runs.run_count());
+        if marks.take_if(|_| !keeps_marks).is_some() {
             marked = Vec::new();
         }
     }

@@ -44,7 +44,8 @@ impl<'a> Build<'a> {
         keys.close();
         self.options.check_valid(keys.node_count())?;
         let plan = self.plan(&keys, dictionary.as_ref());
-        let mut route = plan.route(|| parallel::threads(true));
+        let base_nodes = base.as_ref().map_or(0, |(set, _)| set.node_count());
+        let mut route = plan.route(base_nodes, || parallel::threads(true));
         loop {
             route = match route {
                 Route::Direct => return direct::build(self, plan, keys, dictionary),

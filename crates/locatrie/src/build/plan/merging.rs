@@ -1,7 +1,7 @@
 //! How the parts of a build are sized, and what is done beside merging them.
 
 use super::budget::{while_copied, while_spilled};
-use super::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, Plan, Survey};
+use super::{FEW_THREADS, MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, Plan, Survey};
 use crate::Kind;
 
 /// The dictionary is made beside the merges if at its worst it takes one part in so many of the room,
@@ -30,6 +30,11 @@ const THREADED_RUNS_PER_NODE: usize = 16;
 const WANTED_RUNS_PER_NODE: usize = 2;
 /// A part of so many nodes is sorted within the cache.
 const CACHED_NODES: usize = 1 << 20;
+/// Keys that give each thread at most so many nodes are sorted in one wave, if that fits. Merges cost
+/// more than the cache misses of so large a sort.
+const LARGEST_PART: usize = 1 << 26;
+/// Making the dictionary takes as long as sorting one in so many of the nodes.
+const CODING_TIME_SHARE: usize = 4;
 /// Parts are one in so many larger than an even cut, so that no sliver is left over.
 const SPARE_SHARE: usize = 16;
 
@@ -111,20 +116,41 @@ impl Plan {
         while_copied(run_bytes) > room / COPY_SHARE || self.budget.part_nodes.is_some()
     }
 
-    /// The next wave within `room`, unless no part fits any more.
+    fn part_bytes_per_node(self) -> usize {
+        PART_NODE_BYTES + (PART_KEY_BYTES * self.counts.keys).div_ceil(self.counts.nodes)
+    }
+
+    /// The wave that sorts all nodes, if that is worth it and fits beside the runs of any keys. The
+    /// threads that make the dictionary get what is left over, so that all finish together.
+    fn only_wave(self, merging: Merging, threads: usize) -> Option<Wave> {
+        let (nodes, per_node) = (self.counts.nodes, self.part_bytes_per_node());
+        let needed = per_node * nodes + while_copied(Survey::at_worst(nodes).run_bytes);
+        let is_whole = self.walks_slowly() && threads <= FEW_THREADS;
+        let parts = if is_whole { 1 } else { threads.min(nodes.div_ceil(CACHED_NODES)) };
+        let work = nodes + usize::from(merging.codes_beside) * nodes / CODING_TIME_SHARE;
+        let even = per_node * (work / parts + self.counts.longest_key);
+        let is_worthwhile = is_whole || nodes <= parts * LARGEST_PART;
+        (is_worthwhile && needed <= merging.room && self.budget.part_nodes.is_none())
+            .then_some(Wave { parts, part_bytes: even + even / SPARE_SHARE, spills: false })
+    }
+
+    /// The next wave, unless no part fits any more.
     pub(in crate::build) fn wave(
         self,
+        merging: Merging,
         runs: RunsSoFar,
-        room: usize,
         threads: usize,
     ) -> Option<Wave> {
+        if let Some(wave) = self.only_wave(merging, threads).filter(|_| runs.count == 0) {
+            return Some(wave);
+        }
+        let room = merging.room;
         let least = self.least_part(runs.count);
         let spills = self.spills(runs.bytes, room) || while_copied(runs.bytes) + least > room;
         let copying = if spills { while_spilled(runs.bytes) } else { while_copied(runs.bytes) };
         let free = room.checked_sub(copying).filter(|&free| free >= least)?;
 
-        let per_node =
-            PART_NODE_BYTES + (PART_KEY_BYTES * self.counts.keys).div_ceil(self.counts.nodes);
+        let per_node = self.part_bytes_per_node();
         let worthwhile = least.max(per_node * runs.count / THREADED_RUNS_PER_NODE);
         let parts = (free.min(per_node * runs.nodes_left) / worthwhile).clamp(1, threads);
         let wanted = CACHED_NODES.max(runs.count / WANTED_RUNS_PER_NODE);

@@ -30,11 +30,12 @@ use crate::Kind;
 
 /// Below this many nodes a direct build is the quicker.
 const DIRECT_BELOW: usize = 1 << 19;
-/// Two threads do not make up for the second walk of `intervals` below so many nodes, nor for any
-/// walk of keys that add so many nodes each, too few of which advance together.
-const WALKS_PAY_FROM: usize = 1 << 24;
-const VERY_LONG_KEYS: usize = 1 << 17;
+/// So few threads do not make up for the walk that `intervals` needs after a build in parts. Beyond so
+/// many nodes it is taken all the same, since a direct build would hold gigabytes.
 const FEW_THREADS: usize = 2;
+const DIRECT_UP_TO: usize = 1 << 27;
+/// Of keys that add so many nodes each, too few advance together in a walk.
+const VERY_LONG_KEYS: usize = 1 << 17;
 
 /// What a direct build takes for each node: the trie, the order, and the sort's smaller tries.
 const DIRECT_NODE_BYTES: usize = 18;
@@ -188,9 +189,10 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// `threads` is asked only of a large build, since asking starts them.
-    pub(super) fn route(self, threads: impl FnOnce() -> usize) -> Route {
-        let Self { goal, counts: Counts { nodes, keys, .. }, budget } = self;
+    /// `base` is the number of nodes in a set with some of the keys, or 0. `threads` is asked only of a
+    /// large build, since asking starts them.
+    pub(super) fn route(self, base: usize, threads: impl FnOnce() -> usize) -> Route {
+        let Self { goal, counts: Counts { nodes, .. }, budget } = self;
         match Basis::of(goal.kind) {
             Basis::SortedTrie => Route::Direct,
             Basis::Runs if budget.part_nodes.is_some() => Route::InParts,
@@ -204,10 +206,11 @@ impl Plan {
                 }
             }
             Basis::Runs => {
-                let walks_twice =
-                    goal.kind == Kind::Intervals && !goal.is_auto && nodes < WALKS_PAY_FROM;
-                let walks_slowly = nodes / keys.max(1) >= VERY_LONG_KEYS;
-                let is_quicker = (walks_twice || walks_slowly) && threads() <= FEW_THREADS;
+                let walks = goal.kind == Kind::Intervals && !goal.is_auto;
+                let is_mostly_new = 2 * base < nodes;
+                let is_quicker = walks
+                    && (self.walks_slowly() || is_mostly_new && nodes <= DIRECT_UP_TO)
+                    && threads() <= FEW_THREADS;
                 if is_quicker && self.direct_need() <= budget.limit {
                     Route::Direct
                 } else {
@@ -215,6 +218,10 @@ impl Plan {
                 }
             }
         }
+    }
+
+    fn walks_slowly(self) -> bool {
+        self.counts.nodes / self.counts.keys.max(1) >= VERY_LONG_KEYS
     }
 
     /// What follows when a build in parts has asked for a limit of `needed`. A single long key can

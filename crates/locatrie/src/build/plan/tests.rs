@@ -31,7 +31,7 @@ fn needed(error: BuildError) -> usize {
 
 #[test]
 fn the_route_follows_the_kind_the_size_and_the_limit() {
-    let route = |kind, counts, limit| plan(kind, counts, limit).route(|| 16);
+    let route = |kind, counts, limit| plan(kind, counts, limit).route(0, || 16);
     assert_eq!(route(Kind::Anchors, PATHS, 64 * MIB), Route::Direct);
     assert_eq!(route(Kind::Compact, PATHS, usize::MAX), Route::InParts);
     assert_eq!(route(Kind::Compact, (400_000, 1000), usize::MAX), Route::Direct);
@@ -39,8 +39,30 @@ fn the_route_follows_the_kind_the_size_and_the_limit() {
 }
 
 #[test]
+fn intervals_on_few_threads_is_built_directly_unless_a_base_has_most_nodes() {
+    let route = |base, threads| plan(Kind::Intervals, PATHS, usize::MAX).route(base, || threads);
+    assert_eq!([route(0, 2), route(0, 16)], [Route::Direct, Route::InParts]);
+    assert_eq!(route(PATHS.0 - 1000, 2), Route::InParts);
+}
+
+#[test]
+fn plenty_of_memory_sorts_all_nodes_in_one_wave_and_long_keys_in_one_part() {
+    let first = |counts: (usize, usize), limit| {
+        let plan = plan(Kind::Compact, counts, limit);
+        let start = RunsSoFar { count: 0, bytes: 0, nodes_left: counts.0 };
+        let wave = plan.wave(plan.merging(None, None), start, 2).unwrap();
+        let whole = PART_NODE_BYTES * counts.0 + PART_KEY_BYTES * counts.1;
+        (wave.parts, wave.parts * wave.part_bytes >= whole)
+    };
+    assert_eq!(first(PATHS, usize::MAX), (2, true));
+    assert_eq!(first(PATHS, 1000 * MIB), (2, false));
+    assert_eq!(first((48_000_000, 20), usize::MAX), (1, true));
+    assert_eq!(first((2_000_000_000, 7_000_000), usize::MAX), (2, false));
+}
+
+#[test]
 fn a_small_build_starts_no_threads() {
-    let route = plan(Kind::Intervals, (1000, 10), usize::MAX).route(|| panic!("it has asked"));
+    let route = plan(Kind::Intervals, (1000, 10), usize::MAX).route(0, || panic!("it has asked"));
     assert_eq!(route, Route::Direct);
 }
 
@@ -61,7 +83,7 @@ fn a_wave_fits_beside_the_runs_and_each_of_its_parts_holds_the_longest_key() {
         let plan = plan(Kind::Compact, (1 << 32, 1 << 16), usize::MAX);
         let runs = RunsSoFar { count, bytes: 2 * count, nodes_left: left as usize };
         let least = plan.least_part(count);
-        match plan.wave(runs, room, threads) {
+        match plan.wave(Merging { room, ..plan.merging(None, None) }, runs, threads) {
             Some(Wave { parts, part_bytes, .. }) => {
                 assert!((1..=threads).contains(&parts) && part_bytes >= least);
                 assert!(parts * part_bytes + while_spilled(runs.bytes) <= room);
@@ -86,7 +108,7 @@ fn every_step_fits_in_the_limit_that_a_refusal_names() {
         let enough = within(needed(within(MIB).refusal(0)));
         let (plan, Survey { runs, run_bytes, .. }) = (enough.plan, enough.survey);
         let so_far = RunsSoFar { count: runs, bytes: run_bytes, nodes_left: 1 };
-        assert!(plan.wave(so_far, plan.merging(None, None).room, 2).is_some());
+        assert!(plan.wave(plan.merging(None, None), so_far, 2).is_some());
         assert!(plan.room_for_codes(run_bytes).unwrap() + 8 >= enough.dictionary.unwrap());
         assert!(enough.fits());
     }
