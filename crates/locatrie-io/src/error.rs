@@ -94,6 +94,24 @@ pub enum ErrorKind {
         /// What is wrong there.
         flaw: Flaw,
     },
+    /// A row of a table is malformed.
+    #[non_exhaustive]
+    Row {
+        /// The line in which it begins.
+        line: u64,
+        /// What is wrong with it.
+        flaw: Flaw,
+    },
+    /// The options do not name exactly one column of a table.
+    #[non_exhaustive]
+    Column {
+        /// What they name, if anything.
+        wanted: Option<String>,
+        /// Whether several columns could be meant. Otherwise none is.
+        is_ambiguous: bool,
+        /// The names in the header, or the fields of the first objects.
+        names: Vec<String>,
+    },
     /// A line that should be a key and a value has no tab.
     #[non_exhaustive]
     NoTab {
@@ -106,7 +124,8 @@ pub enum ErrorKind {
     UnexpectedSequences,
     /// The input is a list, where sequences are expected.
     UnexpectedList,
-    /// Values were asked for, but the index has none or the format is FASTA or FASTQ.
+    /// Values were asked for, but the index has none, the format is FASTA or FASTQ, or no column of
+    /// a table was named for them.
     NoValues,
     /// The keys to remove were given as an index of sequences.
     RemovesSequences,
@@ -122,7 +141,7 @@ pub enum ErrorKind {
     },
 }
 
-/// What is wrong with a line of FASTA or FASTQ.
+/// What is wrong with a record of FASTA or FASTQ, or with a row of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Flaw {
@@ -136,6 +155,24 @@ pub enum Flaw {
     Qualities,
     /// The input ends inside a record of FASTQ.
     CutShort,
+    /// A quoted cell lasts until the input ends.
+    OpenQuote,
+    /// A quoted cell goes on behind its closing quote.
+    AfterQuote,
+    /// The row has too few or too many cells.
+    #[non_exhaustive]
+    Cells {
+        /// How many it has.
+        found: usize,
+        /// How many the first row has.
+        expected: usize,
+    },
+    /// The line is no object of JSON, or only a part of one.
+    NoObject,
+    /// The line's JSON is broken at this byte, from 1.
+    Json(usize),
+    /// A string of JSON has half of a surrogate pair, which is no character.
+    Surrogate,
 }
 
 impl Error {
@@ -216,6 +253,26 @@ impl ErrorKind {
             Self::Record { line, flaw } => {
                 write!(f, "{name} has a malformed record in line {line}: {flaw}")
             }
+            Self::Row { line, flaw } => {
+                write!(f, "{name} has a malformed row in line {line}: {flaw}")
+            }
+            Self::Column { wanted, is_ambiguous, names } => {
+                match (wanted, is_ambiguous) {
+                    (None, _) => {
+                        write!(f, "{name} is a table, and no column is named for its keys")
+                    }
+                    (Some(it), true) => {
+                        write!(f, "{name} has several columns that '{it}' could mean")
+                    }
+                    (Some(it), false) => write!(f, "{name} has no column '{it}'"),
+                }?;
+                let shown = Vec::from_iter(names.iter().take(100).map(|it| format!("'{it:.60}'")));
+                let more = if shown.len() < names.len() { " and more" } else { "" };
+                match names.is_empty() {
+                    true => Ok(()),
+                    false => write!(f, "; its columns are {}{more}", shown.join(", ")),
+                }
+            }
             Self::NoTab { line, ends_in_nul } => {
                 let noun = if *ends_in_nul { "entry" } else { "line" };
                 write!(f, "{name} has no tab in {noun} {line}")
@@ -257,6 +314,17 @@ impl fmt::Display for Flaw {
             Self::NoPlus => f.write_str("a + and the qualities must come before the next header"),
             Self::Qualities => f.write_str("the qualities are not as many as the letters"),
             Self::CutShort => f.write_str("the file ends before the record does"),
+            Self::OpenQuote => f.write_str("a quote is never closed"),
+            Self::AfterQuote => {
+                f.write_str("text follows a closing quote; inside a cell, a quote is written twice")
+            }
+            Self::Cells { found, expected } => {
+                let plural = if *found == 1 { "" } else { "s" };
+                write!(f, "it has {found} cell{plural}, but the table has {expected}")
+            }
+            Self::NoObject => f.write_str("it is no whole JSON object"),
+            Self::Json(byte) => write!(f, "its JSON is broken at byte {byte}"),
+            Self::Surrogate => f.write_str("a string has half of a surrogate pair"),
         }
     }
 }

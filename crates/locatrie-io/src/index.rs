@@ -154,7 +154,7 @@ impl ReadOptions {
             None => Saved::Bytes(self.read_whole(input)?).open(options),
         };
         match index.map_err(|error| damage(input.name(), error))? {
-            Index::Keys(_) | Index::Sequences(_) if self.has_values => {
+            Index::Keys(_) | Index::Sequences(_) if self.wants_values() => {
                 Err(Error::new(input.name(), ErrorKind::NoValues))
             }
             index => Ok(index),

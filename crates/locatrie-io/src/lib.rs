@@ -18,5 +18,5 @@ pub use input::Input;
 pub use locatrie::BuildOptions;
 pub use memory::{Demand, MemoryLimit, Need, Shortage, Size};
 pub use options::{ParseError, ReadOptions, Separator};
-pub use reader::{Encoding, Format, Lines, Reader, Sequence, is_residue};
+pub use reader::{Encoding, Format, Lines, Reader, Row, Sequence, is_residue};
 pub use warning::{Warning, WarningKind};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::memory::Cost;
-use crate::reader::Spaces;
+use crate::reader::{Columns, Spaces};
 use crate::{Encoding, Error, Format, Input, MemoryLimit, Reader};
 
 /// What ends an entry of a list.
@@ -36,6 +36,7 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) format: Option<Format>,
     pub(crate) has_values: bool,
+    pub(crate) columns: Columns,
     pub(crate) trims: bool,
     pub(crate) is_interactive: bool,
     pub(crate) memory_limit: Option<MemoryLimit>,
@@ -73,6 +74,32 @@ impl ReadOptions {
         Self { has_values, ..self }
     }
 
+    /// Reads the input as a table, and takes this column as its keys. That is a name in the header, or
+    /// else a number from 1. In JSON Lines it is a field, with dots for nesting. A name may differ in
+    /// case and in the spaces around it, if that is unambiguous.
+    ///
+    /// The content tells whether the table is CSV, TSV or JSON Lines. A [`format`](Self::format) that
+    /// is no table makes this option void.
+    #[must_use]
+    pub fn column(mut self, column: impl Into<String>) -> Self {
+        self.columns.key = Some(column.into());
+        self
+    }
+
+    /// Takes this column of a table as the values of its keys.
+    #[must_use]
+    pub fn value_column(mut self, column: impl Into<String>) -> Self {
+        self.columns.value = Some(column.into());
+        self
+    }
+
+    /// Whether CSV or TSV has a header, as by default. A title above it is skipped too.
+    #[must_use]
+    pub fn header(mut self, has_header: bool) -> Self {
+        self.columns.has_header = has_header;
+        self
+    }
+
     /// Whether to drop the spaces and tabs at the ends of lines, or of keys and values.
     #[must_use]
     pub fn trim(self, trims: bool) -> Self {
@@ -105,12 +132,21 @@ impl ReadOptions {
         Self { is_lazy, ..self }
     }
 
-    /// Starts reading the lines or the sequences of `input`.
+    /// Starts reading the lines, the sequences or the rows of `input`.
     ///
     /// # Errors
-    /// If its start cannot be read, or shows a format that is no text.
+    /// If its start cannot be read, shows a format that is no text, or lacks a column.
     pub fn reader(&self, input: Input) -> Result<Reader, Error> {
-        Reader::new(input, self, if self.trims { Spaces::Trim } else { Spaces::Keep }, Cost::LINE)
+        let cost = if self.is_table() { Cost::ROW } else { Cost::LINE };
+        Reader::new(input, self, if self.trims { Spaces::Trim } else { Spaces::Keep }, cost)
+    }
+
+    pub(crate) fn is_table(&self) -> bool {
+        self.format.map_or(self.columns.are_given(), Format::is_table)
+    }
+
+    pub(crate) fn wants_values(&self) -> bool {
+        self.has_values || (self.is_table() && self.columns.value.is_some())
     }
 
     /// Asking the system takes as long as a small search, so it waits until the limit is needed.

@@ -45,7 +45,7 @@ pub enum WarningKind {
         /// The line.
         line: u64,
     },
-    /// A key or its value has quotes around it, which are kept.
+    /// A key or its value is quoted as a spreadsheet does it, and the quotes are kept.
     #[non_exhaustive]
     QuotedField {
         /// The line.
@@ -53,6 +53,30 @@ pub enum WarningKind {
     },
     /// The first line has an empty key or value, as a title has. It is kept.
     LikeTitle,
+    /// The first line of keys with values looks like the names of columns. It is kept.
+    LikeHeader,
+    /// Rows above the header of a table were skipped, and it is not sure that they are a title.
+    #[non_exhaustive]
+    AboveHeader {
+        /// How many, without the blank ones.
+        rows: usize,
+    },
+    /// The row that was skipped as the header of a table looks like data.
+    HeaderLikeData,
+    /// A wanted column is a number, and the header has that as the name of another column.
+    #[non_exhaustive]
+    NumberAsName {
+        /// The column of that name, from 1, which is taken.
+        column: usize,
+    },
+    /// Two separators fit a table equally well.
+    #[non_exhaustive]
+    TwoSeparators {
+        /// The one that is taken.
+        chosen: char,
+        /// The other.
+        other: char,
+    },
     /// The input was read as a list, but might be FASTA.
     LikeFasta,
     /// Text before the first record of FASTA or FASTQ was skipped.
@@ -125,10 +149,27 @@ impl fmt::Display for WarningKind {
                     "has quotes around the key or the value in line {line}, and they are kept"
                 )
             }
-            Self::LikeTitle => f.write_str(
-                "has an empty key or value in line 1, and it is kept; if that line is a title, \
-                 delete it",
-            ),
+            Self::LikeTitle => {
+                f.write_str("has an empty key or value in line 1, which may be a title and is kept")
+            }
+            Self::LikeHeader => {
+                f.write_str("seems to begin with a header, which is kept as a key and a value")
+            }
+            Self::AboveHeader { rows: 1 } => {
+                f.write_str("has 1 row above its header, which is skipped")
+            }
+            Self::AboveHeader { rows } => {
+                write!(f, "has {rows} rows above its header, which are skipped")
+            }
+            Self::HeaderLikeData => {
+                f.write_str("has a header that looks like data, and it is skipped")
+            }
+            Self::NumberAsName { column } => {
+                write!(f, "has the wanted number as the name of column {column}, which is taken")
+            }
+            Self::TwoSeparators { chosen, other } => {
+                write!(f, "could be split at {chosen:?} or at {other:?}, and the first is taken")
+            }
             Self::LikeFasta => {
                 f.write_str("has a header like that of FASTA, but was read as a list")
             }

@@ -7,7 +7,7 @@ use std::ffi::OsString;
 const FOREIGN: &[(&[&str], &str, &str)] = &[
     (&["-n", "--line-number"], "grep", "--ids prints each key's rank, and locate's -n is --limit"),
     (&["-b"], "grep and locate", "use --basename for locate's, or --positions for grep's"),
-    (&["--byte-offset", "--column", "--vimgrep"], "grep or ripgrep", "use --positions"),
+    (&["--byte-offset", "--vimgrep"], "grep or ripgrep", "use --positions"),
     (&["-r"], "grep and locate", "use -E for locate's; to search a folder, index what `find` prints"),
     (&["-R", "--recursive", "--dereference-recursive"], "grep", "index what `find` prints"),
     (&["-l"], "grep and locate", "use --limit for locate's; an index holds no files to name"),

@@ -8,11 +8,11 @@ use super::making::Making;
 use crate::arguments::Settings;
 use crate::system::file;
 
-/// Make an index from key lists, FASTA or FASTQ
+/// Make an index from key lists, tables, FASTA or FASTQ
 #[derive(clap::Args)]
 #[command(after_help = "\
 A list has one key a line, in any order. It may be in UTF-8, UTF-16 or UTF-32, and
-compressed with gzip, bzip2, zstd or xz, and so may FASTA and FASTQ.
+compressed with gzip, bzip2, zstd or xz, and so may the other formats.
 
 Kinds:
   auto       intervals, unless compact saves both a third of the file and 1 MB
@@ -25,9 +25,10 @@ Examples:
   locatrie build words.txt more-words.txt.gz -o words.ltr
   find /usr -print0 | locatrie build -0 - -o paths.ltr
   locatrie build --values packages.tsv -o packages.ltr
+  locatrie build visits.csv --column url --value-column country -o visits.ltr
   locatrie build genomes.fa.gz -o genomes.ltr")]
 pub(crate) struct Build {
-    /// Key lists, FASTA or FASTQ; - is standard input
+    /// Key lists, tables, FASTA or FASTQ; - is standard input
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]

@@ -95,6 +95,9 @@ impl Making {
     }
 
     fn reading(&self, settings: &Settings) -> anyhow::Result<ReadOptions> {
+        if self.null && self.shape.is_table() {
+            bail!("the rows of a table end in line ends; drop -0");
+        }
         let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
         let options = settings.reading().separator(separator).trim(self.trim);
         self.shape.applied_to(self.encoding.into_iter().fold(options, ReadOptions::encoding))

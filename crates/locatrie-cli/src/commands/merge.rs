@@ -12,7 +12,7 @@ use crate::system::{file, report};
 #[derive(clap::Args)]
 #[command(after_help = "\
 The indexes may be of any kind, and may share keys. The result is the file that `build`
-makes of the same keys with the same options. -0, --encoding and --trim apply to LIST.
+makes of the same keys with the same options. Options for reading apply to LIST.
 Keys keep all their values. Sequences follow each other, and LIST has names of records.
 
 Examples:

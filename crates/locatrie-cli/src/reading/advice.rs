@@ -4,7 +4,7 @@ use std::io;
 
 use anyhow::anyhow;
 use locatrie::BuildError;
-use locatrie_io::{Demand, Error, ErrorKind, Warning, WarningKind};
+use locatrie_io::{Demand, Error, ErrorKind, Flaw, Warning, WarningKind};
 
 use crate::arguments::memory;
 use crate::system::{file, report};
@@ -44,7 +44,15 @@ fn explain(error: &Error) -> anyhow::Error {
             "; pass -0 if its entries end in NUL, or --encoding if it is UTF-16"
         }
         ErrorKind::Record { .. } => "; mend it, or pass --format lines if the file is a list",
-        ErrorKind::NoTab { .. } => "; with --values each is a key, a tab and a value",
+        ErrorKind::NoTab { .. } => {
+            "; with --values each is a key, a tab and a value; for CSV, a title or quotes, pass \
+             --column and --value-column instead"
+        }
+        ErrorKind::Row { flaw: Flaw::NoObject, .. } => {
+            "; give each object a line of its own, as `jq -c '.[]'` does for an array"
+        }
+        ErrorKind::Row { .. } => "; mend that row",
+        ErrorKind::Column { .. } => "; name one after --column or --value-column",
         ErrorKind::UnexpectedSequences => {
             "; index it by itself, or pass --format lines if it is a list"
         }
@@ -107,8 +115,17 @@ fn way_out(warning: &WarningKind) -> &'static str {
         WarningKind::OuterSpace { .. } | WarningKind::SpacedField { .. } => {
             "; `locatrie build --trim` drops such spaces"
         }
-        WarningKind::AllTabs => "; pass --values if a line is a key, a tab and a value",
-        WarningKind::QuotedField { .. } => "; if a spreadsheet added them, save the file without",
+        WarningKind::AllTabs => "; pass --values for keys with values, or --column for a table",
+        WarningKind::QuotedField { .. } => {
+            "; if a spreadsheet added them, pass --column and --value-column instead of --values"
+        }
+        WarningKind::LikeTitle | WarningKind::LikeHeader => {
+            "; to skip it, pass --column and --value-column instead of --values"
+        }
+        WarningKind::AboveHeader { .. } | WarningKind::HeaderLikeData => {
+            "; pass --no-header if there is none, or else name the column"
+        }
+        WarningKind::TwoSeparators { .. } => "; --format csv takes a comma, and --format tsv a tab",
         WarningKind::LikeFasta => "; say which it is with --format fasta or --format lines",
         WarningKind::Title { .. } => "; pass --format lines if the file is a list",
         _ => "",

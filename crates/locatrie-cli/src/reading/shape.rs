@@ -9,6 +9,15 @@ pub(crate) struct Shape {
     /// A line of a list is a key, a tab and a value
     #[arg(long, display_order = 52)]
     values: bool,
+    /// Read CSV, TSV or JSON Lines, with the keys in this column: a name, or a number from 1
+    #[arg(long, value_name = "C", display_order = 52, conflicts_with = "values")]
+    column: Option<String>,
+    /// The column with the values of those keys
+    #[arg(long, value_name = "C", display_order = 52, requires = "column")]
+    value_column: Option<String>,
+    /// The first row of CSV or TSV is data
+    #[arg(long, display_order = 52, requires = "column")]
+    no_header: bool,
     /// What the input is, where it is no index [default: told by its content]
     #[arg(long, display_order = 53, ignore_case = true, value_parser = formats())]
     pub(super) format: Option<Format>,
@@ -19,10 +28,26 @@ fn formats() -> impl TypedValueParser<Value = Format> {
 }
 
 impl Shape {
+    pub(crate) fn is_table(&self) -> bool {
+        self.column.is_some() || self.format.is_some_and(Format::is_table)
+    }
+
     pub(crate) fn applied_to(&self, options: ReadOptions) -> anyhow::Result<ReadOptions> {
-        if self.values && matches!(self.format, Some(Format::Fasta | Format::Fastq)) {
-            bail!("records have names, and --values is for lists; drop it or --format");
+        match self.format {
+            Some(format) if self.values && format.has_sequences() => {
+                bail!("records have names, and --values is for lists; drop it or --format")
+            }
+            Some(format) if self.values && format.is_table() => {
+                bail!("--values is for lists; for a table, pass --column and --value-column")
+            }
+            Some(format) if self.column.is_some() && !format.is_table() => {
+                bail!("--column is for tables, and --format {} is none; drop one", format.name())
+            }
+            _ => {}
         }
-        Ok(self.format.into_iter().fold(options.values(self.values), ReadOptions::format))
+        let options = options.values(self.values).header(!self.no_header);
+        let options = self.column.iter().fold(options, ReadOptions::column);
+        let options = self.value_column.iter().fold(options, ReadOptions::value_column);
+        Ok(self.format.into_iter().fold(options, ReadOptions::format))
     }
 }

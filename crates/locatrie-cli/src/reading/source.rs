@@ -39,7 +39,7 @@ pub(crate) fn warn_of_unused_encoding() {
 
 #[derive(clap::Args)]
 pub(crate) struct Source {
-    /// An index, or a list, FASTA or FASTQ to index in memory; - is standard input
+    /// An index, or a list, a table, FASTA or FASTQ to index in memory; - is standard input
     #[arg(id = "source", value_name = "SOURCE", value_hint = ValueHint::FilePath)]
     pub(crate) path: PathBuf,
     /// Entries end in NUL, not in a line end: keys that are printed, and lists that are read
@@ -88,6 +88,11 @@ impl Source {
         if !input.is_index()? {
             return Ok((self.index_list(input, settings)?, None));
         }
+        ensure!(
+            !self.shape.is_table(),
+            "{} is an index, and --column is for tables; drop it, or pass it to `locatrie build`",
+            input.name()
+        );
         report::blame_panics_on(input.name());
         let index = self.shape.applied_to(settings.reading())?.open_index(&mut input)?;
         Ok((index, input.size()))
@@ -121,7 +126,9 @@ impl Source {
     /// The format of pattern files. Motifs for FASTA often come as lines, so another format than that
     /// goes for them only where it cannot mean the source.
     pub(super) fn format_of_patterns(&self) -> Option<Format> {
-        self.shape.format.filter(|&it| it == Format::Lines || file::is_named_as_index(&self.path))
+        let is_for_patterns =
+            |it: Format| it.has_sequences() && file::is_named_as_index(&self.path);
+        self.shape.format.filter(|&it| it == Format::Lines || is_for_patterns(it))
     }
 
     /// The options for a list or a pattern file that is about to be read.

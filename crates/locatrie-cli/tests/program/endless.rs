@@ -19,6 +19,9 @@ fn an_endless_input_that_adds_nothing_is_refused_in_every_format_and_command() {
         ("true", "cat /dev/zero", "build -0 - -o out"),
         ("true", "yes s", "merge keys.ltr --remove - -o out"),
         ("true", "yes s", "merge dna.ltr --remove - -o out"),
+        ("echo k,v", "yes a,b", "build --column k - -o out"),
+        ("true", "yes ''", "build --column k - -o out"),
+        ("true", r#"yes '{"k": null}'"#, "build --column k - -o out"),
         (fasta, "yes ''", "build - -o out"),
         (fasta, "yes '; a comment'", "dump -"),
         (fasta, "yes ''", "count dna.ltr --patterns -"),
@@ -36,8 +39,8 @@ fn an_endless_input_that_adds_nothing_is_refused_in_every_format_and_command() {
 
 #[test]
 fn a_piped_table_of_distinct_lines_may_be_longer_than_the_limit() {
-    let pairs = lines((0..3000).map(|it| format!("{}{it:04}\tvalue", "long/".repeat(200))));
-    Folder::new().feed("search --values - -c long --memory-limit 2M", pairs).prints("3000\n");
+    let rows = lines((0..3000).map(|it| format!("{}{it},{}", "long/".repeat(200), it % 2)));
+    Folder::new().feed("dump - --column 2 --no-header --memory-limit 2M", rows).prints("0\n1\n");
 }
 
 /// With a window of `window` bytes, and blocks of `block` bytes of text.
@@ -101,6 +104,7 @@ fn the_limit_that_a_refusal_names_holds_the_rest_of_the_input() {
         (format!("{}\n{}\n", short.replace('\n', ""), long.replace('\n', "")).into(), "line 1"),
         (format!(">a\n{short}>b\n{long}").into(), "record in line 1"),
         (">r\nAC\n".repeat(30_000).into(), "records"),
+        (format!(">r\n{}\n", "aC".repeat(10_000)).repeat(5).into(), "change case"),
         (folder.read("keys.ltr"), "the index in"),
     ];
     for (input, cause) in cases {

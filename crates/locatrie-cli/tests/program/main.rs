@@ -14,5 +14,6 @@ mod queries;
 mod saving;
 mod sequences;
 mod support;
+mod tables;
 mod terminal;
 mod values;

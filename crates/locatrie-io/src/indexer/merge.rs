@@ -3,10 +3,11 @@
 use locatrie::{BuildError, KeyMap, KeySet, UnsortedBuilder};
 use locatrie_seq::{SequenceSet, SequenceSetBuilder};
 
+use super::sequences::Tally;
 use super::{Indexer, Job, name_of_all};
 use crate::memory::Cost;
 use crate::reader::name_in;
-use crate::{Error, ErrorKind, Format, Index, Input, Reader, Warning, WarningKind};
+use crate::{Demand, Error, ErrorKind, Index, Input, Reader, Warning, WarningKind};
 
 /// The inputs of [`Indexer::merge`].
 ///
@@ -33,7 +34,7 @@ impl Merge {
         Self { indexes: Vec::from_iter(indexes), removed: Vec::new() }
     }
 
-    /// Leaves out the keys of these lists or indexes.
+    /// Leaves out the keys of these lists, tables or indexes.
     ///
     /// Of sequences, it leaves out the records that they name. A line may then be a name or a whole
     /// header, with or without its `>` or `@`, and FASTA and FASTQ stand for their names.
@@ -63,7 +64,7 @@ impl Indexer {
             indexes.push(index);
         }
         let mut job = Job::new(self, name, merge.removed);
-        job.reading.has_values = false;
+        (job.reading.has_values, job.reading.columns.value) = (false, None);
         match indexes.first() {
             Some(Index::Map(_)) => job.merge_maps(&indexes).map(Index::Map),
             Some(Index::Sequences(_)) => job.merge_sequences(&indexes).map(Index::Sequences),
@@ -100,12 +101,12 @@ impl Job<'_> {
                 Removed::Index(set, _) => builder.remove_set(&set),
                 Removed::Text(mut list) => {
                     let mut has_tab = false;
-                    self.read_lines(&mut list, |lines| {
-                        has_tab |= have_values && lines.clone().any(|it| it.contains(&b'\t'));
-                        let removed = lines.keys().try_for_each(|key| builder.remove(key));
-                        removed.map_err(|error| self.early(error))
+                    self.read_keys(&mut list, |key| {
+                        has_tab |= have_values && key.contains(&b'\t');
+                        builder.remove(key)
                     })?;
-                    self.close(list, has_tab.then_some(WarningKind::RemovesPairs));
+                    list.warn_of(has_tab.then_some(WarningKind::RemovesPairs));
+                    self.close(list);
                 }
             }
         }
@@ -120,17 +121,27 @@ impl Job<'_> {
 
     fn merge_sequences(mut self, indexes: &[Index]) -> Result<SequenceSet, Error> {
         let sets = Vec::from_iter(indexes.iter().filter_map(Index::sequences));
-        let count = sets.iter().map(|set| set.len()).sum();
-        if count > self.limit.most(Cost::RECORD) {
-            return Err(self.too_many_records(count));
-        }
         let names = self.removed_names(&sets)?;
-        let mut builder = SequenceSetBuilder::with_options(&self.building);
+        let (mut builder, mut tally) =
+            (SequenceSetBuilder::with_options(&self.building), Tally::default());
         let records = sets.iter().flat_map(|set| set.records());
-        let mut kept = records.filter(|record| names.is_empty() || !names.contains(record.name()));
-        kept.try_for_each(|record| builder.push(record.header(), record.sequence()))
-            .and_then(|()| builder.finish())
-            .map_err(|error| self.late(error))
+        for record in records.filter(|it| names.is_empty() || !names.contains(it.name())) {
+            if record.len() > self.limit.most(Cost::KEY) {
+                let longest = sets.iter().flat_map(|set| set.records()).map(|it| it.len()).max();
+                let need = Cost::KEY.of(longest.unwrap_or(0));
+                return Err(Error::new(&self.name, self.limit.refusal(Demand::Indexing, need)));
+            }
+            let letters = record.sequence();
+            tally.add(&letters);
+            // The rest are only counted, so that a refusal knows the whole need.
+            if tally.fits(&self) {
+                builder.push(record.header(), letters).map_err(|error| self.early(error))?;
+            }
+        }
+        if !tally.fits(&self) {
+            return Err(tally.refusal(&self));
+        }
+        builder.finish().map_err(|error| self.late(error))
     }
 
     fn removed_names(&mut self, sets: &[&SequenceSet]) -> Result<KeySet, Error> {
@@ -143,20 +154,15 @@ impl Job<'_> {
                         (self.indexer.warn)(&[Warning::new(&input, kind)]);
                     }
                 }
-                Removed::Text(mut list) if list.format() == Format::Lines => {
-                    self.read_lines(&mut list, |lines| {
-                        lines.keys().try_for_each(|it| names.add(it)).map_err(|it| self.early(it))
-                    })?;
-                    self.close(list, names.unknown.take());
-                }
-                Removed::Text(mut records) => {
-                    let mut count = 0;
-                    while let Some(record) = records.next_sequence()? {
-                        names.add(record.name()).map_err(|error| self.early(error))?;
-                        count += 1;
-                        self.check_records(count, &mut records)?;
+                Removed::Text(mut text) => {
+                    if text.format().has_sequences() {
+                        let tally = &mut Tally::default();
+                        self.read_sequences(&mut text, tally, |record| names.add(record.name()))?;
+                    } else {
+                        self.read_keys(&mut text, |line| names.add(line))?;
                     }
-                    self.close(records, names.unknown.take());
+                    text.warn_of(names.unknown.take());
+                    self.close(text);
                 }
             }
         }

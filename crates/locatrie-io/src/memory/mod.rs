@@ -35,12 +35,16 @@ impl Cost {
 
     /// A byte of a line that is only passed on. The reader's buffer doubles as it grows.
     pub(crate) const LINE: Self = Self { each: 2, beside: 0 };
+    /// A byte of a row that is only passed on. It is copied twice, and each cell takes a word.
+    pub(crate) const ROW: Self = Self { each: 16, beside: 0 };
     /// A byte of a key or of a sequence: a node to sort, and its place in that buffer.
     pub(crate) const KEY: Self = Self { each: 26, beside: Self::BUILD };
     /// A byte of a decompressor's window, which leaves the rest to the builder's sorting.
     pub(crate) const WINDOW: Self = Self { each: 4, beside: 0 };
     /// A record at the end of a build, when no temporary file can hold it.
     pub(crate) const RECORD: Self = Self { each: 100, beside: Self::BUILD };
+    /// A change between capitals and small letters. It takes 8 bytes beside the builder's sorting.
+    pub(crate) const CASE_CHANGE: Self = Self { each: 32, beside: 0 };
     /// A byte of an index that cannot be mapped. Loading copies it once more.
     pub(crate) const PIPED_INDEX: Self = Self { each: 2, beside: 0 };
 
@@ -110,6 +114,11 @@ impl MemoryLimit {
     /// The most that fit of something with this cost.
     pub(crate) fn most(self, cost: Cost) -> usize {
         self.bytes / cost.each
+    }
+
+    /// Whether so many of each of two things fit together.
+    pub(crate) fn holds(self, amounts: [(Cost, usize); 2]) -> bool {
+        amounts.iter().map(|(cost, amount)| cost.each * amount).sum::<usize>() <= self.bytes
     }
 
     pub(crate) fn refusal(self, demand: Demand, need: Need) -> ErrorKind {
@@ -226,6 +235,8 @@ pub enum Demand {
     Records {
         /// How many were read.
         count: usize,
+        /// How often their letters change between capitals and small ones.
+        case_changes: usize,
     },
     /// An index that is no regular file, and so cannot be mapped.
     PipedIndex,
@@ -252,7 +263,10 @@ impl Demand {
             Self::Repeats => {
                 format!("{name}, which is nearly all repeats or blank lines and so counts in full,")
             }
-            Self::Records { count } => format!("indexing {} records of {name}", grouped(count)),
+            Self::Records { count, case_changes } if case_changes > count => {
+                format!("{name}, whose letters change case {} times,", grouped(case_changes))
+            }
+            Self::Records { count, .. } => format!("indexing {} records of {name}", grouped(count)),
             Self::PipedIndex => format!("the index in {name}"),
             Self::Indexing => format!("indexing {name}"),
             Self::Verifying => format!("verifying {name}"),

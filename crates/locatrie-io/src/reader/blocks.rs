@@ -18,6 +18,8 @@ pub(super) struct Rules {
     pub(super) terminator: u8,
     pub(super) format: Format,
     pub(super) spaces: Spaces,
+    /// Whether line ends are left as they are, and only LF ends a block.
+    pub(super) keeps_cr: bool,
     pub(super) expects_utf8: bool,
     /// Whether the terminator was left to the content.
     pub(super) was_detected: bool,
@@ -174,9 +176,11 @@ impl Blocks {
         }
         self.bytes_read += len;
         if *terminator == b'\n' {
-            len = self.line_ends.unify(&mut fresh[..len], self.line);
+            if !self.rules.keeps_cr {
+                len = self.line_ends.unify(&mut fresh[..len], self.line);
+            }
             // The parser of sequences judges their NULs by where they are.
-            if *format == Format::Lines
+            if !format.has_sequences()
                 && let Some(at) = memchr(0, &fresh[..len])
             {
                 let line = self.line_at(start + at);

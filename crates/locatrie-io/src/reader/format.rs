@@ -27,11 +27,18 @@ pub enum Format {
     Fasta,
     /// Named sequences with qualities, each below a header that begins with `@`.
     Fastq,
+    /// A table whose cells are parted by commas, semicolons or `|`, and may be quoted.
+    Csv,
+    /// A table whose cells are parted by tabs, and may be quoted.
+    Tsv,
+    /// A table with an object of JSON in each line.
+    JsonLines,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Lines, Self::Fasta, Self::Fastq];
+    pub const ALL: &[Self] =
+        &[Self::Lines, Self::Fasta, Self::Fastq, Self::Csv, Self::Tsv, Self::JsonLines];
 
     /// Its name in small letters.
     pub fn name(self) -> &'static str {
@@ -39,7 +46,20 @@ impl Format {
             Self::Lines => "lines",
             Self::Fasta => "fasta",
             Self::Fastq => "fastq",
+            Self::Csv => "csv",
+            Self::Tsv => "tsv",
+            Self::JsonLines => "jsonl",
         }
+    }
+
+    /// Whether it is FASTA or FASTQ.
+    pub fn has_sequences(self) -> bool {
+        matches!(self, Self::Fasta | Self::Fastq)
+    }
+
+    /// Whether it is CSV, TSV or JSON Lines.
+    pub fn is_table(self) -> bool {
+        matches!(self, Self::Csv | Self::Tsv | Self::JsonLines)
     }
 }
 
@@ -48,7 +68,7 @@ impl FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let known = Self::ALL.iter().find(|it| it.name().eq_ignore_ascii_case(name));
-        known.copied().ok_or(ParseError("use lines, fasta or fastq"))
+        known.copied().ok_or(ParseError("use lines, fasta, fastq, csv, tsv or jsonl"))
     }
 }
 
@@ -60,6 +80,12 @@ pub(super) struct Told {
     pub(super) title_lines: usize,
     /// Whether a text that is taken for lines may be meant as FASTA all the same.
     pub(super) is_doubtful: bool,
+}
+
+impl Told {
+    pub(super) fn of(format: Format) -> Self {
+        Self { format, ..Self::default() }
+    }
 }
 
 /// The format of a text that begins with `head`.

@@ -35,7 +35,8 @@ pub(super) struct Guard {
     is_compressed: bool,
     meter: Arc<Meter>,
     kept: usize,
-    distinct: Distinct,
+    /// `None` if a line is kept even when it repeats.
+    distinct: Option<Distinct>,
 }
 
 /// What the guard shares with the lowest layer of the reader, where bytes that unpack to nothing end.
@@ -71,8 +72,7 @@ impl Guard {
         let (file_len, meter) = (input.open()?, Arc::<Meter>::default());
         let source =
             Metered { input, meter: meter.clone(), limit: file_len.is_none().then_some(limit) };
-        let distinct = Distinct::default();
-        let guard = Self { limit, file_len, is_compressed: false, meter, kept: 0, distinct };
+        let guard = Self { limit, file_len, is_compressed: false, meter, kept: 0, distinct: None };
         Ok((guard, Box::new(source)))
     }
 
@@ -100,16 +100,22 @@ impl Guard {
         self.kept += bytes;
     }
 
-    /// Notes lines that are kept unless they repeat.
-    pub(super) fn keep_distinct(&mut self, lines: Lines<'_>) {
-        if !self.is_finite() {
-            lines.keys().for_each(|line| self.distinct.add(line));
+    pub(super) fn discount_repeats(&mut self) {
+        self.distinct = (!self.is_finite()).then(Distinct::default);
+    }
+
+    /// Notes the lines of a list or a table.
+    pub(super) fn keep_lines(&mut self, lines: Lines<'_>) {
+        match &mut self.distinct {
+            Some(distinct) => lines.keys().for_each(|line| distinct.add(line)),
+            None => self.kept += lines.bytes(),
         }
     }
 
     /// Refuses a hollow input of which `read` bytes of text are too many.
     pub(super) fn check(&self, read: usize) -> Result<(), ErrorKind> {
-        if self.is_finite() || read / HOLLOW_RATIO <= self.kept + self.distinct.bytes {
+        let kept = self.kept + self.distinct.as_ref().map_or(0, |it| it.bytes);
+        if self.is_finite() || read / HOLLOW_RATIO <= kept {
             return Ok(());
         }
         let (limit, share) = (self.limit.bytes(), self.share_read());

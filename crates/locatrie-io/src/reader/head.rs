@@ -2,7 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::{Compression, Stream};
+use super::Stream;
+use super::unpack::Compression;
 use crate::ErrorKind;
 use crate::input::read_some;
 

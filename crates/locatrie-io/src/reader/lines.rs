@@ -18,6 +18,11 @@ impl<'a> Lines<'a> {
         Self { block, ends: memchr_iter(terminator, block), start: 0, end_in_nul: terminator == 0 }
     }
 
+    /// The length of them all, with their ends.
+    pub(super) fn bytes(&self) -> usize {
+        self.block.len()
+    }
+
     /// Those that are keys. A blank line is none, but a lone NUL is the empty key.
     pub fn keys(self) -> impl Iterator<Item = &'a [u8]> + Clone {
         let end_in_nul = self.end_in_nul;

@@ -1,10 +1,10 @@
-//! Reads lists, FASTA and FASTQ as people save them.
+//! Reads lists, tables, FASTA and FASTQ as people save them.
 //!
 //! The bytes pass three layers, each chosen by the first bytes that it sees: [`unpack`] undoes
 //! compression, [`decode`] turns other encodings into UTF-8, and [`blocks`] cuts the result into
 //! blocks of whole lines. [`format`](mod@format) knows FASTA and FASTQ, and [`sequences`] joins their
-//! lines into records. The [`guard`] stops an input that would never end. Memory is one block, or the
-//! longest record, plus a decompressor's window.
+//! lines into records, as [`table`] does for rows. The [`guard`] stops an input that would never end.
+//! Memory is one block, or the longest record, plus a decompressor's window.
 
 mod blocks;
 mod decode;
@@ -14,6 +14,8 @@ mod guard;
 mod head;
 mod lines;
 mod sequences;
+mod start;
+mod table;
 #[cfg(test)]
 mod tests;
 mod unpack;
@@ -22,25 +24,24 @@ use std::fmt;
 use std::io::Read;
 
 use self::blocks::Blocks;
-use self::encoding::Charset;
 pub use self::encoding::Encoding;
 pub use self::format::{Format, is_residue};
 use self::guard::Guard;
-use self::head::Peeked;
 pub use self::lines::Lines;
 pub(crate) use self::lines::{Spaces, trimmed};
 use self::sequences::Parser;
 pub use self::sequences::Sequence;
 pub(crate) use self::sequences::name_in;
-use self::unpack::Compression;
-use crate::memory::Cost;
-use crate::{Error, ErrorKind, Input, ReadOptions, Separator, Warning, WarningKind};
+pub use self::table::Row;
+pub(crate) use self::table::{Columns, is_like_a_name};
+use self::table::{Step, Table};
+use crate::{Demand, Error, ErrorKind, Warning, WarningKind};
 
 /// The bytes between two layers.
 type Stream<'a> = Box<dyn Read + Send + 'a>;
 
-/// An input that is being read, from [`ReadOptions::reader`]. Its [`format`](Self::format) says
-/// whether to ask it for lines or for sequences.
+/// An input that is being read, from [`ReadOptions::reader`](crate::ReadOptions::reader). Its
+/// [`format`](Self::format) says whether to ask it for lines, sequences or rows.
 ///
 /// ```
 /// use locatrie_io::{Format, Input, ReadOptions};
@@ -62,80 +63,20 @@ pub struct Reader {
     name: String,
     blocks: Blocks,
     parser: Parser,
+    table: Table,
     guard: Guard,
     format: Format,
     is_blank: bool,
     looks_binary: bool,
     /// Whether the user has asked for the bytes as they are, and for no warning about them.
     is_raw: bool,
+    has_progress: bool,
+    /// Those about the start of the input, and those of the caller.
     warnings: Vec<WarningKind>,
+    added_warnings: Vec<WarningKind>,
 }
 
 impl Reader {
-    /// Reads enough of `input` to know its compression, its encoding and its format. `cost` is what
-    /// each byte of a long record will take in the end.
-    pub(crate) fn new(
-        input: Input,
-        options: &ReadOptions,
-        spaces: Spaces,
-        cost: Cost,
-    ) -> Result<Self, Error> {
-        let name = input.name().to_owned();
-        Self::start(input, options, spaces, cost).map_err(|kind| Error::new(&name, kind))
-    }
-
-    fn start(
-        input: Input,
-        options: &ReadOptions,
-        spaces: Spaces,
-        cost: Cost,
-    ) -> Result<Self, ErrorKind> {
-        let (name, limit) = (input.name().to_owned(), options.limit());
-        let (mut guard, source) = Guard::new(input, limit)?;
-        let mut peeked = Peeked::new(source, options.is_interactive)?;
-        let compression = Compression::detect(&peeked.head);
-        if let Some(compression) = compression {
-            guard.expect_unpacking();
-            let unpacked = compression.unpack(peeked.into_stream(0), limit);
-            peeked = Peeked::new(unpacked, options.is_interactive)?;
-        }
-        let named = options.encoding.map(|encoding| encoding.0);
-        let is_raw = named == Some(Charset::Bytes);
-        if !is_raw {
-            head::refuse_foreign(&peeked.head, compression.is_some())?;
-        }
-
-        let (terminator, charset, mark_len) = choose_form(&peeked.head, options);
-        let (head, mut start) = (Box::new(&peeked.head[mark_len..]), Vec::new());
-        // The head may end inside a character, and a true fault comes up again with its line.
-        let _ = decode::to_utf8(head, charset).read_to_end(&mut start);
-        let told = if terminator == 0 { Default::default() } else { format::tell(&start) };
-        let format = options.format.unwrap_or(told.format);
-
-        let mut warnings = Vec::new();
-        if mark_len > 0 && named.is_some_and(|named| !charset.is_some_and(|it| it.is_like(named))) {
-            warnings.push(WarningKind::Overruled);
-        }
-        if options.format.is_none() && told.is_doubtful {
-            warnings.push(WarningKind::LikeFasta);
-        }
-        let is_blank = start.trim_ascii().is_empty() && peeked.head.len() < head::HEAD_BYTES;
-        let looks_binary = charset.is_none() && head::looks_binary(&peeked.head);
-        let rules = blocks::Rules {
-            terminator,
-            format,
-            spaces: if terminator == 0 || format != Format::Lines { Spaces::Keep } else { spaces },
-            expects_utf8: charset.is_none() && terminator == b'\n',
-            was_detected: options.separator == Separator::Detect,
-            is_finite: guard.is_finite(),
-            limit,
-            cost,
-        };
-        let blocks = Blocks::new(decode::to_utf8(peeked.into_stream(mark_len), charset), rules);
-        let parser = Parser::new(format, if told.format == format { told.title_lines } else { 0 });
-        Ok(Self { name, blocks, parser, guard, format, is_blank, looks_binary, is_raw, warnings })
-    }
-
     /// The name of the input.
     pub fn name(&self) -> &str {
         &self.name
@@ -176,11 +117,34 @@ impl Reader {
             if is_whole {
                 return Ok(Some(self.parser.sequence()));
             }
-            self.guard.keep(self.parser.take_kept());
-            self.check_guard()?;
             if !self.advance()? {
                 let has_one = self.parser.end().map_err(|kind| self.error(kind))?;
                 return Ok(has_one.then(|| self.parser.sequence()));
+            }
+        }
+    }
+
+    /// The next row of a table, or `None` at the end. Any other input is read as CSV or TSV.
+    ///
+    /// ```
+    /// use locatrie_io::{Input, ReadOptions};
+    ///
+    /// let table = Input::reader("cities", &b"Name;Land\n\"Oslo; Sentrum\";NO\n;SE\n"[..]);
+    /// let mut rows = ReadOptions::new().column("name").reader(table)?;
+    /// assert_eq!(rows.next_row()?.unwrap().key(), Some(&b"Oslo; Sentrum"[..]));
+    /// assert_eq!(rows.next_row()?.unwrap().key(), None);
+    /// # Ok::<(), locatrie_io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`next_lines`](Self::next_lines), and if the row is malformed or a column is unknown.
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
+        loop {
+            match self.table.step().map_err(|kind| self.error(kind))? {
+                Step::Row => return Ok(Some(self.table.row())),
+                Step::End => return Ok(None),
+                // A row that reaches over many blocks is split again only when its text has doubled.
+                Step::NeedsText => self.fill_table(2 * self.table.waiting().0)?,
             }
         }
     }
@@ -194,21 +158,8 @@ impl Reader {
     pub fn warnings(&self) -> Vec<Warning> {
         let of_bytes = self.warnings.iter().cloned().chain(self.blocks.warnings());
         let kinds = of_bytes.filter(|_| !self.is_raw).chain(self.parser.warning());
+        let kinds = kinds.chain(self.table.warnings()).chain(self.added_warnings.iter().cloned());
         kinds.map(|kind| Warning::new(&self.name, kind)).collect()
-    }
-
-    /// Gives `visit` the next lines, for a caller to whom a repeat is nothing new, and returns whether
-    /// there were any.
-    pub(crate) fn visit_lines(
-        &mut self,
-        visit: impl FnOnce(Lines<'_>) -> Result<(), Error>,
-    ) -> Result<bool, Error> {
-        if !self.advance()? {
-            return Ok(false);
-        }
-        visit(self.blocks.lines())?;
-        self.guard.keep_distinct(self.blocks.lines());
-        self.check_guard().map(|()| true)
     }
 
     /// Whether the input is a short list of only white space, and so fits any format.
@@ -229,14 +180,53 @@ impl Reader {
         Error::new(&self.name, kind)
     }
 
-    fn advance(&mut self) -> Result<bool, Error> {
-        self.guard.renew();
-        self.parser.rewind();
-        self.blocks.advance().map_err(|kind| self.error(kind))
+    /// Whether the input is a plain file, which surely ends.
+    pub(crate) fn is_finite(&self) -> bool {
+        self.guard.is_finite()
     }
 
-    fn check_guard(&self) -> Result<(), Error> {
-        self.guard.check(self.blocks.bytes_delivered()).map_err(|kind| self.error(kind))
+    /// Says that a line which repeats is nothing new to the caller, so that endless ones are refused.
+    pub(crate) fn discount_repeats(&mut self) {
+        self.guard.discount_repeats();
+    }
+
+    /// Adds the caller's own warnings.
+    pub(crate) fn warn_of(&mut self, kinds: impl IntoIterator<Item = WarningKind>) {
+        self.added_warnings.extend(kinds);
+    }
+
+    /// Whether a block was read since the last call.
+    pub(crate) fn take_progress(&mut self) -> bool {
+        std::mem::take(&mut self.has_progress)
+    }
+
+    /// Reads blocks until so many bytes of the table are waiting, or it has ended.
+    fn fill_table(&mut self, bytes: usize) -> Result<(), Error> {
+        let (waiting, line) = self.table.waiting();
+        if waiting > self.blocks.max_record() {
+            let refusal = self.blocks.refuse(Demand::Line { line, bytes: waiting }, waiting);
+            return Err(self.error(refusal));
+        }
+        loop {
+            let has_more = self.advance()?;
+            self.table.extend(has_more.then(|| self.blocks.block()));
+            if !has_more || self.table.waiting().0 >= bytes {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Moves on to the next block, unless the guard refuses the input after the last.
+    fn advance(&mut self) -> Result<bool, Error> {
+        match self.format.has_sequences() {
+            true => self.guard.keep(self.parser.take_kept()),
+            false => self.guard.keep_lines(self.blocks.lines()),
+        }
+        self.guard.check(self.blocks.bytes_delivered()).map_err(|kind| self.error(kind))?;
+        self.guard.renew();
+        self.parser.rewind();
+        self.has_progress = true;
+        self.blocks.advance().map_err(|kind| self.error(kind))
     }
 }
 
@@ -244,34 +234,5 @@ impl fmt::Debug for Reader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Reader");
         fields.field("name", &self.name).field("format", &self.format).finish_non_exhaustive()
-    }
-}
-
-/// The terminator of a list that begins with `head`, the encoding to convert from, and the length
-/// of its byte-order mark.
-fn choose_form(head: &[u8], options: &ReadOptions) -> (u8, Option<Charset>, usize) {
-    let may_be_list = matches!(options.format, None | Some(Format::Lines));
-    if options.separator == Separator::Nul && may_be_list {
-        return (0, None, 0);
-    }
-    let named = options.encoding.map(|encoding| encoding.0);
-    match (Charset::from_mark(head), named) {
-        (Some((marked, len)), _) if marked.is_utf8() => {
-            (b'\n', named.filter(|&it| it.is_utf8() || it == Charset::Bytes), len)
-        }
-        (_, Some(Charset::Bytes)) => (b'\n', named, 0),
-        (Some((marked, len)), _) => (b'\n', Some(marked), len),
-        (None, Some(named)) => (b'\n', Some(named), 0),
-        (None, None) if !head.contains(&0) => (b'\n', None, 0),
-        (None, None) if options.format != Some(Format::Lines) && format::is_nul_ended(head) => {
-            (b'\n', None, 0)
-        }
-        (None, None) => {
-            let expects_nul = options.separator == Separator::Detect && may_be_list;
-            match Charset::guess(head, expects_nul) {
-                None if expects_nul => (0, None, 0),
-                guessed => (b'\n', guessed, 0),
-            }
-        }
     }
 }

@@ -1,0 +1,177 @@
+//! One build or merge: its inputs, opened one after another, and the keys that they hold.
+
+use locatrie::{BuildError, BuildOptions, KeySet};
+
+use super::Indexer;
+use crate::memory::Cost;
+use crate::reader::Spaces;
+use crate::{
+    Demand, Error, ErrorKind, Format, Index, Input, Lines, MemoryLimit, Need, ReadOptions, Reader,
+    WarningKind,
+};
+
+pub(super) struct Job<'a> {
+    pub(super) indexer: &'a Indexer,
+    /// What is being indexed, for messages.
+    pub(super) name: String,
+    /// The indexer's options, with the limit settled.
+    pub(super) reading: ReadOptions,
+    pub(super) building: BuildOptions,
+    pub(super) limit: MemoryLimit,
+    /// The inputs that are still to read, and how many there were.
+    pub(super) inputs: std::vec::IntoIter<Input>,
+    input_count: usize,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(indexer: &'a Indexer, name: String, inputs: Vec<Input>) -> Self {
+        let limit = indexer.reading.limit();
+        let mut reading = indexer.reading.clone().memory_limit(limit).interactive(false);
+        if reading.has_values && !reading.is_table() {
+            reading.format.get_or_insert(Format::Lines);
+        }
+        let (building, input_count) = (indexer.building_within(limit), inputs.len());
+        Self { indexer, name, reading, building, limit, inputs: inputs.into_iter(), input_count }
+    }
+
+    /// `first` is the first input, if the caller had to open it.
+    pub(super) fn build(mut self, mut first: Option<Reader>) -> Result<Index, Error> {
+        if first.is_none() {
+            first = self.next_reader()?;
+        }
+        if self.reading.wants_values() {
+            return self.map(first).map(Index::Map);
+        }
+        while first.as_ref().is_some_and(Reader::is_blank) && self.inputs.len() > 0 {
+            first = self.next_reader()?;
+        }
+        match first.as_ref().is_some_and(|it| it.format().has_sequences()) {
+            true => self.sequences(first).map(Index::Sequences),
+            false => self.keys(first).map(Index::Keys),
+        }
+    }
+
+    fn keys(mut self, first: Option<Reader>) -> Result<KeySet, Error> {
+        let mut builder = self.building.unsorted_builder();
+        self.for_each_reader(first, |job, list| {
+            let is_plain = list.format() == Format::Lines && !list.ends_in_nul() && !list.is_raw();
+            let (mut has_keys, mut all_have_tabs) = (false, is_plain);
+            job.read_keys(list, |key| {
+                has_keys = true;
+                all_have_tabs = all_have_tabs && key.trim_ascii().contains(&b'\t');
+                builder.push(key)
+            })?;
+            list.warn_of((has_keys && all_have_tabs).then_some(WarningKind::AllTabs));
+            Ok(())
+        })?;
+        builder.finish().map_err(|error| self.late(error))
+    }
+
+    pub(super) fn next_reader(&mut self) -> Result<Option<Reader>, Error> {
+        self.inputs.next().map(|input| self.reader(input)).transpose()
+    }
+
+    pub(super) fn reader(&self, input: Input) -> Result<Reader, Error> {
+        let spaces = match self.reading {
+            // The tab at the end of a line comes before an empty value.
+            ReadOptions { has_values: true, .. } => Spaces::Keep,
+            ReadOptions { trims: true, .. } => Spaces::Trim,
+            _ => Spaces::Report,
+        };
+        let is_misnamed = input.is_named_as_index();
+        let mut reader = Reader::new(input, &self.reading, spaces, Cost::KEY)?;
+        reader.discount_repeats();
+        if is_misnamed { Err(reader.error(ErrorKind::NamedAsIndex)) } else { Ok(reader) }
+    }
+
+    /// Lets `read` read `first` and then each other input.
+    pub(super) fn for_each_reader(
+        &mut self,
+        first: Option<Reader>,
+        mut read: impl FnMut(&Self, &mut Reader) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut next = first;
+        while let Some(mut reader) = next {
+            read(self, &mut reader)?;
+            self.close(reader);
+            next = self.next_reader()?;
+        }
+        Ok(())
+    }
+
+    /// Frees the buffers of an input that has been read, and passes on its warnings.
+    pub(super) fn close(&self, reader: Reader) {
+        let warnings = reader.warnings();
+        if !warnings.is_empty() {
+            (self.indexer.warn)(&warnings);
+        }
+    }
+
+    /// Gives `take` each key of a list or a table.
+    pub(super) fn read_keys(
+        &self,
+        reader: &mut Reader,
+        mut take: impl FnMut(&[u8]) -> Result<(), BuildError>,
+    ) -> Result<(), Error> {
+        match reader.format() {
+            format if format.has_sequences() => Err(reader.error(ErrorKind::UnexpectedSequences)),
+            format if format.is_table() => self.read_rows(reader, |key, _| take(key)),
+            _ => self.read_lines(reader, |lines| {
+                lines.keys().try_for_each(&mut take).map_err(|error| self.early(error))
+            }),
+        }
+    }
+
+    /// Gives `visit` all lines of a list, a block at a time.
+    pub(super) fn read_lines(
+        &self,
+        list: &mut Reader,
+        mut visit: impl FnMut(Lines<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        while let Some(lines) = list.next_lines()? {
+            visit(lines)?;
+            self.report(list)?;
+        }
+        Ok(())
+    }
+
+    /// Gives `take` the key and the value of each row that has a key. A missing value is empty.
+    pub(super) fn read_rows(
+        &self,
+        table: &mut Reader,
+        mut take: impl FnMut(&[u8], &[u8]) -> Result<(), BuildError>,
+    ) -> Result<(), Error> {
+        while let Some(row) = table.next_row()? {
+            if let Some(key) = row.key().filter(|key| !key.is_empty()) {
+                take(key, row.value().unwrap_or_default()).map_err(|error| self.early(error))?;
+            }
+            self.report(table)?;
+        }
+        Ok(())
+    }
+
+    /// Once for each block, tells how far the reading is and asks whether to go on.
+    #[inline]
+    pub(super) fn report(&self, reader: &mut Reader) -> Result<(), Error> {
+        if !reader.take_progress() {
+            return Ok(());
+        }
+        let done = self.input_count - self.inputs.len() - 1;
+        let share = done as f64 + reader.share_read().unwrap_or(0.0);
+        (self.indexer.report)(share / self.input_count as f64);
+        match self.indexer.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
+            true => Err(self.early(BuildError::Cancelled)),
+            false => Ok(()),
+        }
+    }
+
+    /// The error of a builder that has not seen all keys.
+    pub(super) fn early(&self, error: BuildError) -> Error {
+        Error::new(&self.name, self.limit.explain(error, Demand::Indexing, Need::AtLeast))
+    }
+
+    /// The error of a builder that has.
+    pub(super) fn late(&self, error: BuildError) -> Error {
+        Error::new(&self.name, self.limit.explain(error, Demand::Indexing, Need::About))
+    }
+}
