@@ -115,6 +115,8 @@ fn lists() -> Result<Vec<Vec<u8>>> {
     let mut lists = vec![
         text.into(),
         b"foo\0bar\0".into(),
+        b"Title\n\nname;a.b\r\n\"x\"\"\ny\" ;1\n;\n".into(),
+        br#"{"name": "\u00e9", "a": {"b": [null]}}"#.into(),
         b">s1 one\nGATT\nAC a\n;note\n>e\n".into(),
         b"@r\nTTGA\n+\n@III\n\n@e\n\n+\n\n".into(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),

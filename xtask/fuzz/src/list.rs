@@ -1,4 +1,4 @@
-//! The reader of key lists, FASTA and FASTQ.
+//! The reader of key lists, tables, FASTA and FASTQ.
 
 use std::io::Cursor;
 
@@ -12,7 +12,12 @@ pub(crate) fn run(input: &[u8]) {
     let separators = [Separator::LineEnd, Separator::Nul, Separator::Detect];
     let separated = separators.map(|it| options.clone().separator(it));
     let formatted = Format::ALL.iter().map(|&format| options.clone().format(format));
-    for options in formatted.chain(separated) {
+    let tables = [
+        options.clone().column("name").value_column("a.b"),
+        options.clone().column("2"),
+        options.clone().column("1").header(false).trim(true),
+    ];
+    for options in formatted.chain(separated).chain(tables) {
         let reader = options.reader(Input::reader("input", Cursor::new(input.to_vec())));
         if let Err(error) = reader.and_then(read) {
             assert!(error.to_string().contains("input"));
@@ -29,6 +34,9 @@ fn read(mut reader: Reader) -> Result<(), Error> {
             let Some(lines) = reader.next_lines()? else { break };
             assert!(lines.clone().all(is_clean));
             bytes += lines.map(|line| line.len() + 1).sum::<usize>();
+        } else if reader.format().is_table() {
+            let Some(row) = reader.next_row()? else { break };
+            bytes += 1 + row.key().into_iter().chain(row.value()).flatten().count();
         } else {
             let Some(record) = reader.next_sequence()? else { break };
             assert!(is_clean(record.header()) && record.letters().iter().copied().all(is_residue));

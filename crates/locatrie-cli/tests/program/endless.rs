@@ -113,3 +113,22 @@ fn the_limit_that_a_refusal_names_holds_the_rest_of_the_input() {
         stats(&need_in(&message)).output(0);
     }
 }
+
+#[test]
+fn a_compressed_file_of_repeats_builds_with_the_limit_that_its_refusal_names() {
+    let folder = Folder::with_index("a long key that repeats\n");
+    folder.write("keys.gz", gzip(&folder.read("keys.txt").repeat(40_000)).repeat(10));
+    let build = |limit: &str| folder.run(&format!("build keys.gz -o - --memory-limit {limit}"));
+    build(&need_in(&build("2M").fails(&["repeats"]))).prints(folder.read("keys.ltr"));
+}
+
+#[test]
+fn many_patterns_are_searched_with_the_limit_that_their_refusal_names() {
+    let folder = Folder::with_index("a\n");
+    folder.write("patterns", lines(crate::support::scattered(20_000)));
+    let search =
+        |limit: &str| folder.run(&format!("search keys.ltr -f patterns --memory-limit {limit}"));
+    search(&need_in(&search("1M").fails(&["patterns of"]))).exits(1, "");
+    let endless = folder.shell(r#"yes 2>&- | "$0" search keys.ltr -f - --memory-limit 1M"#);
+    endless.fails(&["patterns of standard input"]);
+}

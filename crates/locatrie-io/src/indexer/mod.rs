@@ -4,6 +4,8 @@
 mod job;
 mod merge;
 mod sequences;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::fmt;

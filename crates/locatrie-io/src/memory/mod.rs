@@ -25,7 +25,8 @@ const PROCESS_BYTES: usize = 10 << 20;
 pub(crate) struct Cost {
     /// The bytes for each byte or record.
     each: usize,
-    /// What else a limit must hold if it is to be enough for the whole work.
+    /// What else a limit must hold if it is to be enough for the whole work: for each, and in all.
+    spare: usize,
     beside: usize,
 }
 
@@ -34,23 +35,24 @@ impl Cost {
     const BUILD: usize = 24 << 20;
 
     /// A byte of a line that is only passed on. The reader's buffer doubles as it grows.
-    pub(crate) const LINE: Self = Self { each: 2, beside: 0 };
+    pub(crate) const LINE: Self = Self { each: 2, spare: 0, beside: 0 };
     /// A byte of a row that is only passed on. It is copied twice, and each cell takes a word.
-    pub(crate) const ROW: Self = Self { each: 16, beside: 0 };
-    /// A byte of a key or of a sequence: a node to sort, and its place in that buffer.
-    pub(crate) const KEY: Self = Self { each: 26, beside: Self::BUILD };
+    pub(crate) const ROW: Self = Self { each: 16, spare: 0, beside: 0 };
+    /// A byte of a key or of a sequence: a node to sort, and its place in that buffer. The spare
+    /// bytes hold the runs of a few more sequences that are as long.
+    pub(crate) const KEY: Self = Self { each: 26, spare: 6, beside: Self::BUILD };
     /// A byte of a decompressor's window, which leaves the rest to the builder's sorting.
-    pub(crate) const WINDOW: Self = Self { each: 4, beside: 0 };
+    pub(crate) const WINDOW: Self = Self { each: 4, spare: 0, beside: 0 };
     /// A record at the end of a build, when no temporary file can hold it.
-    pub(crate) const RECORD: Self = Self { each: 100, beside: Self::BUILD };
+    pub(crate) const RECORD: Self = Self { each: 100, spare: 0, beside: Self::BUILD };
     /// A change between capitals and small letters. It takes 8 bytes beside the builder's sorting.
-    pub(crate) const CASE_CHANGE: Self = Self { each: 32, beside: 0 };
+    pub(crate) const CASE_CHANGE: Self = Self { each: 32, spare: 0, beside: 0 };
     /// A byte of an index that cannot be mapped. Loading copies it once more.
-    pub(crate) const PIPED_INDEX: Self = Self { each: 2, beside: 0 };
+    pub(crate) const PIPED_INDEX: Self = Self { each: 2, spare: 0, beside: 0 };
 
     /// The limit for so many.
     pub(crate) fn of(self, amount: usize) -> Need {
-        Need::AtLeast(amount.saturating_mul(self.each).saturating_add(self.beside))
+        Need::AtLeast(amount.saturating_mul(self.each + self.spare).saturating_add(self.beside))
     }
 
     /// How far to read on in an input that might never end, once it has passed `most` bytes. A

@@ -118,21 +118,31 @@ impl Blocks {
             (_, 0) => [0; 2],
             _ => [b'\n', b'\r'],
         };
-        let mut left = if self.rules.is_finite { usize::MAX } else { Cost::look_ahead(len) };
         // The buffer may hold a little more of the record than the caller has seen.
         let (mut longest, mut current) = (len, len + BLOCK_BYTES);
-        while let Ok(read @ 1..) = read_some(&mut self.text, &mut self.buffer[..BLOCK_BYTES]) {
+        self.read_on(len, |text| {
             let mut start = 0;
-            for end in memchr2_iter(ends[0], ends[1], &self.buffer[..read]) {
+            for end in memchr2_iter(ends[0], ends[1], text) {
                 longest = longest.max(current + end - start);
                 (current, start) = (0, end);
             }
-            current += read - start;
-            let Some(rest) = left.checked_sub(read) else { break };
-            left = rest;
+            current += text.len() - start;
+        });
+        self.rules.limit.refusal(demand, self.rules.cost.of(longest.max(current)))
+    }
+
+    /// Ends the reading after a refusal of `len` bytes. `visit` sees the rest of a plain file, and as
+    /// much of any other input as is worth waiting for.
+    pub(super) fn read_on(&mut self, len: usize, mut visit: impl FnMut(&[u8])) {
+        let ahead = if self.rules.is_finite { usize::MAX } else { Cost::look_ahead(len) };
+        let last = self.bytes_read.saturating_add(ahead);
+        while self.bytes_read < last
+            && let Ok(read @ 1..) = read_some(&mut self.text, &mut self.buffer[..BLOCK_BYTES])
+        {
+            visit(&self.buffer[..read]);
+            self.bytes_read += read;
         }
         (self.ended, self.filled, self.delivered, self.len) = (true, 0, 0, 0);
-        self.rules.limit.refusal(demand, self.rules.cost.of(longest.max(current)))
     }
 
     /// Looks for what deserves a warning and has not had one.

@@ -112,25 +112,30 @@ impl Guard {
         }
     }
 
-    /// Refuses a hollow input of which `read` bytes of text are too many.
-    pub(super) fn check(&self, read: usize) -> Result<(), ErrorKind> {
+    /// Whether the input is hollow, and `read` bytes of its text are too many.
+    pub(super) fn refuses(&self, read: usize) -> bool {
         let kept = self.kept + self.distinct.as_ref().map_or(0, |it| it.bytes);
         if self.is_finite() || read / HOLLOW_RATIO <= kept {
-            return Ok(());
+            return false;
         }
-        let (limit, share) = (self.limit.bytes(), self.share_read());
-        let whole = share.map_or(read, |share| (read as f64 / share) as usize);
         // The rest may unpack at another rate, so only a long and a wide miss counts in advance.
-        let is_hopeless = read > (limit / 64).max(TELLING_BYTES) && whole / 8 > limit;
-        if read <= limit && !is_hopeless {
-            return Ok(());
-        }
+        let limit = self.limit.bytes();
+        read > limit || (read > (limit / 64).max(TELLING_BYTES) && self.whole(read) / 8 > limit)
+    }
+
+    /// The length of all of the text, at the rate so far.
+    fn whole(&self, read: usize) -> usize {
+        self.share_read().map_or(read, |share| (read as f64 / share) as usize)
+    }
+
+    pub(super) fn refusal(&self, read: usize) -> ErrorKind {
+        let (whole, share) = (self.whole(read), self.share_read());
         let need = match share.is_some() && self.meter.taken.load(Relaxed) >= BUFFERED_BYTES {
             // An eighth more allows for the buffers and for an uneven rate.
             true => Need::About(whole.saturating_add(whole / 8)),
             false => Need::AtLeast(whole),
         };
-        Err(self.limit.refusal(Demand::Repeats, need))
+        self.limit.refusal(Demand::Repeats, need)
     }
 }
 

@@ -222,7 +222,14 @@ impl Reader {
             true => self.guard.keep(self.parser.take_kept()),
             false => self.guard.keep_lines(self.blocks.lines()),
         }
-        self.guard.check(self.blocks.bytes_delivered()).map_err(|kind| self.error(kind))?;
+        if self.guard.refuses(self.blocks.bytes_delivered()) {
+            // A file has an end, and its refusal should name the whole length.
+            if self.guard.share_read().is_some() {
+                self.blocks.read_on(self.blocks.bytes_delivered(), |_| {});
+                self.parser.rewind();
+            }
+            return Err(self.error(self.guard.refusal(self.blocks.bytes_delivered())));
+        }
         self.guard.renew();
         self.parser.rewind();
         self.has_progress = true;

@@ -149,12 +149,17 @@ impl Question {
             let name = file::name_of(path);
             files.push((any.len(), name.clone()));
             let file = PatternFile { path, separator, is_dialogue: false, blank_matches_all };
+            let check = |held| {
+                let work = format_args!("searching for the patterns of {name}");
+                let fits = limit.check(Need::AtLeast(held));
+                fits.map_err(|shortage| memory::exceeded(work, shortage, "split the file"))
+            };
             let slip = file.read(source, settings, |batch, their_names| {
                 held +=
                     batch.iter().map(|it| PATTERN_BYTES + BYTES_PER_BYTE * it.len()).sum::<usize>();
-                if let Err(shortage) = limit.check(Need::AtLeast(held)) {
-                    let work = format!("searching for the patterns of {name}");
-                    return Err(memory::exceeded(work, shortage, "split the file"));
+                if held > limit.bytes() {
+                    // The rest is counted for a while, so that the refusal names enough for it.
+                    return if held / 64 > limit.bytes() { check(held) } else { Ok(()) };
                 }
                 if !their_names.is_empty() {
                     names.resize(any.len(), Vec::new());
@@ -163,6 +168,7 @@ impl Question {
                 any.extend(batch.iter().map(|pattern| pattern.to_vec()));
                 Ok(())
             })?;
+            check(held)?;
             file_hint = file_hint.or(slip);
         }
         Ok(Patterns {
