@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use locatrie::BuildError;
 
-use crate::{Contents, Demand, Shortage};
+use crate::{Contents, Demand, Format, Shortage};
 
 /// A failure to read, index or open an input. It displays as one sentence with the input's name and
 /// the cause, and leaves advice about options to the caller.
@@ -120,10 +120,8 @@ pub enum ErrorKind {
         /// Whether entries end in NUL.
         ends_in_nul: bool,
     },
-    /// The input holds sequences, where a list is expected.
-    UnexpectedSequences,
-    /// The input is a list, where sequences are expected.
-    UnexpectedList,
+    /// The input has this format, where another is expected: sequences among lists, or the reverse.
+    Unexpected(Format),
     /// Values were asked for, but the index has none, the format is FASTA or FASTQ, or no column of
     /// a table was named for them.
     NoValues,
@@ -277,11 +275,13 @@ impl ErrorKind {
                 let noun = if *ends_in_nul { "entry" } else { "line" };
                 write!(f, "{name} has no tab in {noun} {line}")
             }
-            Self::UnexpectedSequences => {
-                write!(f, "{name} holds sequences, where a list is expected")
-            }
-            Self::UnexpectedList => {
-                write!(f, "{name} is read as a list, where sequences are expected")
+            Self::Unexpected(format) => {
+                let what = match format {
+                    Format::Lines => "is read as a list",
+                    _ if format.is_table() => "is read as a table",
+                    _ => "holds sequences",
+                };
+                write!(f, "{name} {what}, where something else is expected")
             }
             Self::NoValues => write!(f, "{name} has no values"),
             Self::RemovesSequences => write!(f, "{name} holds sequences"),

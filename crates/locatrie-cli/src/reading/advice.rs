@@ -4,7 +4,7 @@ use std::io;
 
 use anyhow::anyhow;
 use locatrie::BuildError;
-use locatrie_io::{Demand, Error, ErrorKind, Flaw, Warning, WarningKind};
+use locatrie_io::{Demand, Error, ErrorKind, Flaw, Format, Warning, WarningKind};
 
 use crate::arguments::memory;
 use crate::system::{file, report};
@@ -53,10 +53,12 @@ fn explain(error: &Error) -> anyhow::Error {
         }
         ErrorKind::Row { .. } => "; mend that row",
         ErrorKind::Column { .. } => "; name one after --column or --value-column",
-        ErrorKind::UnexpectedSequences => {
-            "; index it by itself, or pass --format lines if it is a list"
+        ErrorKind::Unexpected(Format::Lines) => {
+            "; index it apart from sequences, or pass --format fasta if it is FASTA"
         }
-        ErrorKind::UnexpectedList => "; index it by itself, or pass --format fasta if it is FASTA",
+        ErrorKind::Unexpected(_) => {
+            "; index it apart from lists, or pass --format lines if it is a list"
+        }
         ErrorKind::NoValues => "; drop --values, or pass it to `locatrie build`",
         ErrorKind::RemovesSequences => "; --remove takes keys, or names of records",
         _ => "",

@@ -114,7 +114,6 @@ impl<'a> Job<'a> {
         mut take: impl FnMut(&[u8]) -> Result<(), BuildError>,
     ) -> Result<(), Error> {
         match reader.format() {
-            format if format.has_sequences() => Err(reader.error(ErrorKind::UnexpectedSequences)),
             format if format.is_table() => self.read_rows(reader, |key, _| take(key)),
             _ => self.read_lines(reader, |lines| {
                 lines.keys().try_for_each(&mut take).map_err(|error| self.early(error))

@@ -4,7 +4,7 @@ use locatrie_seq::{SequenceSet, SequenceSetBuilder};
 
 use super::Job;
 use crate::memory::Cost;
-use crate::{Demand, Error, ErrorKind, Format, Need, Reader, Sequence, Warning, WarningKind};
+use crate::{Demand, Error, Format, Need, Reader, Sequence, Warning, WarningKind};
 
 /// After a refusal, the records are counted on until they are so many times more. The limit that it
 /// names then holds the records to come.
@@ -49,10 +49,9 @@ impl Job<'_> {
         let (mut tally, mut with_qualities) = (Tally::default(), None);
         self.for_each_reader(first, |job, reader| {
             match reader.format() {
-                Format::Fasta => {}
                 Format::Fastq => _ = with_qualities.get_or_insert_with(|| reader.name().to_owned()),
                 _ if reader.is_blank() => return Ok(()),
-                _ => return Err(reader.error(ErrorKind::UnexpectedList)),
+                _ => {}
             }
             job.read_sequences(reader, &mut tally, |it| builder.push(it.header(), it.letters()))
         })?;

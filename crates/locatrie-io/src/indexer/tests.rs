@@ -72,3 +72,19 @@ fn written_fasta_is_the_text_that_was_indexed() {
     fasta::write(&mut written, index.sequences().unwrap().records()).unwrap();
     assert!(written == expected.as_bytes());
 }
+
+#[test]
+fn a_reader_refuses_the_calls_for_other_formats() {
+    let options = [ReadOptions::new(), ReadOptions::new(), ReadOptions::new().column("k")];
+    for (right, (input, options)) in
+        ["a\n", ">s\nACGT\n", "k\na\n"].into_iter().zip(options).enumerate()
+    {
+        let mut reader = options.reader(text(input)).unwrap();
+        let answers = [
+            reader.next_lines().is_ok(),
+            reader.next_sequence().is_ok(),
+            reader.next_row().is_ok(),
+        ];
+        assert_eq!(answers, [0, 1, 2].map(|call| call == right));
+    }
+}

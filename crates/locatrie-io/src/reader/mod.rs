@@ -95,16 +95,19 @@ impl Reader {
     /// The lines that have arrived, blank ones included, or `None` at the end.
     ///
     /// # Errors
-    /// If the input cannot be read, unpacked or decoded, or a line does not fit in the memory limit.
+    /// If the input cannot be read, unpacked or decoded, a line does not fit in the memory limit, or
+    /// the [format](Self::format) is not the one that was asked for.
     pub fn next_lines(&mut self) -> Result<Option<Lines<'_>>, Error> {
+        self.expect(self.format == Format::Lines)?;
         Ok(self.advance()?.then(|| self.blocks.lines()))
     }
 
-    /// The next record of FASTA or FASTQ, or `None` at the end. A list is read as FASTA.
+    /// The next record of FASTA or FASTQ, or `None` at the end.
     ///
     /// # Errors
     /// Those of [`next_lines`](Self::next_lines), and if the record is malformed or too long.
     pub fn next_sequence(&mut self) -> Result<Option<Sequence<'_>>, Error> {
+        self.expect(self.format.has_sequences())?;
         self.parser.begin();
         loop {
             let is_whole =
@@ -124,7 +127,7 @@ impl Reader {
         }
     }
 
-    /// The next row of a table, or `None` at the end. Any other input is read as CSV or TSV.
+    /// The next row of a table, or `None` at the end.
     ///
     /// ```
     /// use locatrie_io::{Input, ReadOptions};
@@ -139,6 +142,7 @@ impl Reader {
     /// # Errors
     /// Those of [`next_lines`](Self::next_lines), and if the row is malformed or a column is unknown.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
+        self.expect(self.format.is_table())?;
         loop {
             match self.table.step().map_err(|kind| self.error(kind))? {
                 Step::Row => return Ok(Some(self.table.row())),
@@ -198,6 +202,11 @@ impl Reader {
     /// Whether a block was read since the last call.
     pub(crate) fn take_progress(&mut self) -> bool {
         std::mem::take(&mut self.has_progress)
+    }
+
+    /// Refuses a call that is for another format.
+    fn expect(&self, is_right: bool) -> Result<(), Error> {
+        if is_right { Ok(()) } else { Err(self.error(ErrorKind::Unexpected(self.format))) }
     }
 
     /// Reads blocks until so many bytes of the table are waiting, or it has ended.
