@@ -130,6 +130,7 @@ impl<'a> Expected<'a> {
         let stats: Value = serde_json::from_slice(&index.command("stats").arg("--json").read()?)?;
         let mut counts = vec![("keys", self.key_count), ("nodes", self.node_count)];
         counts.extend(["nodes", "runs"].into_iter().zip(self.published.into_iter().flatten()));
+        counts.retain(|&(name, _)| name != "runs" || stats["kind"] != "grams");
         for (name, count) in counts {
             ensure!(stats[name] == count, "the index has {} {name}, not {count}", stats[name]);
         }

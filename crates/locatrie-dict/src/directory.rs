@@ -104,6 +104,11 @@ impl Directory {
     }
 
     #[inline(always)]
+    pub(crate) fn codes_before(&self, block: usize) -> usize {
+        self.count(block, CODE)
+    }
+
+    #[inline(always)]
     pub(crate) fn head_codes(&self, block: usize) -> Range<usize> {
         self.count(block, HEAD)..self.count(block + 1, HEAD)
     }
@@ -128,6 +133,12 @@ impl Directory {
     pub(crate) fn prefetch(&self, block: usize) {
         self.groups.prefetch(block / GROUP..block / GROUP + 1);
         self.blocks.prefetch(block..block + 2);
+    }
+
+    /// Starts loading the rows of some blocks, and of the one after them.
+    pub(crate) fn request(&self, blocks: Range<usize>) {
+        self.groups.prefetch(blocks.start / GROUP..blocks.end / GROUP + 1);
+        self.blocks.prefetch(blocks.start..blocks.end + 1);
     }
 
     /// Starts loading the rows of a group.

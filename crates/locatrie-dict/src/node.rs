@@ -40,6 +40,19 @@ impl Dictionary {
         self.prefetch(nodes.map(|node| self.block_of(node)));
     }
 
+    /// Asks the disk for these stretches of blocks at once, if the dictionary was opened lazily and has
+    /// turned out not to be in memory. Reading them then waits for one round trip and not for one each.
+    /// Blocks that do not exist are left out.
+    pub fn request_blocks(&self, stretches: impl Iterator<Item = Range<usize>> + Clone) {
+        if self.codes.bits().view::<u8>().is_cold() {
+            let within = |block: usize| block.min(self.block_count());
+            let stretches = stretches.map(|blocks| within(blocks.start)..within(blocks.end));
+            self.tokens.request();
+            stretches.clone().for_each(|blocks| self.directory.request(blocks));
+            stretches.for_each(|blocks| self.codes.prefetch(self.directory.codes(blocks)));
+        }
+    }
+
     /// Starts loading a few consecutive blocks, which the processor then reads ahead by itself.
     pub(crate) fn prefetch_stretch(&self, blocks: Range<usize>) {
         self.codes.prefetch(self.directory.codes(blocks));

@@ -129,6 +129,11 @@ impl Tokens {
         PackedInts::width_for(count.saturating_sub(1))
     }
 
+    /// Asks a cold disk for all of the table.
+    pub(crate) fn request(&self) {
+        [&self.entries, &self.text].iter().for_each(|it| it.view::<u64>().expect(0..it.len()));
+    }
+
     /// A block uses tokens from all over the table, so it is checked as a whole.
     #[inline(always)]
     pub(crate) fn view(&self) -> TokenView<'_> {

@@ -143,10 +143,13 @@ impl SequenceSet {
     }
 
     /// Tells `visit` each match's probe, key and end, in no order.
-    fn for_each_place(&self, motifs: &[Motif], visit: impl FnMut(&Probe, usize, usize)) {
+    fn for_each_place(&self, motifs: &[Motif], mut visit: impl FnMut(&Probe, usize, usize)) {
         let alphabet = Raw(&self.map).alphabet();
         let probes = probe::of(motifs, &alphabet);
         let costs = Costs::new(self, probes.len());
+        if !self.map.kind().has_xbwt() {
+            return scan::search(&self.map, &alphabet, &Vec::from_iter(&probes), &mut visit);
+        }
         let (frequent, others) = probes.iter().partition(|probe| costs.is_frequent(self, probe));
         self.scan_or_branch(&alphabet, [frequent, others], costs, visit);
     }
@@ -218,7 +221,7 @@ mod tests {
         let genome = Vec::from_iter((0..100_000).map(|_| b"ACGT"[rng.random_range(0..4)]));
         let promoter = [&b"TTG"[..], &[b'N'; 1000], b"TATAAT"].concat();
         let motifs = [&promoter, &genome[500..520]].map(|letters| Motif::new(letters).iupac(true));
-        for &kind in Kind::ALL {
+        for &kind in Kind::ALL.iter().filter(|kind| kind.has_xbwt()) {
             let (set, probes) =
                 (set_of(kind, std::slice::from_ref(&genome)), probe::of(&motifs, b"ACGT"));
             let (costs, probes) = (Costs::new(&set, 1), Vec::from_iter(&probes));

@@ -168,16 +168,21 @@ impl Guard {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn is_cold(&self) -> bool {
+        self.origin.is_cold.load(Relaxed)
+    }
+
     /// Starts reading these bytes, which lie within the array, if they may be on a cold disk.
     #[inline(always)]
     pub(crate) fn expect(&self, bytes: Range<usize>) {
-        if self.origin.is_cold.load(Relaxed) {
+        if self.is_cold() {
             self.ask_for(self.pieces_of(bytes));
         }
     }
 
     fn ask_for(&self, pieces: Range<usize>) {
-        if self.origin.is_cold.load(Relaxed)
+        if self.is_cold()
             && !self.is_all_asked_for.load(Relaxed)
             && !pieces.clone().all(|piece| self.has_passed(piece))
         {
@@ -186,7 +191,7 @@ impl Guard {
     }
 
     fn ask_for_all(&self) {
-        if self.origin.is_cold.load(Relaxed) && !self.is_all_asked_for.swap(true, Relaxed) {
+        if self.is_cold() && !self.is_all_asked_for.swap(true, Relaxed) {
             os::read_ahead(self.array.padded());
         }
     }

@@ -114,6 +114,12 @@ impl<'a, T: Pod> View<'a, T> {
         self.array::<1>(index)[0]
     }
 
+    /// Whether the file has turned out to be on a cold disk. Until then [`expect`](Self::expect) does
+    /// nothing, and working out what to expect can be spared.
+    pub fn is_cold(self) -> bool {
+        self.guard.is_some_and(Guard::is_cold)
+    }
+
     /// Says that `range` will be read soon, so that a cold disk can fetch several ranges at once.
     /// What lies past the end is ignored.
     #[inline(always)]

@@ -8,6 +8,8 @@ use crate::{KeySet, Matches, Query};
 
 /// A substring search whose pattern grows and shrinks at its end, from [`KeySet::cursor`].
 ///
+/// With the kind [`Grams`](crate::Kind::Grams), each `push` and `count` costs what a search does.
+///
 /// ```
 /// let set = locatrie::KeySet::from_iter(["stone", "story", "history"]);
 /// let mut cursor = set.cursor();
@@ -20,24 +22,27 @@ use crate::{KeySet, Matches, Query};
 pub struct Cursor<'a> {
     set: &'a KeySet,
     pattern: Vec<u8>,
-    /// The hits of each prefix of the pattern, from the empty one to the whole.
+    /// The hits of each prefix of the pattern, from the empty one to the whole. A kind without an
+    /// XBWT has none.
     history: Vec<Hits>,
 }
 
 impl<'a> Cursor<'a> {
     pub(crate) fn new(set: &'a KeySet) -> Self {
-        Self { set, pattern: Vec::new(), history: vec![set.index.find(&[])] }
-    }
-
-    fn hits(&self) -> &Hits {
-        &self.history[self.pattern.len()]
+        Self {
+            set,
+            pattern: Vec::new(),
+            history: Vec::from_iter(set.xbwt().map(|it| it.find(&[]))),
+        }
     }
 
     /// Appends to the pattern, at one search step a byte, and returns the new [`count`](Self::count)
     /// of *nodes*. For the number of keys, call [`key_count`](Self::key_count).
     pub fn push(&mut self, bytes: impl AsRef<[u8]>) -> usize {
         for &byte in bytes.as_ref() {
-            self.history.push(any_kind!(&self.set.index, index => index.extend(self.hits(), byte)));
+            if let Some((index, hits)) = self.set.xbwt().zip(self.history.last()) {
+                self.history.push(any_kind!(index, index => index.extend(hits, byte)));
+            }
             self.pattern.push(byte);
         }
         self.count()
@@ -81,7 +86,7 @@ impl<'a> Cursor<'a> {
     /// is 0 just when no key has it, but is otherwise no count of keys. In `stone`, `story` and
     /// `history`, the pattern `sto` is in three keys and ends at two nodes.
     pub fn count(&self) -> usize {
-        self.hits().len()
+        self.history.last().map_or_else(|| self.set.count(&self.pattern), Hits::len)
     }
 
     /// The number of keys that contain the pattern. It costs what [`matches`](Self::matches) does.

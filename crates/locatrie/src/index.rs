@@ -1,76 +1,11 @@
-//! The kinds of index behind one type.
+//! The kinds of index that have an XBWT, behind one type.
 
-use std::fmt;
-use std::iter::FusedIterator;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::str::FromStr;
 
 use locatrie_locate::{Anchors, Compact, Dictionary, Hits, Intervals, Locate, Sampled, SortedTrie};
 
-/// How a [`KeySet`](crate::KeySet) locates. Every kind gives the same answers.
-///
-/// ```
-/// assert_eq!("anchors".parse(), Ok(locatrie::Kind::Anchors));
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Quick to count and to locate on all keys, and the smallest on very repetitive ones.
-    #[default]
-    Intervals,
-    /// The index of Prezza's theorem: a constant number of tree operations for each occurrence.
-    Anchors,
-    /// The paper's simple index: small on keys with little repetition, and slow to read them. With a
-    /// sample of 1, the quickest to locate.
-    Sampled,
-    /// The smallest on real paths and words, and as quick as `intervals` to find and read keys. It
-    /// counts and locates nodes more slowly.
-    Compact,
-}
-
-impl Kind {
-    /// Every kind.
-    pub const ALL: &[Self] = &[Self::Intervals, Self::Anchors, Self::Sampled, Self::Compact];
-
-    /// The name that it displays as and parses from.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Intervals => "intervals",
-            Self::Anchors => "anchors",
-            Self::Sampled => "sampled",
-            Self::Compact => "compact",
-        }
-    }
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Kind {
-    type Err = ParseKindError;
-
-    fn from_str(name: &str) -> Result<Self, ParseKindError> {
-        let kind = Self::ALL.iter().copied().find(|kind| kind.name() == name);
-        kind.ok_or_else(|| ParseKindError(name.to_owned()))
-    }
-}
-
-/// A name that no [`Kind`] has.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ParseKindError(String);
-
-impl fmt::Display for ParseKindError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = Vec::from_iter(Kind::ALL.iter().map(|kind| kind.name()));
-        write!(f, "{:?} is no kind of index; the kinds are {}", self.0, names.join(", "))
-    }
-}
-
-impl std::error::Error for ParseKindError {}
+use crate::Kind;
 
 /// One value, of a type that depends on the kind.
 #[derive(Clone, Debug)]
@@ -111,6 +46,7 @@ impl Index {
             (Kind::Anchors, _) => Self::Anchors(Locate::new(sorted)),
             (Kind::Sampled, None) => Self::Sampled(Locate::new(sorted)),
             (Kind::Sampled, Some(t)) => Self::Sampled(Sampled::with_sample(sorted, t)),
+            (Kind::Grams, _) => unreachable!("this kind is made from its keys alone"),
             (Kind::Compact, _) => {
                 let dictionary = dictionary.expect("this kind is always built with one").clone();
                 Self::Compact(Compact::with_dictionary(sorted, dictionary, sample))
@@ -134,15 +70,6 @@ impl Index {
             Self::Sampled(index) => Some(index.sample()),
             Self::Compact(index) => Some(index.sample()),
         }
-    }
-
-    pub(crate) fn locate_iter(&self, pattern: &[u8]) -> Nodes<'_> {
-        Nodes(match self {
-            Self::Intervals(index) => ByKind::Intervals(index.locate_iter(pattern)),
-            Self::Anchors(index) => ByKind::Anchors(index.locate_iter(pattern)),
-            Self::Sampled(index) => ByKind::Sampled(index.locate_iter(pattern)),
-            Self::Compact(index) => ByKind::Compact(index.locate_iter(pattern)),
-        })
     }
 
     /// Tells `visit` the nodes at these positions of `hits`, and holds only a few thousand at once.
@@ -178,40 +105,3 @@ impl Index {
         self.for_each_node(hits, positions, |node| visit(dictionary.block_of(node)));
     }
 }
-
-type NodesOf<'a, I> = locatrie_locate::Nodes<'a, I>;
-type AnyNodes<'a> = ByKind<
-    NodesOf<'a, Intervals<u8>>,
-    NodesOf<'a, Anchors<u8>>,
-    NodesOf<'a, Sampled<u8>>,
-    NodesOf<'a, Compact>,
->;
-
-/// The ids of a pattern's nodes, from [`KeySet::locate_iter`](crate::KeySet::locate_iter). `nth`
-/// and `skip` jump in constant time, except in the kind `anchors`.
-#[derive(Clone, Debug)]
-pub struct Nodes<'a>(AnyNodes<'a>);
-
-impl Iterator for Nodes<'_> {
-    type Item = usize;
-
-    #[inline]
-    fn next(&mut self) -> Option<usize> {
-        any_kind!(&mut self.0, nodes => nodes.next())
-    }
-
-    fn nth(&mut self, n: usize) -> Option<usize> {
-        any_kind!(&mut self.0, nodes => nodes.nth(n))
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        any_kind!(&self.0, nodes => nodes.size_hint())
-    }
-
-    fn count(self) -> usize {
-        self.len()
-    }
-}
-
-impl ExactSizeIterator for Nodes<'_> {}
-impl FusedIterator for Nodes<'_> {}

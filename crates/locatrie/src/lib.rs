@@ -2,12 +2,15 @@
 
 mod build;
 mod cursor;
+mod grams;
 mod hits;
 mod index;
 mod keys;
+mod kind;
 mod map;
 mod matches;
 mod node;
+mod nodes;
 mod owned;
 mod parallel;
 #[cfg(feature = "patterns")]
@@ -18,18 +21,20 @@ mod query;
 mod raw;
 mod search;
 mod set;
+mod sieve;
 mod spans;
 mod store;
 
 pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage, UnsortedBuilder};
 pub use cursor::Cursor;
-pub use index::{Kind, Nodes, ParseKindError};
 pub use keys::Keys;
+pub use kind::{Kind, ParseKindError};
 pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
 pub use locatrie_xbwt::Trie;
 pub use map::{KeyMap, KeyMapBuilder, Values};
 pub use matches::Matches;
 pub use node::Node;
+pub use nodes::Nodes;
 pub use owned::{OwnedKeys, OwnedMatches};
 #[cfg(feature = "patterns")]
 pub use pattern::{Case, PatternError, Place, QueryOptions, Syntax};

@@ -1,9 +1,12 @@
 //! A set's file.
 
-use locatrie_locate::{Intervals, Locate, Xbwt};
+use locatrie_locate::Intervals;
 use locatrie_store::{Error, Persist, Reader, Writer};
 
+use crate::grams::Grams;
 use crate::index::{Index, any_kind};
+use crate::set::Narrower;
+use crate::sieve::Sieve;
 use crate::store::Stored;
 use crate::{BuildOptions, KeySet, Kind};
 
@@ -15,16 +18,18 @@ enum Layout {
     Sampled = 2,
     Compact = 3,
     IntervalsWithDictionary = 4,
+    Grams = 5,
 }
 
 impl Layout {
     fn of(set: &KeySet) -> Self {
-        match (&set.index, &set.stored) {
-            (Index::Intervals(_), Stored::Shape(_)) => Self::IntervalsWithShape,
-            (Index::Intervals(_), Stored::Dictionary(_)) => Self::IntervalsWithDictionary,
-            (Index::Anchors(_), _) => Self::Anchors,
-            (Index::Sampled(_), _) => Self::Sampled,
-            (Index::Compact(_), _) => Self::Compact,
+        match (set.xbwt(), &set.stored) {
+            (Some(Index::Intervals(_)), Stored::Shape(_)) => Self::IntervalsWithShape,
+            (Some(Index::Intervals(_)), Stored::Dictionary(_)) => Self::IntervalsWithDictionary,
+            (Some(Index::Anchors(_)), _) => Self::Anchors,
+            (Some(Index::Sampled(_)), _) => Self::Sampled,
+            (Some(Index::Compact(_)), _) => Self::Compact,
+            (None, _) => Self::Grams,
         }
     }
 
@@ -35,6 +40,7 @@ impl Layout {
             2 => Self::Sampled,
             3 => Self::Compact,
             4 => Self::IntervalsWithDictionary,
+            5 => Self::Grams,
             _ => {
                 return Err(Error::damaged(format!(
                     "this release knows no kind of index with the tag {tag}; a later one may have \
@@ -51,10 +57,14 @@ impl Persist for KeySet {
     }
 
     fn write(&self, out: &mut Writer) {
-        out.number(self.run_count);
-        out.number(self.block_count);
+        let (run_count, block_count) = if self.kind().has_xbwt() { self.counts() } else { (0, 0) };
+        out.number(run_count);
+        out.number(block_count);
         out.number(Layout::of(self) as usize);
-        any_kind!(&self.index, index => out.part("index", index));
+        match &self.narrower {
+            Narrower::Xbwt { index, .. } => any_kind!(index, index => out.part("index", index)),
+            Narrower::Grams(grams) => out.group("index", |out| grams.sieve.write(out)),
+        }
         match &self.stored {
             Stored::Shape(shape) => out.part("shape", shape),
             Stored::Dictionary(_) if self.kind() == Kind::Compact => {}
@@ -63,9 +73,14 @@ impl Persist for KeySet {
     }
 
     fn read(input: &mut Reader) -> Result<Self, Error> {
-        let (run_count, block_count) = (input.number()?, input.number()?);
+        let counts = (input.number()?, input.number()?);
         let layout = Layout::from_tag(input.number()?)?;
         let index = match layout {
+            Layout::Grams => {
+                Error::check(counts == (0, 0), "it has runs but no XBWT")?;
+                let sieve = input.group("index", Sieve::read)?;
+                return Ok(Self::of_grams(Grams::new(sieve, input.part("keys")?)));
+            }
             Layout::IntervalsWithShape => Index::Intervals(input.part("index")?),
             Layout::Anchors => Index::Anchors(input.part("index")?),
             Layout::Sampled => Index::Sampled(input.part("index")?),
@@ -81,8 +96,8 @@ impl Persist for KeySet {
             }
             _ => Stored::Shape(input.part("shape")?),
         };
-        let set = Self { index, stored, run_count, block_count };
-        let nodes = any_kind!(&set.index, index => index.xbwt().node_count());
+        let nodes = index.node_count();
+        let set = Self::of_xbwt(index, stored, counts);
         Error::check(nodes == set.node_count(), "its index and its keys differ in size")
             .map(|()| set)
     }

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::ops::{Range, RangeBounds};
 
-use locatrie_locate::{Locate, Trie};
+use locatrie_locate::Trie;
 use locatrie_xbwt::TrieBuilder;
 
-use crate::index::{Index, any_kind};
+use crate::grams::Grams;
+use crate::index::Index;
 use crate::spans::Spans;
 use crate::store::Stored;
-use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind, Node, Nodes};
+use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind};
 
 /// An immutable, compressed set of byte strings, with substring search.
 ///
@@ -17,7 +18,7 @@ use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind, Node, Nodes};
 /// its rank among those. Collect a set from any keys or build it through [`BuildOptions`]; save and
 /// open it through [`Persist`](crate::Persist). A clone shares the memory.
 ///
-/// The kinds `intervals` and `compact` keep the keys in a dictionary, where looking one up or decoding
+/// The kinds `intervals`, `compact` and `grams` keep the keys in a dictionary, where looking one up or decoding
 /// it reads part of one block. The other kinds, very repetitive sets and files of format 1 read keys
 /// through the XBWT, at one step a byte, which is ten to thirty times slower.
 ///
@@ -30,10 +31,46 @@ use crate::{BuildOptions, Cursor, DAMAGED, Keys, Kind, Node, Nodes};
 /// ```
 #[derive(Clone)]
 pub struct KeySet {
-    pub(crate) index: Index,
+    pub(crate) narrower: Narrower,
     pub(crate) stored: Stored,
-    pub(crate) run_count: usize,
-    pub(crate) block_count: usize,
+}
+
+/// What narrows down the keys for a pattern.
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a box would cost each query a load")]
+pub(crate) enum Narrower {
+    Xbwt { index: Index, run_count: usize, block_count: usize },
+    Grams(Grams),
+}
+
+impl KeySet {
+    /// `counts` are the runs and the blocks of the XBWT.
+    pub(crate) fn of_xbwt(index: Index, stored: Stored, counts: (usize, usize)) -> Self {
+        let (run_count, block_count) = counts;
+        Self { narrower: Narrower::Xbwt { index, run_count, block_count }, stored }
+    }
+
+    pub(crate) fn of_grams(grams: Grams) -> Self {
+        Self {
+            stored: Stored::Dictionary(grams.dictionary.clone()),
+            narrower: Narrower::Grams(grams),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn xbwt(&self) -> Option<&Index> {
+        match &self.narrower {
+            Narrower::Xbwt { index, .. } => Some(index),
+            Narrower::Grams(_) => None,
+        }
+    }
+
+    pub(crate) fn counts(&self) -> (usize, usize) {
+        match self.narrower {
+            Narrower::Xbwt { run_count, block_count, .. } => (run_count, block_count),
+            Narrower::Grams(ref grams) => grams.counts(self),
+        }
+    }
 }
 
 /// # Keys
@@ -125,57 +162,16 @@ impl KeySet {
     }
 }
 
-/// # Nodes
-///
-/// An occurrence inside a prefix that several keys share is one node, and counts once.
-impl KeySet {
-    /// The number of nodes whose prefix ends in `pattern`, at one search step a byte.
-    pub fn count(&self, pattern: impl AsRef<[u8]>) -> usize {
-        self.index.count(pattern.as_ref())
-    }
-
-    /// The ids of those nodes, in co-lex order: by their prefixes read backwards. The cost of each
-    /// depends on the [`Kind`].
-    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Vec<usize> {
-        any_kind!(&self.index, index => index.locate(pattern.as_ref()))
-    }
-
-    /// Appends those ids to `out`.
-    pub fn locate_into(&self, pattern: impl AsRef<[u8]>, out: &mut Vec<usize>) {
-        any_kind!(&self.index, index => index.locate_into(pattern.as_ref(), out));
-    }
-
-    /// Those ids, located a page at a time as they are asked for.
-    pub fn locate_iter(&self, pattern: impl AsRef<[u8]>) -> Nodes<'_> {
-        self.index.locate_iter(pattern.as_ref())
-    }
-
-    /// [`count`](Self::count) of each pattern, interleaved and on all threads.
-    pub fn count_batch(&self, patterns: &[impl AsRef<[u8]> + Sync]) -> Vec<usize> {
-        any_kind!(&self.index, index => index.count_batch(patterns))
-    }
-
-    /// [`locate`](Self::locate) of each pattern, on all threads.
-    pub fn locate_batch(&self, patterns: &[impl AsRef<[u8]> + Sync]) -> Vec<Vec<usize>> {
-        any_kind!(&self.index, index => index.locate_batch(patterns))
-    }
-
-    /// The node with this id, if there is one.
-    pub fn node(&self, id: usize) -> Option<Node<'_>> {
-        (id < self.node_count()).then_some(Node { set: self, id })
-    }
-}
-
 /// # The index
 impl KeySet {
     /// How it locates.
     pub fn kind(&self) -> Kind {
-        self.index.kind()
+        self.xbwt().map_or(Kind::Grams, Index::kind)
     }
 
     /// The sampling distance t in use, in a kind that has one.
     pub fn sample(&self) -> Option<usize> {
-        self.index.sample()
+        self.xbwt()?.sample()
     }
 
     /// The number of nodes, n, with the root.
@@ -184,13 +180,16 @@ impl KeySet {
     }
 
     /// The number of runs in the XBWT, r. The more the keys repeat, the further it is below n.
+    ///
+    /// A kind [without an XBWT](Kind::has_xbwt) builds one for the first call, which takes as long as
+    /// a build of the kind `compact`.
     pub fn run_count(&self) -> usize {
-        self.run_count
+        self.counts().0
     }
 
-    /// The number of blocks in the XBWT, r′.
+    /// The number of blocks in the XBWT, r′. It costs what [`run_count`](Self::run_count) does.
     pub fn block_count(&self) -> usize {
-        self.block_count
+        self.counts().1
     }
 
     /// The uncompressed trie of the keys, for the lower-level crates. It decodes every key.

@@ -226,3 +226,11 @@ fn a_set_of_three_hundred_million_nodes_answers() {
     assert_eq!(found(&set, Query::contains("999999/static")), [999_999, 1_999_999]);
     assert_eq!(set.get(1_234_567), Some(key(1_234_567).into_bytes()));
 }
+
+#[test]
+fn every_kind_knows_the_spellings_of_a_pattern_in_co_lex_order() {
+    for set in each_kind(&["README", "a/Readme.md", "bread", "xreadMe"]) {
+        assert_eq!(set.spellings_of("readme"), [b"README", b"readMe", b"Readme"]);
+        assert_eq!((set.spellings_of(""), set.spellings_of("zz")), (vec![vec![]], vec![]));
+    }
+}

@@ -18,13 +18,14 @@ fn cases() -> Vec<(String, BuildOptions, Vec<Vec<u8>>)> {
     );
     long.sort();
     let names = ["intervals", "anchors", "sampled", "compact", "intervals-dictionary"];
-    let tiny = ["compact-tiny-blocks", "intervals-tiny-blocks"];
+    let tiny = ["compact-tiny-blocks", "intervals-tiny-blocks", "grams-tiny-blocks"];
     let options = names.into_iter().chain(tiny).map(String::from).zip(every_layout(4));
     let packed = ("sampled-1".to_owned(), BuildOptions::new().kind(Kind::Sampled).sample(1));
+    let grams = ("grams".to_owned(), BuildOptions::new().kind(Kind::Grams));
     let both = |(name, options): (String, BuildOptions)| {
         [(format!("{name}-long"), options.clone(), long.clone()), (name, options, example_keys())]
     };
-    options.chain([packed]).flat_map(both).collect()
+    options.chain([packed, grams]).flat_map(both).collect()
 }
 
 #[test]
@@ -65,7 +66,7 @@ fn files_from_a_build_with_other_tuning_verify_and_answer_alike() {
 fn each_layout_keeps_its_tag_and_an_unknown_tag_is_named() {
     // After the fixed fields, the kind, the number of pieces, the runs and the blocks.
     const TAG: usize = 40 + 8 + 3 * 8;
-    for (tag, options) in (0..5).zip(every_layout(4)) {
+    for (tag, options) in [0, 1, 2, 3, 4, 3, 4, 5].into_iter().zip(every_layout(4)) {
         let mut bytes = options.build(example_keys()).unwrap().to_bytes();
         assert_eq!(std::mem::replace(&mut bytes[TAG], 99), tag);
         let loaded = locatrie::OpenOptions::new().checksums(false).load::<KeySet>(&bytes);
@@ -104,7 +105,7 @@ fn a_lazily_opened_set_answers_rightly_or_names_the_damage() {
         }
     };
     let number = |number: usize| vec![number.to_le_bytes().to_vec()];
-    for kind in [Kind::Compact, Kind::Intervals] {
+    for kind in [Kind::Compact, Kind::Intervals, Kind::Grams] {
         check_lazy_damage::<KeySet, Vec<Vec<u8>>>(
             &BuildOptions::new().kind(kind).build(&keys).unwrap(),
             300,

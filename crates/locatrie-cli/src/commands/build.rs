@@ -19,6 +19,7 @@ Kinds:
   compact    the smallest on paths and words; count and locate are slower
   intervals  quick at everything, and the smallest where keys repeat much, as genomes do
   anchors    a constant number of tree operations for each match, on any keys
+  grams      the quickest to build, and about as small as zstd; a rare search takes milliseconds
   sampled    with --sample 1 the quickest to locate; slow to print keys
 
 Examples:

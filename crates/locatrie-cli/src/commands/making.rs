@@ -25,7 +25,7 @@ pub(super) struct Making {
     /// How the index locates matches [default: auto, or intervals with --sample]
     #[arg(long, value_parser = kinds())]
     kind: Option<Choice>,
-    /// Store one node id in every T: less is quicker and larger (not for anchors)
+    /// Store one node id in every T: less is quicker and larger (not for anchors or grams)
     #[arg(long, value_name = "T", value_parser = arguments::positive, allow_negative_numbers = true)]
     sample: Option<usize>,
     /// Keys end in NUL, not in a line end, and no byte is changed
@@ -81,8 +81,14 @@ impl Making {
 
     /// Refuses all that can be refused before a key is read.
     fn check(&self, inputs: &[PathBuf]) -> anyhow::Result<Destination<'_>> {
-        if self.sample.is_some() && self.kind == Some(Choice::Kind(Kind::Anchors)) {
-            bail!("the kind anchors has no sampling rate; drop --sample or choose another kind");
+        match self.kind.filter(|_| self.sample.is_some()) {
+            Some(Choice::Kind(Kind::Anchors)) => {
+                bail!("the kind anchors has no sampling rate; drop --sample or choose another kind")
+            }
+            Some(Choice::Kind(Kind::Grams)) => {
+                report::hint("the kind grams stores no node ids, so --sample changes nothing")
+            }
+            _ => {}
         }
         if inputs.iter().filter(|path| file::is_dash(path)).count() > 1 {
             bail!("standard input can be read only once; name - once");

@@ -96,8 +96,8 @@ fn as_json(index: &Index, size: &SizeReport, measures: Option<Measures>) -> Stri
         "sample": set.sample(),
         "keys": set.len(),
         "nodes": set.node_count(),
-        "runs": set.run_count(),
-        "blocks": set.block_count(),
+        "runs": set.kind().has_xbwt().then(|| set.run_count()),
+        "blocks": set.kind().has_xbwt().then(|| set.block_count()),
         "bytes": size.bytes(),
         "parts": parts.collect::<Map<String, Value>>(),
     });
@@ -123,8 +123,10 @@ fn as_text(index: &Index, size: &SizeReport, measures: Option<Measures>) -> Stri
     text.extend(counts_beside_keys(index).into_iter().map(|(name, number)| count(name, number)));
     text += &count("keys", set.len());
     text += &count("nodes", set.node_count());
-    text += &count("runs", set.run_count());
-    text += &count("blocks", set.block_count());
+    if set.kind().has_xbwt() {
+        text += &count("runs", set.run_count());
+        text += &count("blocks", set.block_count());
+    }
     text.push('\n');
     let remark = format!("{}, {}", Size(size.bytes()), per_node(8.0 * size.bytes() as f64));
     text += &row("bytes", &grouped(size.bytes()), &remark);

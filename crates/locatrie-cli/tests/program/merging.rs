@@ -5,7 +5,9 @@ use crate::support::{Folder, ZONES, gzip, lines};
 /// A folder with all time zones as `keys.ltr`, and overlapping parts of them in every kind.
 fn parts() -> Folder {
     let folder = Folder::with_index(ZONES);
-    for (number, kind) in ["compact", "intervals", "anchors", "sampled"].into_iter().enumerate() {
+    for (number, kind) in
+        ["compact", "intervals", "anchors", "sampled", "grams"].into_iter().enumerate()
+    {
         let keys = ZONES.lines().enumerate().filter(|(id, _)| id % 4 == number || id % 7 == 0);
         let words = format!("build - -o {kind}.ltr --kind {kind}");
         folder.feed(&words, lines(keys.map(|(_, key)| key))).prints("");

@@ -1,8 +1,9 @@
 //! Finding substrings in the coded stream, at a few instructions a token.
 //!
-//! No key is spelled. The [sieve] rules most tokens out by their codes. For each of the others, the
-//! bytes before it are read backwards from the tokens that wrote them, until one does not fit or the
-//! caller's test can decide. A cursor then goes to the node of that match, for the keys below it.
+//! No key is spelled. The [sieve] rules most tokens out by their codes. Most of the others fall to a
+//! [glance] at the one byte before them. For the rest, the bytes before are read backwards from the
+//! tokens that wrote them, until one does not fit or the caller's test can decide.
+//! A cursor then goes to the node of that match, for the keys below it.
 
 mod sieve;
 
@@ -16,8 +17,10 @@ use crate::Dictionary;
 use crate::cursor::Cursor;
 use crate::tokens::{Codes, TokenView};
 
-/// The blocks that are loaded ahead.
-const BATCH: usize = 16;
+/// The blocks that are loaded ahead. Those of them that are consecutive are sifted as one stream.
+const BATCH: usize = 32;
+/// The tokens that a glance back passes, before it leaves the question to the block's head.
+const GLANCE: usize = 96;
 
 /// Finds the keys that contain a substring, or end in it, by reading blocks. Threads can share one
 /// finder, each with blocks of its own.
@@ -75,22 +78,46 @@ impl<'a> Finder<'a> {
     /// # Panics
     /// If there is no such block.
     pub fn find(&self, blocks: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
+        self.search(&mut blocks.into_iter(), None).found
+    }
+
+    /// The nodes of `blocks` at which a match ends, in order. The blocks must increase.
+    ///
+    /// ```
+    /// let words = locatrie_dict::Dictionary::from_sorted(["banana", "nap"])?;
+    /// let finder = locatrie_dict::Finder::anywhere(&words, &["na"], |it| it.ends_with(b"na"));
+    /// assert_eq!(finder.find_nodes(0..words.block_count()), [4, 6, 8]);
+    /// # Ok::<(), locatrie_dict::OrderError>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If there is no such block.
+    pub fn find_nodes(&self, blocks: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        self.search(&mut blocks.into_iter(), Some(Vec::new())).nodes.unwrap_or_default()
+    }
+
+    fn search(
+        &self,
+        blocks: &mut dyn Iterator<Item = usize>,
+        nodes: Option<Vec<usize>>,
+    ) -> Search<'_> {
         let mut search = Search {
             finder: self,
+            nodes,
             tokens: self.dictionary.tokens.view(),
             bytes: Vec::new(),
             head: Vec::new(),
             cursor: None,
             counted: (0, 0),
             settled: 0,
+            end: 0,
             found: Vec::new(),
         };
-        let mut blocks = blocks.into_iter();
-        let (mut batch, mut next) = (Vec::new(), Vec::new());
+        let (mut batch, mut next) = (Vec::<usize>::new(), Vec::new());
         loop {
-            next.extend(blocks.by_ref().take(BATCH));
+            next.extend(blocks.take(BATCH));
             if batch.is_empty() && next.is_empty() {
-                return search.found;
+                return search;
             }
             match next[..] {
                 [first, .., last] if last - first < BATCH => {
@@ -101,8 +128,11 @@ impl<'a> Finder<'a> {
             Cpu::dispatch(
                 #[inline(always)]
                 |cpu| {
-                    for &block in &batch {
-                        search.read_block(cpu, block)
+                    for stretch in batch.chunk_by(|block, next| block + 1 == *next) {
+                        let (mut from, end) = (stretch[0], stretch[0] + stretch.len());
+                        while from < end {
+                            from = search.read_blocks(cpu, from..end);
+                        }
                     }
                 },
             );
@@ -125,6 +155,10 @@ struct Search<'a> {
     /// The nodes before this one can add nothing to `found`.
     settled: usize,
     found: Vec<Range<usize>>,
+    /// The block after those that are being read.
+    end: usize,
+    /// The nodes of the matches, if those are wanted and not their keys.
+    nodes: Option<Vec<usize>>,
 }
 
 /// A token, with the path before it.
@@ -137,18 +171,21 @@ struct Past<'a> {
 }
 
 impl Search<'_> {
+    /// Reads consecutive blocks until a match settles some of them whole, and returns the next to read.
     #[inline(always)]
-    fn read_block(&mut self, cpu: Cpu, block: usize) {
+    fn read_blocks(&mut self, cpu: Cpu, blocks: Range<usize>) -> usize {
         let (Finder { dictionary, sieve, .. }, tokens) = (self.finder, self.tokens);
-        let first = block * dictionary.block_len();
-        if first + dictionary.block_len() <= self.settled {
-            return;
+        if dictionary.block_of(self.settled) > blocks.start {
+            return dictionary.block_of(self.settled);
         }
-        let range = dictionary.directory.codes(block..block + 1);
+        let range = dictionary.directory.codes(blocks.clone());
         let (codes, count) = (Codes::new(&dictionary.codes, range.clone()), range.len());
         let before = range.start.checked_sub(1).map(|before| dictionary.codes.at(before, 0));
         let first_offers = before.map_or(u8::MAX, |code| sieve.traits(tokens, code).offers);
-        self.counted = (0, first);
+        // The block of the last suspect, and where its codes start and end among `codes`.
+        let end_of = |block| dictionary.directory.codes_before(block + 1) - range.start;
+        let (mut block, mut within) = (blocks.start, 0..end_of(blocks.start));
+        (self.counted, self.end) = ((0, block * dictionary.block_len()), blocks.end);
         // The label of a block's first node is the last of the block before.
         if !sieve.at_end && first_offers & 1 == 1 {
             self.try_spot(Past { block, codes, index: 0 }, Spot { nodes: 0, dropped: 0, own: &[] });
@@ -164,15 +201,32 @@ impl Search<'_> {
                         sieve.traits(tokens, codes.at(before)).offers
                     })
                 };
-                if traits.needs != 0 && traits.needs & offers() != 0 {
-                    let past = Past { block, codes, index };
-                    cpu.run(
-                        #[inline(always)]
-                        |_| self.try_token(past, traits.only_match),
-                    );
+                if traits.needs == 0 || traits.needs & offers() == 0 {
+                    continue;
+                }
+                if let Some((dropped, own)) = traits.only_spot
+                    && glance(tokens, codes.first(index), dropped)
+                        .is_some_and(|it| !sieve.allows(it, own))
+                {
+                    continue;
+                }
+                while index >= within.end {
+                    block += 1;
+                    within = within.end..end_of(block);
+                    self.counted = (0, block * dictionary.block_len());
+                }
+                let past =
+                    Past { block, codes: codes.after(within.start), index: index - within.start };
+                cpu.run(
+                    #[inline(always)]
+                    |_| self.try_token(past, traits.only_match),
+                );
+                if dictionary.block_of(self.settled) > block + 1 {
+                    return dictionary.block_of(self.settled);
                 }
             }
         }
+        blocks.end
     }
 
     #[inline(always)]
@@ -258,6 +312,9 @@ impl Search<'_> {
             (self.finder, self.node_before(past) + nodes);
         if node < self.settled {
             return;
+        } else if let Some(nodes) = &mut self.nodes {
+            // A block's last label is that of the next block's first node, and is seen from both.
+            return nodes.extend((dictionary.block_of(node) < self.end).then_some(node));
         }
         let cursor =
             self.cursor.get_or_insert_with(|| Cursor::new(dictionary, dictionary.block_of(node)));
@@ -275,6 +332,19 @@ impl Search<'_> {
             _ => self.found.extend((first < end).then_some(first..end)),
         }
     }
+}
+
+/// The last byte of the path after `codes` once `hidden` bytes are dropped, if a near token wrote it.
+/// That one byte rules out most matches that would begin in a prefix which a key shares.
+#[inline(always)]
+fn glance(tokens: TokenView, codes: Codes, mut hidden: usize) -> Option<u8> {
+    for token in codes.rev().take(GLANCE).map(|code| tokens.token(code)) {
+        if hidden < token.appended() {
+            return Some(tokens.text[token.text() + token.appended() - 1 - hidden]);
+        }
+        hidden = hidden - token.appended() + token.dropped();
+    }
+    None
 }
 
 impl fmt::Debug for Finder<'_> {

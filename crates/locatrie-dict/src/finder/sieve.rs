@@ -28,6 +28,8 @@ pub(super) struct Traits {
     pub(super) offers: u8,
     /// If its one spot is a match whatever came before: its labels up to there.
     pub(super) only_match: Option<usize>,
+    /// If its one spot needs the bytes before it: how far it drops, and its own bytes.
+    pub(super) only_spot: Option<(usize, usize)>,
 }
 
 /// A place in a token where a match may end.
@@ -119,11 +121,16 @@ impl<'a> Sieve<'a> {
     #[cold]
     #[inline(never)]
     fn meet(&self, tokens: TokenView, code: usize) -> u32 {
-        let (token, mut needs, mut only) = (tokens.token(code), 0, 0);
+        let (token, mut needs, mut only, mut drop) = (tokens.token(code), 0, 0, 0);
         let may_be_last = |seen, &byte: &u8| seen | self.classes[usize::from(byte)];
         if self.at_end || tokens.text_around(token).iter().fold(0, may_be_last) & 1 == 1 {
             self.for_each_spot(tokens, code, |Spot { nodes, dropped, own }| {
                 only = if needs == 0 && (self.is_match)(own) { nodes as u8 + 1 } else { 0 };
+                let is_simple = needs == 0 && only == 0 && own.len() < self.width;
+                drop = if is_simple { u8::try_from(dropped + 1).unwrap_or(0) } else { 0 };
+                if drop > 0 {
+                    only = own.len() as u8;
+                }
                 needs |= if dropped > 0 || own.len() >= self.width { ANY } else { 1 << own.len() };
             });
         }
@@ -131,7 +138,7 @@ impl<'a> Sieve<'a> {
         let offers = last.fold(u8::MAX, |offers, (back, &byte)| {
             offers & (self.classes[usize::from(byte)] >> back | !(u8::MAX >> back))
         });
-        let traits = u32::from_le_bytes([needs, offers, only, 0]);
+        let traits = u32::from_le_bytes([needs, offers, only, drop]);
         self.traits[code].store(traits, Relaxed);
         self.is_idle[code].store(u8::from(needs == 0), Relaxed);
         traits
@@ -139,11 +146,14 @@ impl<'a> Sieve<'a> {
 
     #[inline(always)]
     pub(super) fn traits(&self, tokens: TokenView, code: usize) -> Traits {
-        let [needs, offers, only, _] = match self.traits[code].load(Relaxed) {
+        let [needs, offers, only, drop] = match self.traits[code].load(Relaxed) {
             0 => self.meet(tokens, code).to_le_bytes(),
             known => known.to_le_bytes(),
         };
-        Traits { needs, offers, only_match: usize::from(only).checked_sub(1) }
+        // Only one of the last two can be there, so they share a byte.
+        let (only, drop) = (usize::from(only), usize::from(drop));
+        let only_match = only.checked_sub(1).filter(|_| drop == 0);
+        Traits { needs, offers, only_match, only_spot: drop.checked_sub(1).zip(Some(only)) }
     }
 
     /// A one for each of the next [`SIFTED`] codes, or fewer, that may need something. The first

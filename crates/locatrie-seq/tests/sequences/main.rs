@@ -11,11 +11,11 @@ use locatrie_seq::{BuildOptions, Kind, SequenceSet, SequenceSetBuilder};
 type Records = Vec<(Vec<u8>, Vec<u8>)>;
 
 /// Each kind, with a dictionary of tiny blocks or with none.
-fn layouts() -> [BuildOptions; 5] {
+fn layouts() -> [BuildOptions; 6] {
     let tiny = || Some(DictionaryBuilder::new().block_len(8).max_tokens(24));
     let kinds = [Kind::Intervals, Kind::Anchors, Kind::Sampled].map(|kind| (kind, None));
     let [a, b, c] = kinds;
-    [(Kind::Compact, tiny()), a, b, c, (Kind::Intervals, tiny())]
+    [(Kind::Compact, tiny()), a, b, c, (Kind::Intervals, tiny()), (Kind::Grams, tiny())]
         .map(|(kind, dictionary)| BuildOptions::new().kind(kind).dictionary(dictionary))
 }
 

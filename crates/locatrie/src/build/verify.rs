@@ -10,7 +10,9 @@ use locatrie_store::{Error, Persist, Scratch};
 use super::execute::{Build, bytes};
 use super::plan::Basis;
 use super::{BuildError, BuildOptions, Stage};
+use crate::grams::Grams;
 use crate::index::Index;
+use crate::set::Narrower;
 use crate::store::{Shape, Stored};
 use crate::{KeySet, Kind};
 
@@ -69,37 +71,43 @@ impl KeySet {
 
     fn compare(&self, options: &BuildOptions, scratch: &Scratch) -> Result<(), Stop> {
         self.verify_checksums()?;
+        let index = match &self.narrower {
+            Narrower::Xbwt { index, .. } => index,
+            Narrower::Grams(grams) => {
+                return compare_sieve(grams, Build::new(options, scratch), scratch);
+            }
+        };
         let counts = match Basis::of(self.kind()) {
             Basis::Runs => {
                 let (keys, dictionary) = self.verified_keys(scratch)?;
                 let right =
                     Build::new(options, scratch).set_of(keys.into(), dictionary.cloned())?;
                 compare_parts(self, &right)?;
-                (right.run_count, right.block_count)
+                right.counts()
             }
-            Basis::SortedTrie => {
-                let (nodes, runs) = (self.node_count(), self.run_count.min(self.node_count()));
+            Basis::SortedTrie | Basis::Keys => {
+                let (nodes, runs) = (self.node_count(), self.run_count().min(self.node_count()));
                 options.goal().check_direct(options.budget(), (nodes, self.len()), Some(runs))?;
                 options.watch.begin(Stage::SortingNodes)?;
-                let sorted = sorted_trie(&self.index).map_err(|error| error.within("index"))?;
+                let sorted = sorted_trie(index).map_err(|error| error.within("index"))?;
                 let shape = self.shape()?;
                 shape.verify_against(sorted.trie()).map_err(|error| error.within("shape"))?;
                 (sorted.run_count(), sorted.block_count())
             }
         };
-        let is_right = counts == (self.run_count, self.block_count);
+        let is_right = counts == self.counts();
         Ok(Error::check(is_right, "its numbers of runs and blocks are wrong")?)
     }
 
     /// The keys, read from the store with every step checked, and their dictionary if it has one.
     fn verified_keys(&self, scratch: &Scratch) -> Result<(Stream, Option<&Dictionary>), Error> {
-        match (&self.index, &self.stored) {
+        match (self.xbwt(), &self.stored) {
             (_, Stored::Dictionary(dictionary)) => {
                 let name = if self.kind() == Kind::Compact { "index.keys" } else { "keys" };
                 let keys = dictionary.verified_keys(scratch).map_err(|error| error.within(name))?;
                 Ok((keys, Some(dictionary)))
             }
-            (Index::Intervals(index), Stored::Shape(shape)) => {
+            (Some(Index::Intervals(index)), Stored::Shape(shape)) => {
                 Ok((keys_of(index, shape, scratch)?, None))
             }
             (_, Stored::Shape(_)) => Err(Error::damaged("its kind has no shape")),
@@ -112,6 +120,16 @@ impl KeySet {
             Stored::Dictionary(_) => Err(Error::damaged("its kind has no dictionary")),
         }
     }
+}
+
+/// The sieve is made again with the groups, the rows and the reach that it has.
+fn compare_sieve(grams: &Grams, build: Build, scratch: &Scratch) -> Result<(), Stop> {
+    let Grams { sieve, dictionary, .. } = grams;
+    let keys = dictionary.verified_keys(scratch).map_err(|error| error.within("keys"))?;
+    let settings = sieve.settings(dictionary).map_err(|error| error.within("index"))?;
+    let is_right = *sieve == build.sieve_of(&keys, dictionary, settings)?;
+    Ok(Error::check(is_right, "it does not match the keys")
+        .map_err(|error| error.within("index"))?)
 }
 
 /// Checks a kind that is only built directly.
@@ -145,9 +163,9 @@ fn keys_of(index: &Intervals<u8>, shape: &Shape, scratch: &Scratch) -> Result<St
 }
 
 fn compare_parts(ours: &KeySet, right: &KeySet) -> Result<(), Error> {
-    let same_index = match (&ours.index, &right.index) {
-        (Index::Compact(ours), Index::Compact(right)) => ours.xbwt().matches(right.xbwt()),
-        (Index::Intervals(ours), Index::Intervals(right)) => ours.matches(right),
+    let same_index = match ours.xbwt().zip(right.xbwt()) {
+        Some((Index::Compact(ours), Index::Compact(right))) => ours.xbwt().matches(right.xbwt()),
+        Some((Index::Intervals(ours), Index::Intervals(right))) => ours.matches(right),
         _ => false,
     };
     let same_shape = match (&ours.stored, &right.stored) {

@@ -27,7 +27,8 @@ fn a_map_agrees_with_a_btree_map() {
         let pairs = if is_crowded { crowded(pairs) } else { pairs };
         let mut oracle = BTreeMap::<_, BTreeSet<_>>::new();
         pairs.iter().cloned().for_each(|(key, it)| _ = oracle.entry(key).or_default().insert(it));
-        let map = reopened(&build(&pairs, &BuildOptions::new().kind(Kind::ALL[kind % 4])));
+        let map =
+            reopened(&build(&pairs, &BuildOptions::new().kind(Kind::ALL[kind % Kind::ALL.len()])));
         assert!(map.iter().eq(oracle.keys().cloned()));
         assert_eq!(map.value_count(), BTreeSet::from_iter(oracle.values().flatten()).len());
         let (lists, mut values) = (Vec::from_iter(oracle.values()), map.values(0));

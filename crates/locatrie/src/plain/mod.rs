@@ -32,7 +32,6 @@ impl Plain {
         Self { pieces: Vec::new(), pattern: pattern.to_vec(), at_start, at_end }.ignore_case(false)
     }
 
-    #[cfg(feature = "patterns")]
     pub(crate) fn of_pieces(pieces: Vec<Piece>, at_start: bool, at_end: bool) -> Self {
         let shortest =
             pieces.iter().filter_map(|piece| piece.iter().rev().min_by_key(|it| it.len()));
@@ -66,6 +65,10 @@ impl Plain {
         match self.pieces.is_empty() {
             true => key.is_empty() || !(self.at_start && self.at_end),
             false if self.at_end && !self.at_start => self.ends(key),
+            // Only this search is linear whatever the pattern, but it takes a while to start.
+            false if self.pattern.len() > 64 && !self.at_start && !self.branches() => {
+                memchr::memmem::find(key, &self.pattern).is_some()
+            }
             false => self.find_from(key, 0).is_some(),
         }
     }
@@ -105,6 +108,12 @@ impl Plain {
             Some(&bytes[..bytes.len() - spelling.len()])
         });
         before.is_some()
+    }
+
+    /// The last byte of each spelling of its last piece.
+    pub(crate) fn last_bytes(&self) -> impl Iterator<Item = u8> {
+        let spellings = self.pieces.last().into_iter().flat_map(|piece| piece.iter());
+        spellings.filter_map(|spelling| spelling.last().copied())
     }
 
     /// The length of the pattern's longest spelling.
@@ -182,4 +191,21 @@ pub(crate) fn branch<T>(
     let follow = &follow;
     let next = |state| piece.iter().filter_map(move |spelling| follow(state, spelling));
     states.iter().flat_map(next).collect()
+}
+
+/// The end of `pieces` that has at most `len` bytes in every spelling.
+pub(crate) fn last_pieces(pieces: &[Piece], mut len: usize) -> Vec<Piece> {
+    let mut last = Vec::new();
+    for piece in pieces.iter().rev() {
+        let Some(left) = len.checked_sub(piece.iter().map(Vec::len).max().unwrap_or(0)) else {
+            if let ([only], 1..) = (&piece[..], len) {
+                last.push([only[only.len() - len..].to_vec()].into());
+            }
+            break;
+        };
+        last.push(piece.clone());
+        len = left;
+    }
+    last.reverse();
+    last
 }

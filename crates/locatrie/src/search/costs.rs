@@ -53,13 +53,12 @@ impl Costs<'_> {
             _ => return (Route::Nodes, self.of_nodes(hits)),
         };
         let blocks = dictionary.block_count();
-        let suspects =
-            last_bytes() / self.set.node_count().div_ceil(dictionary.token_count().max(1));
-        let whole_scan = of_blocks(dictionary, blocks, false) + SUSPECT * suspects;
+        let whole_scan = of_blocks(dictionary, blocks, 1) + of_suspects(dictionary, last_bytes());
         // A scan stops at the limit, and the hits are taken to lie evenly.
         let scan = whole_scan / limit.map_or(1, |limit| (hits / limit.max(1)).max(1));
         // Hits cluster, and on real lists about two share a block.
-        let by_index = self.of_locating(hits) + of_blocks(dictionary, (hits / 2).min(blocks), true);
+        let apart = (hits / 2).min(blocks);
+        let by_index = self.of_locating(hits) + of_blocks(dictionary, apart, apart);
         let route = if scan < by_index {
             Route::Scan
         } else if hits * SPARSE < blocks {
@@ -82,6 +81,7 @@ impl Costs<'_> {
             Kind::Compact | Kind::Sampled => steps * WALK_STEP,
             Kind::Intervals => PHI,
             Kind::Anchors => 20 * PHI,
+            Kind::Grams => unreachable!("this kind has no hits"),
         }
     }
 
@@ -122,10 +122,29 @@ impl Costs<'_> {
     }
 }
 
-/// Of sifting so many blocks.
-pub(super) fn of_blocks(dictionary: &Dictionary, blocks: usize, are_apart: bool) -> usize {
+/// Of sifting so many blocks, which lie in so many stretches.
+pub(super) fn of_blocks(dictionary: &Dictionary, blocks: usize, stretches: usize) -> usize {
     let tokens = dictionary.token_count().div_ceil(dictionary.block_count());
-    blocks * (tokens * TOKEN + if are_apart { SEEK } else { BLOCK })
+    blocks * (tokens * TOKEN + BLOCK) + stretches * (SEEK - BLOCK)
+}
+
+/// Of looking at the tokens of all blocks that may end a match, if so many nodes have such a label.
+fn of_suspects(dictionary: &Dictionary, last_labels: usize) -> usize {
+    SUSPECT * (last_labels / dictionary.node_count().div_ceil(dictionary.token_count().max(1)))
+}
+
+/// Of searching these stretches of blocks, when nothing is known of the matches but `last_labels`.
+#[cfg(feature = "patterns")]
+pub(super) fn of_stretches(
+    dictionary: &Dictionary,
+    stretches: &[std::ops::Range<usize>],
+    last_labels: usize,
+) -> usize {
+    /// Making a finder, which then meets each token for the first time.
+    const FINDER: usize = 50_000;
+    let blocks = stretches.iter().map(|blocks| blocks.len()).sum();
+    let suspects = of_suspects(dictionary, last_labels) / dictionary.block_count() * blocks;
+    of_blocks(dictionary, blocks, stretches.len()) + suspects + FINDER * blocks.min(1)
 }
 
 /// Whether work of this cost should be shared among threads.

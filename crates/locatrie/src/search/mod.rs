@@ -4,7 +4,7 @@
 //! other query goes through the planner, which asks the index for the rarest strings that a match must
 //! hold, and runs an automaton over the keys that are left. Each step can be recorded in a [`Plan`].
 
-mod blocks;
+pub(crate) mod blocks;
 mod costs;
 #[cfg(feature = "patterns")]
 mod filter;
@@ -22,15 +22,15 @@ use std::ops::Range;
 
 pub use self::plan::{Plan, Reason, Route, Step, Subject};
 use self::state::Search;
+use crate::grams::Grams;
 use crate::plain::Plain;
 use crate::query::Term;
 use crate::{KeySet, Matches, Query, parallel};
 
 /// # Searching
 impl KeySet {
-    /// The keys that match `query`. It counts a pattern's nodes, at one search step a byte, and then
-    /// locates them or reads all keys in their coded form, whichever is less work. A large search runs
-    /// on all threads.
+    /// The keys that match `query`. The index rules out the keys that it can, unless reading all of them
+    /// in their coded form is less work. A large search runs on all threads.
     pub fn search(&self, query: &Query) -> Matches<'_> {
         Search::new(self).matches(query, None)
     }
@@ -111,7 +111,10 @@ impl KeySet {
     /// ```
     pub fn spellings_of(&self, pattern: impl AsRef<[u8]>) -> Vec<Vec<u8>> {
         let plain = Plain::new(pattern.as_ref(), false, false).ignore_case(true);
-        self.index.spellings(&plain.pieces)
+        match self.xbwt() {
+            Some(index) => index.spellings(&plain.pieces),
+            None => Grams::spellings(self, &plain.pattern),
+        }
     }
 }
 

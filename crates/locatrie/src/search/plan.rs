@@ -56,6 +56,16 @@ pub enum Step {
         /// The nodes at which they end.
         nodes: usize,
     },
+    /// The sieve of the kind `grams` ruled out blocks of keys for a string, and the others were searched.
+    #[non_exhaustive]
+    Sift {
+        /// The string.
+        subject: Subject,
+        /// The number of blocks that were left.
+        blocks: usize,
+        /// The number of all blocks.
+        all_blocks: usize,
+    },
     /// An automaton tested some keys.
     #[non_exhaustive]
     Test {
@@ -171,6 +181,9 @@ impl Plan {
             Step::Batch { strings, nodes } => format!(
                 "look {strings} strings up in a batch and locate their {nodes} nodes, which is \
                  less work than reading the keys"
+            ),
+            Step::Sift { subject, blocks, all_blocks } => format!(
+                "{subject} may end in {blocks} of {all_blocks} blocks of keys, going by its grams: search those"
             ),
             Step::Test { subject, keys, reason } => {
                 let plural = if *keys == 1 { "" } else { "s" };

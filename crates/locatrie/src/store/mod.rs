@@ -44,7 +44,10 @@ impl KeySet {
     pub(crate) fn store(&self) -> Store<'_> {
         match &self.stored {
             Stored::Dictionary(dictionary) => Store::Dictionary(dictionary),
-            Stored::Shape(shape) => Store::Xbwt(XbwtStore { index: &self.index, shape }),
+            Stored::Shape(shape) => {
+                let index = self.xbwt().expect("only an XBWT has a shape beside it");
+                Store::Xbwt(XbwtStore { index, shape })
+            }
         }
     }
 }

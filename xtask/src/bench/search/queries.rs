@@ -77,7 +77,7 @@ pub(in crate::bench) fn run(session: &mut Session) -> Result<()> {
 }
 
 fn run_programs(session: &mut Session, list: &List) -> Result<()> {
-    let tools = [Tool::Locatrie, Tool::Plocate, Tool::Rg, Tool::Ugrep];
+    let tools = [Tool::Locatrie, Tool::Grams, Tool::Plocate, Tool::Rg, Tool::Ugrep];
     let (searchers, mut stopwatch) =
         (programs::prepare(session, &tools, &list.path)?, Stopwatch::default());
     let Some(ours) = searchers.first().filter(|first| first.tool == Tool::Locatrie) else {
@@ -105,7 +105,9 @@ fn run_programs(session: &mut Session, list: &List) -> Result<()> {
         }
         let keys = memchr::memchr_iter(b'\n', &expected).count();
         session.record(place, SCAN, (row.name, Unit::Keys), keys as f64);
-        for &(tool, words) in [(Tool::Locatrie, row.ours)].iter().chain(row.peers) {
+        for &(tool, words) in
+            [(Tool::Locatrie, row.ours), (Tool::Grams, row.ours)].iter().chain(row.peers)
+        {
             let Some(searcher) = searchers.iter().find(|one| one.tool == tool) else { continue };
             // ugrep never edits a pattern's first character, and so may find fewer keys.
             let own =

@@ -54,7 +54,7 @@ pub(super) fn build(
                 None => Stored::Shape(Shape::new(sorted.trie(), sorted.trie().key_ends())),
             },
         );
-        KeySet { index, stored, run_count, block_count }
+        KeySet::of_xbwt(index, stored, (run_count, block_count))
     };
     Ok(if goal.is_auto { better(set(Kind::Compact), set(Kind::Intervals)) } else { set(goal.kind) })
 }

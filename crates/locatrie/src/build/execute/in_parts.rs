@@ -105,9 +105,9 @@ impl<'a> Job<'a> {
 
     /// The runs of a set's index. Of `intervals`, the rest is freed first.
     fn runs_of(&self, set: KeySet) -> Result<ByteRuns, BuildError> {
-        let xbwt = match &set.index {
-            Index::Intervals(index) => index.xbwt().clone(),
-            Index::Compact(index) => return Ok(index.xbwt().into()),
+        let xbwt = match set.xbwt() {
+            Some(Index::Intervals(index)) => index.xbwt().clone(),
+            Some(Index::Compact(index)) => return Ok(index.xbwt().into()),
             _ => unreachable!("no other kind is a base"),
         };
         drop(set);
@@ -160,7 +160,7 @@ impl<'a> Job<'a> {
     }
 
     fn set(&self, index: Index, stored: Stored) -> KeySet {
-        KeySet { index, stored, run_count: self.survey.runs, block_count: self.survey.blocks }
+        KeySet::of_xbwt(index, stored, (self.survey.runs, self.survey.blocks))
     }
 
     fn compact(&mut self, runs: &ByteRuns) -> Result<KeySet, BuildError> {
@@ -214,8 +214,7 @@ impl<'a> Job<'a> {
         let (kept, most) =
             (forecast.keeps_compact(size).then_some(compact), forecast.losing_intervals(size));
         let intervals = self.intervals(runs, most)?;
-        let is_whole =
-            matches!(&intervals.index, Index::Intervals(index) if index.interval_count() < most);
+        let is_whole = matches!(intervals.xbwt(), Some(Index::Intervals(index)) if index.interval_count() < most);
         if is_whole && !saves_enough(size, bytes(&intervals)) {
             return Ok(intervals);
         }

@@ -4,6 +4,7 @@ mod cutter;
 mod direct;
 mod in_parts;
 mod merging;
+mod streamed;
 
 use locatrie_dict::{CodingError, Dictionary, Stream};
 use locatrie_store::{Persist, Scratch};
@@ -13,6 +14,7 @@ use super::plan::choice::saves_enough;
 use super::plan::{Counts, Plan, Route};
 use super::streams::Merged;
 use super::{BuildError, BuildOptions};
+use crate::sieve::{Settings, Sieve};
 use crate::{KeySet, parallel};
 
 /// One build: its settings, and the room for what waits.
@@ -49,6 +51,7 @@ impl<'a> Build<'a> {
         loop {
             route = match route {
                 Route::Direct => return direct::build(self, plan, keys, dictionary),
+                Route::Streamed => return streamed::build(self, plan, &keys),
                 Route::InParts => {
                     match in_parts::build(self, plan, &keys, base.take(), dictionary.clone()) {
                         Err(BuildError::MemoryLimit { needed, .. }) => {
@@ -59,6 +62,16 @@ impl<'a> Build<'a> {
                 }
             };
         }
+    }
+
+    /// The sieve of `keys` with these settings, beside their `dictionary` and within the limit.
+    pub(super) fn sieve_of(
+        self,
+        keys: &Stream,
+        dictionary: &Dictionary,
+        settings: Settings,
+    ) -> Result<Sieve, BuildError> {
+        streamed::sieve_beside(self, self.plan(keys, Some(dictionary)), keys, dictionary, settings)
     }
 
     /// The dictionary of `keys` alone, within the limit.

@@ -46,6 +46,13 @@ const ID_BYTES: usize = 4;
 /// From so many nodes on, the sort uses ids of twice the width.
 const WIDE_FROM: usize = 1 << 31;
 
+/// A key that is only streamed is held by the stream and by each of its two readers.
+const KEY_COPIES: usize = 3;
+/// A sieve takes its size again while its rows are put together.
+const SIEVE_COPIES: usize = 2;
+/// A gram is in about 1.5 bits of a sieve. A node adds one, and those above it may add up to one more.
+const MOST_SIEVE_BITS: usize = 3;
+
 /// No build indexes more keys than this for each byte of its limit, nor a direct one more nodes: the
 /// directory of a dictionary that is being made, or the sorting of φ, takes that much.
 const HOPELESS_PER_BYTE: usize = 4;
@@ -77,6 +84,8 @@ pub(super) enum Basis {
     SortedTrie,
     /// The runs, which can be merged from parts.
     Runs,
+    /// The stream of the keys alone, which is read once for the sieve and again for the dictionary.
+    Keys,
 }
 
 impl Basis {
@@ -84,6 +93,7 @@ impl Basis {
         match kind {
             Kind::Anchors | Kind::Sampled => Self::SortedTrie,
             Kind::Compact | Kind::Intervals => Self::Runs,
+            Kind::Grams => Self::Keys,
         }
     }
 }
@@ -96,6 +106,7 @@ impl Goal {
             Kind::Compact => (DICTIONARY_NODE_BYTES, 7),
             Kind::Anchors => (0, 21),
             Kind::Sampled => (0, 7),
+            Kind::Grams => (DICTIONARY_NODE_BYTES, 0),
         };
         let for_samples = self.sample.map_or(0, |sample| ID_BYTES / sample);
         let per_node = DIRECT_NODE_BYTES + for_dictionary + for_samples;
@@ -134,6 +145,8 @@ impl Goal {
         match Basis::of(self.kind) {
             Basis::Runs if PART_NODE_BYTES * (len + MIN_PART_NODES) <= budget.room() => Ok(()),
             Basis::Runs | Basis::SortedTrie => self.check_direct(budget, counts, None),
+            Basis::Keys if KEY_COPIES * len <= budget.room() => Ok(()),
+            Basis::Keys => Err(budget.refusal(KEY_COPIES * len)),
         }
     }
 
@@ -146,7 +159,7 @@ impl Goal {
         (nodes, keys): (usize, usize),
     ) -> Result<(), BuildError> {
         let least = match Basis::of(self.kind) {
-            Basis::Runs => keys / HOPELESS_PER_BYTE,
+            Basis::Runs | Basis::Keys => keys / HOPELESS_PER_BYTE,
             Basis::SortedTrie => nodes / HOPELESS_PER_BYTE,
         };
         if least <= budget.limit.max(PATIENT_LIMIT) {
@@ -178,6 +191,8 @@ pub(super) enum Route {
     Direct,
     /// Parts of the keys are sorted on all threads and merged, in memory that follows the index.
     InParts,
+    /// No node is sorted. The dictionary and the sieve are made from the stream of the keys.
+    Streamed,
 }
 
 /// The plan for some keys.
@@ -195,6 +210,7 @@ impl Plan {
         let Self { goal, counts: Counts { nodes, .. }, budget } = self;
         match Basis::of(goal.kind) {
             Basis::SortedTrie => Route::Direct,
+            Basis::Keys => Route::Streamed,
             Basis::Runs if budget.part_nodes.is_some() => Route::InParts,
             Basis::Runs if nodes < DIRECT_BELOW => {
                 // With no room for a part it may still fit directly, if it has few runs.
@@ -257,6 +273,23 @@ impl Plan {
     /// coder does not fit.
     pub(super) fn room_for_codes(self, held: usize) -> Option<usize> {
         self.budget.room().checked_sub(held + self.coding_memory(0)).map(budget::grown_within)
+    }
+
+    /// The memory that making a sieve of so many bytes takes.
+    pub(super) fn sifting_memory(self, bytes: usize) -> usize {
+        SIEVE_COPIES * bytes + self.counts.longest_key
+    }
+
+    /// The bytes that a sieve may have beside `held` others.
+    pub(super) fn room_for_sieve(self, held: usize) -> usize {
+        self.budget.room().saturating_sub(held + self.sifting_memory(0)) / SIEVE_COPIES
+    }
+
+    /// Whether the sieve and the dictionary are sure to fit if they are made side by side.
+    pub(super) fn sifts_beside_coding(self) -> bool {
+        let sifting = self.sifting_memory(self.counts.nodes / 8 * MOST_SIEVE_BITS);
+        self.counts.nodes >= DIRECT_BELOW
+            && sifting + self.coding_memory(self.most_dictionary_bytes()) <= self.budget.room()
     }
 
     /// No dictionary of these keys is larger. Random bytes come closest, at 11 bits for each symbol.

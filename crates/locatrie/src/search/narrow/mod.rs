@@ -3,6 +3,7 @@
 //! An index first makes an offer: a [`Lookup`], which knows what it would cost and has found no key
 //! yet. The planner compares it with other offers and with testing the keys, and may never take it.
 
+mod grams;
 mod root;
 mod xbwt;
 
@@ -13,6 +14,7 @@ use super::state::Search;
 #[cfg(feature = "patterns")]
 use crate::plain::Piece;
 use crate::plain::Plain;
+use crate::set::Narrower;
 use crate::spans::Spans;
 
 /// An offer to find exactly the keys that have one of some strings.
@@ -50,7 +52,10 @@ pub(super) trait Narrow {
 
 impl Search<'_> {
     pub(super) fn index(&self) -> &dyn Narrow {
-        &self.set.index
+        match &self.set.narrower {
+            Narrower::Xbwt { index, .. } => index,
+            Narrower::Grams(grams) => grams,
+        }
     }
 
     /// The offer for any string.

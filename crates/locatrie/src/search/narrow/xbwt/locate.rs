@@ -79,15 +79,23 @@ impl Locator<'_> {
         parallel::map(is_large, &Vec::from_iter(pages), |(hits, page)| work(hits, page.clone()))
     }
 
-    /// The blocks of the dictionary that have one of `hits`, in order.
-    pub(super) fn blocks_of(&self, dictionary: &Dictionary, hits: &[Hits]) -> Vec<usize> {
+    /// The stretches of the dictionary's blocks that have one of `hits`, in order.
+    pub(super) fn blocks_of(&self, dictionary: &Dictionary, hits: &[Hits]) -> Vec<Range<usize>> {
         let (index, blocks) = (self.index, dictionary.block_count());
         let marks = Marks::new(blocks);
         self.in_pages(hits, |hits, page| {
             index.for_each_block(dictionary, hits, page, |block| marks.set(block));
         });
-        let next = |&block: &usize| marks.first_in(block + 1..blocks);
-        std::iter::successors(marks.first_in(0..blocks), next).collect()
+        let stretch_from = |from: usize| {
+            let start = marks.first_in(from..blocks)?;
+            Some(
+                start
+                    ..(start..blocks)
+                        .find(|&it| marks.first_in(it..it + 1).is_none())
+                        .unwrap_or(blocks),
+            )
+        };
+        std::iter::successors(stretch_from(0), |last| stretch_from(last.end)).collect()
     }
 
     /// The keys that end at one of `hits` or, unless `at_end`, below it.

@@ -8,6 +8,7 @@ mod batch;
 mod locate;
 
 use std::borrow::Cow;
+use std::slice;
 
 use locatrie_locate::Hits;
 
@@ -65,9 +66,7 @@ impl Counted<'_> {
     /// The cheapest route, and its cost.
     fn route(&self, limit: Option<usize>) -> (Route, usize) {
         let Locator { search, index } = self.locator;
-        let last_bytes = self.string.pieces.last().into_iter().flat_map(|piece| piece.iter());
-        let last_bytes = last_bytes.filter_map(|spelling| spelling.last());
-        let last_bytes = || last_bytes.map(|&byte| index.count(&[byte])).sum();
+        let last_bytes = || self.string.last_bytes().map(|byte| index.count(&[byte])).sum();
         search.costs().route(count(&self.hits), limit, last_bytes)
     }
 }
@@ -88,11 +87,16 @@ impl Lookup for Counted<'_> {
         match (search.set.store(), search.forced.unwrap_or_else(|| self.route(limit).0)) {
             (Store::Dictionary(dictionary), Route::Scan) => {
                 note(Route::Scan);
-                search_blocks(dictionary, string, None, limit)
+                search_blocks(
+                    dictionary,
+                    string,
+                    slice::from_ref(&(0..dictionary.block_count())),
+                    limit,
+                )
             }
             (Store::Dictionary(dictionary), Route::Blocks) => {
                 note(Route::Blocks);
-                search_blocks(dictionary, string, Some(&locator.blocks_of(dictionary, hits)), limit)
+                search_blocks(dictionary, string, &locator.blocks_of(dictionary, hits), limit)
             }
             _ => {
                 note(Route::Nodes);
