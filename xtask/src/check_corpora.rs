@@ -13,10 +13,10 @@ use crate::corpus::{CORPORA, Corpus, DEBIAN, DEBIAN_PACKAGES, available};
 use crate::process::{Run, built_program, cargo};
 use crate::synthetic::seeded;
 
-const KINDS: [&str; 4] = ["compact", "intervals", "anchors", "sampled"];
+const KINDS: [&str; 5] = ["compact", "intervals", "anchors", "sampled", "grams"];
 
 /// The other kinds are not meant for a list of this size and shape, and take minutes on it.
-const DEBIAN_KINDS: [&str; 2] = ["compact", "intervals"];
+const DEBIAN_KINDS: [&str; 3] = ["compact", "intervals", "grams"];
 
 /// The lengths of the patterns, in characters: from common ones to those of a single key.
 const PATTERN_LENGTHS: [usize; 6] = [2, 4, 6, 8, 12, 40];

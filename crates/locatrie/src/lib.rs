@@ -38,6 +38,8 @@ pub use nodes::Nodes;
 pub use owned::{OwnedKeys, OwnedMatches};
 #[cfg(feature = "patterns")]
 pub use pattern::{Case, PatternError, Place, QueryOptions, Syntax};
+#[cfg(feature = "patterns")]
+pub use query::Prefilter;
 pub use query::Query;
 #[doc(hidden)]
 pub use raw::Raw;

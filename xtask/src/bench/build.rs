@@ -33,7 +33,7 @@ pub(super) fn run(session: &mut Session) -> Result<()> {
     for source in Source::all(session, &["words-pl", DEBIAN]) {
         if session.args.wants_case(&source.name) {
             let list = source.load(session)?;
-            for tool in [Tool::Locatrie, Tool::Plocate] {
+            for tool in [Tool::Locatrie, Tool::Grams, Tool::Plocate] {
                 if session.args.wants_system(tool.name())
                     && let Some((_, builder)) = tool.programs(session)?
                 {
@@ -61,7 +61,7 @@ impl Case<'_> {
         if self.wants(BUILD) {
             self.measure(BUILD, self.build(&list.path, &file), &file)?;
         }
-        if self.tool != Tool::Locatrie {
+        if self.tool == Tool::Plocate {
             return Ok(());
         }
         if self.wants(LIMITED) {
@@ -76,7 +76,7 @@ impl Case<'_> {
         if self.wants(MERGE) {
             let mut merge = Command::new(&self.builder);
             merge.arg("merge").args([self.part("old", false)?, self.part("new", true)?]);
-            merge.arg("-o").arg(&file);
+            merge.arg("-o").arg(&file).args((self.tool == Tool::Grams).then_some("--kind=grams"));
             self.measure(MERGE, merge, &file)?;
         }
         Ok(())
@@ -87,7 +87,7 @@ impl Case<'_> {
     }
 
     fn build(&self, list: &Path, file: &Path) -> Command {
-        self.tool.build(&self.builder, list, file).expect("both programs make a file")
+        self.tool.build(&self.builder, list, file).expect("each of these makes a file")
     }
 
     fn build_within_limit(&self, list: &Path, file: &Path) -> Command {

@@ -49,6 +49,9 @@ const FEW_KEYS: &[&str] =
 const MANY_KEYS: &[&str] =
     &["common", "0.1%", "1%", "5%", "33%", "README", ".py", "/usr/share/doc"];
 
+/// Those that print under 1% of the keys, beside the few.
+const UNDER_A_HUNDREDTH: &[&str] = &["rare", "0.1%", "README"];
+
 /// The most bytes that a kind's file may have on a corpus, in either suite that reports them.
 const SIZES: &[(&str, &str, f64)] = &[
     ("compact", "words-en", 2.5e6),
@@ -131,8 +134,11 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Suite::Build, "locatrie", &["shuffled"], Only(&["debian"]), BeatsMetric("locatrie", "build", 1.0 / 3.0)),
     (Suite::Build, "locatrie", &["merge"], Only(&["debian"]), BeatsMetric("locatrie", "build", 3.0)),
     (Suite::Build, "locatrie", &["limited-peak", "shuffled-peak"], Only(&["debian"]), AtMost(DEBIAN_LIMIT as f64)),
+    (Suite::Build, "grams", &["build"], Only(&["debian"]), Beats("plocate", 1.0 / 0.4)),
+    (Suite::Build, "grams", &["build-peak"], Only(&["debian"]), AtMost(200e6)),
     (Queries, "locatrie", &["regex-rare"], All, Beats("rg", 10.0)),
-    (Queries, "locatrie", &["regex-capitals", "regex-hex", "file-ends", "file-pieces"], All, Beats("rg", 3.0)),
+    (Queries, "locatrie", &["regex-capitals", "regex-hex"], All, Beats("rg", 4.0)),
+    (Queries, "locatrie", &["file-ends", "file-pieces"], All, Beats("rg", 3.0)),
     (Queries, "locatrie", &["glob-rare", "glob-common", "ignore-case", "several"], All, Beats("plocate", 1.0)),
     (Queries, "locatrie", &["fuzzy-1 libreofice", "fuzzy-2 postgersql", "fuzzy-2 configuraton.xml"], All, Beats("ugrep", 10.0)),
     (Queries, "compact", &["two-edits"], All, Beats("fst", 1.0)),
@@ -143,8 +149,17 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Search, "locatrie", &["rare"], All, Beats("plocate", 1.0)),
     (Search, "locatrie", FEW_KEYS, All, Beats("plocate", 1.0)),
     (Search, "locatrie", MANY_KEYS, All, Beats("plocate", 2.0)),
-    (Search, "locatrie", FEW_KEYS, All, Beats("rg", 1.0)),
-    (Search, "locatrie", MANY_KEYS, All, Beats("rg", 1.0)),
+    (Search, "locatrie", FEW_KEYS, All, Beats("rg", 1.5)),
+    (Search, "locatrie", MANY_KEYS, All, Beats("rg", 1.5)),
+    (Search, "grams", &["bytes"], Only(&["debian"]), AtMost(46e6)),
+    (Search, "grams", &["rare"], All, Beats("plocate", 0.5)),
+    (Search, "grams", FEW_KEYS, All, Beats("plocate", 0.5)),
+    (Search, "grams", MANY_KEYS, All, Beats("plocate", 0.5)),
+    (Search, "grams", FEW_KEYS, All, Beats("rg", 1.0)),
+    (Search, "grams", MANY_KEYS, All, Beats("rg", 1.0)),
+    (Search, "grams", &["cold-rare", "cold-10-keys", "cold-0.01%", "cold-libzstd.so"], All, Beats("plocate", 0.5)),
+    (Search, "no-index", FEW_KEYS, All, Beats("rg", 0.5)),
+    (Search, "no-index", UNDER_A_HUNDREDTH, All, Beats("rg", 0.5)),
     (Search, "locatrie", &["cold-rare", "cold-10-keys", "cold-libzstd.so"], All, Beats("plocate", 0.5)),
     (Search, "locatrie", &["read-rare", "read-10-keys", "read-libzstd.so"], Only(&["debian"]), ShareOfFile(0.02)),
 ];

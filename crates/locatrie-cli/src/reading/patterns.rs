@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use clap::ValueHint;
-use locatrie::{Case, KeySet, QueryOptions};
+use locatrie::{Case, KeySet, Query, QueryOptions};
 use locatrie_io::{Format, ReadOptions, Reader, Separator, is_residue};
 use unicode_normalization::UnicodeNormalization;
 
@@ -65,7 +65,8 @@ impl Patterns {
     }
 
     pub(crate) fn hint_at_other_form(&self, set: &KeySet) {
-        other_form_hint(set, self.options(), self.single()).inspect(|hint| report::hint(hint));
+        let forms = other_forms(self.options(), self.single());
+        forms.and_then(|forms| other_form_hint(set, &forms)).inspect(|hint| report::hint(hint));
     }
 
     pub(crate) fn options(&self) -> QueryOptions {
@@ -186,12 +187,11 @@ fn read_records(
     flush(&mut batch)
 }
 
-/// A hint, if the keys hold one of `patterns` in another Unicode normal form. It looks the same there.
-pub(crate) fn other_form_hint<'a>(
-    set: &KeySet,
+/// The query for `patterns` in their other Unicode normal forms, if they have any.
+pub(crate) fn other_forms<'a>(
     options: QueryOptions,
     patterns: impl IntoIterator<Item = &'a [u8]>,
-) -> Option<String> {
+) -> Option<Query> {
     let texts =
         patterns.into_iter().filter(|it| !it.is_ascii()).filter_map(|it| str::from_utf8(it).ok());
     let forms = texts.flat_map(|text| {
@@ -199,9 +199,12 @@ pub(crate) fn other_form_hint<'a>(
             .into_iter()
             .filter(move |form| form != text)
     });
-    let query =
-        options.build_any(Some(Vec::from_iter(forms)).filter(|forms| !forms.is_empty())?).ok()?;
-    let key = set.search_first(&query, 1).keys().next()?;
+    options.build_any(Some(Vec::from_iter(forms)).filter(|forms| !forms.is_empty())?).ok()
+}
+
+/// A hint, if a key matches `query`, which is of [`other_forms`]. The pattern looks the same there.
+pub(crate) fn other_form_hint(set: &KeySet, query: &Query) -> Option<String> {
+    let key = set.search_first(query, 1).keys().next()?;
     let found = String::from_utf8_lossy(&key[query.spans(&key).into_iter().next()?]).into_owned();
     Some(format!(
         "some keys have '{}' in another Unicode normal form; `search --ignore-accents` finds both",

@@ -1,4 +1,5 @@
-//! The SOURCE of a query: an index, which is mapped, or a list or FASTA, which is indexed in memory.
+//! The SOURCE of a query: an index, which is mapped, or a list or FASTA, which is indexed in memory as
+//! far as the command needs it.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{anyhow, bail, ensure};
 use clap::ValueHint;
-use locatrie::{BuildOptions, KeySet};
+use locatrie::{BuildOptions, KeySet, Query};
 use locatrie_io::{Encoding, Format, Index, Input, ParseError, ReadOptions, Separator};
 
 use crate::arguments::Settings;
@@ -84,9 +85,18 @@ impl Source {
         &self,
         settings: &Settings,
     ) -> anyhow::Result<(Index, Option<u64>)> {
+        self.open_some(settings, || Ok(None))
+    }
+
+    /// Opens it for one search. If it is a list, only the keys that match what `wanted` gives are kept.
+    pub(crate) fn open_some(
+        &self,
+        settings: &Settings,
+        wanted: impl FnOnce() -> anyhow::Result<Option<Query>>,
+    ) -> anyhow::Result<(Index, Option<u64>)> {
         let mut input = file::input(&self.path);
         if !input.is_index()? {
-            return Ok((self.index_list(input, settings)?, None));
+            return Ok((self.index_list(input, settings, wanted()?)?, None));
         }
         ensure!(
             !self.shape.is_table(),
@@ -138,15 +148,24 @@ impl Source {
         self.encoding.into_iter().fold(options, ReadOptions::encoding)
     }
 
-    fn index_list(&self, input: Input, settings: &Settings) -> anyhow::Result<Index> {
+    fn index_list(
+        &self,
+        input: Input,
+        settings: &Settings,
+        wanted: Option<Query>,
+    ) -> anyhow::Result<Index> {
         let (start, name) = (Instant::now(), self.name());
         // `-0` may be meant for the output alone, so a list of lines stays one.
         let separator = if self.null { Separator::Detect } else { Separator::LineEnd };
         let reading = self.shape.applied_to(self.reading_text(settings, separator))?;
-        let index = with_indexer(reading, BuildOptions::new(), &[&self.path], |it| it.open(input))?;
+        let index =
+            with_indexer(reading, BuildOptions::new(), &[&self.path], |it| match &wanted {
+                Some(query) => it.open_for(input, query),
+                None => it.open(input),
+            })?;
         if start.elapsed() > LONG {
             report::hint(format_args!(
-                "indexing {name} took {:.1} s; `locatrie build` saves an index that opens at once",
+                "reading {name} took {:.1} s; `locatrie build` saves an index that opens at once",
                 start.elapsed().as_secs_f64()
             ));
         }

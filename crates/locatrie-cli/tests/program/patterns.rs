@@ -10,9 +10,12 @@ fn assert_prints(cases: &[(&str, &[usize])]) {
     let (folder, keys) = (Folder::with_index(PATHS), Vec::from_iter(PATHS.lines()));
     folder.write("two.txt", "egrep\r\nCOX\r\n");
     folder.write("none.txt", "");
+    folder.run("build keys.txt --kind grams -o grams.ltr").prints("");
     for (words, ids) in cases {
-        let ended = folder.run(&format!("search keys.ltr {words}"));
-        ended.exits(i32::from(ids.is_empty()), lines(ids.iter().map(|&id| keys[id])));
+        for source in ["keys.ltr", "keys.txt", "grams.ltr"] {
+            let ended = folder.run(&format!("search {source} {words}"));
+            ended.exits(i32::from(ids.is_empty()), lines(ids.iter().map(|&id| keys[id])));
+        }
     }
 }
 
@@ -224,4 +227,55 @@ fn options_that_were_likely_misread_bring_a_hint() {
         let ended = folder.run(&format!("search keys.ltr {words}"));
         assert_eq!((&ended.stdout[..], &*ended.stderr), (printed.as_bytes(), ""), "{words}");
     }
+}
+
+#[test]
+fn a_list_that_is_read_once_gives_the_output_and_the_hints_of_its_index() {
+    let list = "\u{feff}pear\r\nb\\plan\n\ncafe\u{301}\n\u{feff}apple\npear\nx/doc/a.pdf\nfig"
+        .repeat(3000);
+    let folder = Folder::with_index(list);
+    let cases = [
+        "p",
+        "-c p",
+        "-m 2 p",
+        "-v p",
+        "-o a",
+        "--ids p",
+        "--positions a",
+        "-q zz",
+        "-x apple",
+        "-E ^$",
+        "café",
+        "--basename -x plan",
+        "--glob *.pdf --not /doc/",
+        "--fuzzy 1 --swaps paer",
+        "-i -e FIG -e PEAR",
+    ];
+    for words in cases {
+        let [list, index] =
+            ["txt", "ltr"].map(|it| folder.run(&format!("search keys.{it} {words}")));
+        assert_eq!((list.status, list.stdout), (index.status, index.stdout), "{words}");
+        assert!(list.stderr.contains(&index.stderr), "{words}: {}", list.stderr);
+    }
+    folder.feed("search - --values b", "ab\t1\nc\tb\nab\t0\n").prints("ab\t0\nab\t1\n");
+    folder.feed("search - --values z", "ab\t1\n").exits(1, "");
+    folder.feed("search - -0 --suffix a", "ba\0\0a\nb\0a\0").prints("a\0ba\0");
+}
+
+#[test]
+fn a_kind_without_an_xbwt_has_no_runs_and_counts_alike() {
+    let folder = Folder::with_index(ZONES);
+    folder.run("build keys.txt --kind grams -o grams.ltr").prints("");
+    let stats = folder.run("stats grams.ltr --json").text();
+    assert!(stats.contains(r#""runs":null"#) && stats.contains(r#""blocks":null"#), "{stats}");
+    for words in
+        ["count SOURCE -i port", "locate SOURCE ica/", "locate SOURCE -i sao", "dump SOURCE"]
+    {
+        let [ours, theirs] =
+            ["grams.ltr", "keys.ltr"].map(|it| folder.run(&words.replace("SOURCE", it)));
+        ours.prints(theirs.text());
+    }
+    folder
+        .run("build keys.txt --kind grams --sample 4 -o x.ltr")
+        .says(0, &["--sample changes nothing"]);
 }

@@ -3,6 +3,7 @@
 use locatrie::{BuildError, BuildOptions, KeySet};
 
 use super::Indexer;
+use super::wanted::Wanted;
 use crate::memory::Cost;
 use crate::reader::Spaces;
 use crate::{
@@ -21,6 +22,8 @@ pub(super) struct Job<'a> {
     /// The inputs that are still to read, and how many there were.
     pub(super) inputs: std::vec::IntoIter<Input>,
     input_count: usize,
+    /// Which keys to keep, if not all.
+    pub(super) wanted: Option<&'a Wanted<'a>>,
 }
 
 impl<'a> Job<'a> {
@@ -31,7 +34,16 @@ impl<'a> Job<'a> {
             reading.format.get_or_insert(Format::Lines);
         }
         let (building, input_count) = (indexer.building_within(limit), inputs.len());
-        Self { indexer, name, reading, building, limit, inputs: inputs.into_iter(), input_count }
+        Self {
+            indexer,
+            name,
+            reading,
+            building,
+            limit,
+            inputs: inputs.into_iter(),
+            input_count,
+            wanted: None,
+        }
     }
 
     /// `first` is the first input, if the caller had to open it.
@@ -54,17 +66,32 @@ impl<'a> Job<'a> {
     fn keys(mut self, first: Option<Reader>) -> Result<KeySet, Error> {
         let mut builder = self.building.unsorted_builder();
         self.for_each_reader(first, |job, list| {
-            let is_plain = list.format() == Format::Lines && !list.ends_in_nul() && !list.is_raw();
+            let is_plain = !list.ends_in_nul() && !list.is_raw();
             let (mut has_keys, mut all_have_tabs) = (false, is_plain);
-            job.read_keys(list, |key| {
-                has_keys = true;
-                all_have_tabs = all_have_tabs && key.trim_ascii().contains(&b'\t');
-                builder.push(key)
+            if list.format() != Format::Lines {
+                return job.read_keys(list, |key| builder.push(key));
+            }
+            job.read_lines(list, |lines| {
+                all_have_tabs = all_have_tabs
+                    && lines
+                        .clone()
+                        .keys()
+                        .inspect(|_| has_keys = true)
+                        .all(|key| key.trim_ascii().contains(&b'\t'));
+                let pushed = match job.wanted {
+                    Some(wanted) => wanted.among(lines).try_for_each(|key| builder.push(key)),
+                    None => lines.keys().try_for_each(|key| builder.push(key)),
+                };
+                pushed.map_err(|error| job.early(error))
             })?;
             list.warn_of((has_keys && all_have_tabs).then_some(WarningKind::AllTabs));
             Ok(())
         })?;
         builder.finish().map_err(|error| self.late(error))
+    }
+
+    pub(super) fn wants(&self, key: &[u8]) -> bool {
+        self.wanted.is_none_or(|wanted| wanted.wants(key))
     }
 
     pub(super) fn next_reader(&mut self) -> Result<Option<Reader>, Error> {
@@ -141,7 +168,7 @@ impl<'a> Job<'a> {
         mut take: impl FnMut(&[u8], &[u8]) -> Result<(), BuildError>,
     ) -> Result<(), Error> {
         while let Some(row) = table.next_row()? {
-            if let Some(key) = row.key().filter(|key| !key.is_empty()) {
+            if let Some(key) = row.key().filter(|key| !key.is_empty() && self.wants(key)) {
                 take(key, row.value().unwrap_or_default()).map_err(|error| self.early(error))?;
             }
             self.report(table)?;

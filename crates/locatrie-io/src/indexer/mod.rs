@@ -7,14 +7,16 @@ mod sequences;
 #[cfg(test)]
 mod tests;
 mod values;
+mod wanted;
 
 use std::fmt;
 use std::sync::Arc;
 
-use locatrie::BuildOptions;
+use locatrie::{BuildOptions, Query};
 
 use self::job::Job;
 pub use self::merge::Merge;
+use self::wanted::Wanted;
 use crate::index::damage;
 use crate::{
     Demand, Error, ErrorKind, Index, Input, MemoryLimit, Need, ReadOptions, Reader, Warning,
@@ -102,7 +104,30 @@ impl Indexer {
     /// # Errors
     /// Those of [`ReadOptions::open_index`] and of [`build`](Self::build). An empty or binary input is
     /// more likely a mistake than a list, so that is an error too.
-    pub fn open(&self, mut input: Input) -> Result<Index, Error> {
+    pub fn open(&self, input: Input) -> Result<Index, Error> {
+        self.open_some(input, None)
+    }
+
+    /// As [`open`](Self::open), for one search. A list is tested line by line as it is read, and only
+    /// the keys that match `query` are sure to be in the result. So its ids are not those of the whole
+    /// list. A saved index, and sequences, come whole.
+    ///
+    /// ```
+    /// use locatrie_io::{Indexer, Input, ReadOptions};
+    ///
+    /// let (list, query) = (Input::reader("list", &b"pear\nfig\napple"[..]), locatrie::Query::contains("p"));
+    /// let index = Indexer::new(ReadOptions::new()).open_for(list, &query)?;
+    /// assert!(index.keys().search(&query).keys().eq([&b"apple"[..], b"pear"]));
+    /// # Ok::<(), locatrie_io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `open`.
+    pub fn open_for(&self, input: Input, query: &Query) -> Result<Index, Error> {
+        self.open_some(input, Some(query))
+    }
+
+    fn open_some(&self, mut input: Input, query: Option<&Query>) -> Result<Index, Error> {
         if input.is_index()? {
             return self.reading.open_index(&mut input);
         }
@@ -112,8 +137,13 @@ impl Indexer {
         if first.as_ref().is_some_and(Reader::looks_binary) {
             return Err(Error::new(&name, ErrorKind::Binary));
         }
+        let is_list = first.as_ref().is_some_and(|it| !it.format().has_sequences());
+        let wanted = query.filter(|_| is_list).map(Wanted::new);
+        if wanted.is_some() {
+            (job.building, job.wanted) = (Wanted::building(job.building), wanted.as_ref());
+        }
         Some(job.build(first)?)
-            .filter(|it| !it.is_empty())
+            .filter(|it| !it.is_empty() || wanted.as_ref().is_some_and(Wanted::has_seen_a_key))
             .ok_or(Error::new(&name, ErrorKind::Empty))
     }
 

@@ -37,7 +37,9 @@ impl Job<'_> {
                 let (key, value) = (&text[..tab], &text[tab + 1..]);
                 let (key, value) =
                     if trims { (trimmed(key), trimmed(value)) } else { (key, value) };
-                builder.insert(key, value).map_err(|error| self.early(error))?;
+                if self.wants(key) {
+                    builder.insert(key, value).map_err(|error| self.early(error))?;
+                }
                 if !ends_in_nul {
                     doubts.inspect(key, value, line);
                 }

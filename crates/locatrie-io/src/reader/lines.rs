@@ -23,10 +23,25 @@ impl<'a> Lines<'a> {
         self.block.len()
     }
 
+    /// The text of those that are left, each with its end.
+    pub(crate) fn rest(&self) -> &'a [u8] {
+        &self.block[self.start..]
+    }
+
+    /// Passes the lines that end before this byte of the [`rest`](Self::rest).
+    pub(crate) fn skip_to(&mut self, at: usize) {
+        let (rest, terminator) = (self.rest(), if self.end_in_nul { 0 } else { b'\n' });
+        let start = memchr::memrchr(terminator, &rest[..at]).map_or(0, |end| end + 1);
+        *self = Self::new(&rest[start..], terminator);
+    }
+
+    pub(crate) fn is_key(&self, line: &[u8]) -> bool {
+        self.end_in_nul || !line.is_empty()
+    }
+
     /// Those that are keys. A blank line is none, but a lone NUL is the empty key.
     pub fn keys(self) -> impl Iterator<Item = &'a [u8]> + Clone {
-        let end_in_nul = self.end_in_nul;
-        self.filter(move |line| end_in_nul || !line.is_empty())
+        self.clone().filter(move |line| self.is_key(line))
     }
 }
 

@@ -30,6 +30,7 @@ pub struct BuildOptions {
     is_auto: bool,
     /// Overrules the choice of the store.
     dictionary: Option<Option<DictionaryBuilder>>,
+    max_tokens: Option<usize>,
     pub(super) sample: Option<usize>,
     pub(super) memory_limit: Option<usize>,
     temp_dir: Option<PathBuf>,
@@ -55,6 +56,14 @@ impl BuildOptions {
     #[must_use]
     pub fn auto_kind(self) -> Self {
         Self { kind: Kind::Intervals, is_auto: true, ..self }
+    }
+
+    /// The most strings that the dictionary of the keys learns, up to 65,536. Fewer make the build
+    /// quicker and the set larger, and with 1 nothing is learned: that suits a set that is used once.
+    /// The default grows with the keys, to 32,768.
+    #[must_use]
+    pub fn max_tokens(self, tokens: usize) -> Self {
+        Self { max_tokens: Some(tokens), ..self }
     }
 
     /// For tests: a dictionary with these settings in every kind that can have one, or with `None`
@@ -201,7 +210,8 @@ impl BuildOptions {
     }
 
     pub(super) fn dictionary_settings(&self) -> DictionaryBuilder {
-        self.dictionary.clone().flatten().unwrap_or_default()
+        let settings = self.dictionary.clone().flatten().unwrap_or_default();
+        self.max_tokens.into_iter().fold(settings, DictionaryBuilder::max_tokens)
     }
 
     /// Room for what waits. All long steps read or write it, so it is also where they are cancelled.

@@ -4,11 +4,15 @@
 mod combine;
 #[cfg(feature = "patterns")]
 mod compile;
+#[cfg(feature = "patterns")]
+mod prefilter;
 
 use std::ops::Range;
 #[cfg(feature = "patterns")]
 use std::sync::Arc;
 
+#[cfg(feature = "patterns")]
+pub use self::prefilter::Prefilter;
 #[cfg(feature = "patterns")]
 use crate::pattern::{Pattern, Strings};
 use crate::plain::{Overlaps, Plain};

@@ -38,8 +38,11 @@ impl Sets {
 
     /// Checks a search as it is planned, by each route, and with a limit.
     fn assert_finds(&self, query: &Query, is_wanted: impl Fn(&[u8]) -> bool) {
+        let prefilter = query.prefilter();
         for key in &self.keys {
             assert_eq!(query.is_match(key), is_wanted(key), "{query:?} in {}", key.escape_ascii());
+            let is_skipped = prefilter.as_ref().is_some_and(|it| it.find(key).is_none());
+            assert!(!is_skipped || !is_wanted(key), "{query:?} skips {}", key.escape_ascii());
         }
         let ids = Vec::from_iter((0..self.keys.len()).filter(|&id| is_wanted(&self.keys[id])));
         for (set, route) in self

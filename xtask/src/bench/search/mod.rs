@@ -23,7 +23,8 @@ use crate::corpus::DEBIAN;
 /// The system under which a row's number of keys is recorded.
 pub(super) const SCAN: &str = "scan";
 
-const TOOLS: [Tool; 5] = [Tool::Locatrie, Tool::Plocate, Tool::Rg, Tool::RgZ, Tool::Zstd];
+const TOOLS: [Tool; 7] =
+    [Tool::Locatrie, Tool::Grams, Tool::NoIndex, Tool::Plocate, Tool::Rg, Tool::RgZ, Tool::Zstd];
 
 /// The rows that also run cold, each with the metrics of its time and of the bytes that it reads.
 const COLD: [(&str, [&str; 2]); 6] = [
@@ -190,7 +191,8 @@ impl Case<'_> {
 
 fn takes_part(tool: Tool, row: &Row, cache: Cache) -> bool {
     match tool {
-        Tool::Locatrie | Tool::Rg => true,
+        Tool::Locatrie | Tool::Grams | Tool::Rg => true,
+        Tool::NoIndex => cache == Cache::Warm,
         Tool::Plocate => !row.patterns.iter().any(|pattern| patterns::is_glob(&pattern.text)),
         // It decompresses the whole list whatever the pattern, so more rows would tell nothing.
         Tool::RgZ => cache == Cache::Warm && ["rare", "common"].contains(&row.name),

@@ -16,6 +16,9 @@ use crate::process::Run;
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::bench) enum Tool {
     Locatrie,
+    /// The same program on an index of the kind `grams`, and on the plain list.
+    Grams,
+    NoIndex,
     Plocate,
     /// ripgrep on the plain list.
     Rg,
@@ -30,6 +33,8 @@ impl Tool {
     pub(in crate::bench) fn name(self) -> &'static str {
         match self {
             Self::Locatrie => "locatrie",
+            Self::Grams => "grams",
+            Self::NoIndex => "no-index",
             Self::Plocate => "plocate",
             Self::Rg => "rg",
             Self::RgZ => "rg-z",
@@ -44,7 +49,7 @@ impl Tool {
         session: &mut Session,
     ) -> Result<Option<(PathBuf, PathBuf)>> {
         let (program, builder) = match self {
-            Self::Locatrie => {
+            Self::Locatrie | Self::Grams | Self::NoIndex => {
                 let ours = session.program(Program::Locatrie)?.context("locatrie was not built")?;
                 return Ok(Some((ours.clone(), ours)));
             }
@@ -78,9 +83,10 @@ impl Tool {
         let mut command = Command::new(builder);
         match self {
             Self::Locatrie => command.arg("build").arg(list).arg("-o").arg(file),
+            Self::Grams => command.args(["build", "--kind=grams"]).arg(list).arg("-o").arg(file),
             // With `-l no`, a search does not ask the file system whether each path may be seen.
             Self::Plocate => command.args(["-p", "-l", "no"]).arg(list).arg(file),
-            Self::Rg | Self::Ugrep => return None,
+            Self::NoIndex | Self::Rg | Self::Ugrep => return None,
             Self::RgZ | Self::Zstd => command.args(["--quiet", "-T0", "-o"]).arg(file).arg(list),
         };
         Some(command)
@@ -109,7 +115,9 @@ impl Searcher {
     pub(super) fn with(&self, words: impl Iterator<Item: AsRef<OsStr>>) -> Command {
         let (mut command, file) = (Command::new(&self.program), &self.file);
         match self.tool {
-            Tool::Locatrie => command.arg("search").arg(file).args(words),
+            Tool::Locatrie | Tool::Grams | Tool::NoIndex => {
+                command.arg("search").arg(file).args(words)
+            }
             // The variable would add further databases.
             Tool::Plocate => command.env_remove("LOCATE_PATH").arg("-d").arg(file).args(words),
             Tool::Rg => command.args(["--no-config", "--text"]).args(words).arg(file),
@@ -123,7 +131,7 @@ impl Searcher {
     /// The command that prints the whole list.
     pub(super) fn dump(&self) -> Option<Command> {
         let argument = match self.tool {
-            Tool::Locatrie => "dump",
+            Tool::Locatrie | Tool::Grams => "dump",
             Tool::Zstd => "-dc",
             _ => return None,
         };

@@ -14,14 +14,34 @@ use crate::system::{file, report};
 /// So many patterns are looked at for a mistake, as a long file of them is no slip of the hand.
 const EXAMINED: usize = 16;
 
+/// The query for the keys that match `query`, and for those that a hint may rest on.
+pub(super) fn with_evidence(query: Query, patterns: &Patterns) -> Query {
+    let evidence =
+        [other_forms(patterns), without_exceptions(patterns), with_backslashes(patterns)];
+    Query::any(evidence.into_iter().flatten().chain([query]))
+}
+
+fn other_forms(patterns: &Patterns) -> Option<Query> {
+    let is_blind = patterns.ignores_accents || matches!(patterns.syntax, Syntax::Fuzzy(1..));
+    let all = patterns.all.iter().chain(patterns.any.iter().flatten()).chain(&patterns.not);
+    (!is_blind).then(|| patterns::other_forms(patterns.options, all.map(Vec::as_slice)))?
+}
+
+fn without_exceptions(patterns: &Patterns) -> Option<Query> {
+    let may_be_misread = !(patterns.are_bare || patterns.is_inverted || patterns.not.is_empty());
+    may_be_misread.then(|| patterns.wanted_query().ok())?
+}
+
+fn with_backslashes(patterns: &Patterns) -> Option<Query> {
+    let compile = |texts: &[Vec<u8>]| patterns.options.separator(b'\\').build_any(texts);
+    let query = patterns.assumes_slashes.then(|| patterns.query_by(compile, Query::all).ok())??;
+    Some(Query::all([Query::contains("\\"), query]))
+}
+
 /// Gives at most one hint.
 pub(super) fn give(set: &KeySet, source: &Source, patterns: &Patterns, has_match: bool) {
     let wanted = || patterns.all.iter().chain(patterns.any.iter().flatten()).map(Vec::as_slice);
-    let other_form = || {
-        let all = wanted().chain(patterns.not.iter().map(Vec::as_slice));
-        let is_blind = patterns.ignores_accents || matches!(patterns.syntax, Syntax::Fuzzy(1..));
-        (!is_blind).then(|| patterns::other_form_hint(set, patterns.options, all))?
-    };
+    let other_form = || patterns::other_form_hint(set, &other_forms(patterns)?);
     let mistake = || wanted().take(EXAMINED).find_map(|it| mistake_in(it, source, patterns));
     let all = wanted().chain(patterns.not.iter().map(Vec::as_slice));
     (patterns.syntax == Syntax::Glob)
@@ -62,10 +82,7 @@ fn meant_as_path_glob(glob: &[u8]) -> Option<String> {
 /// A pattern of `--not` that was read with the options of the others, and so left out nothing or all,
 /// where as plain bytes it would have left out some.
 fn misread_exception(set: &KeySet, patterns: &Patterns, has_match: bool) -> Option<String> {
-    if patterns.are_bare || patterns.is_inverted || patterns.not.is_empty() {
-        return None;
-    }
-    let wanted = patterns.wanted_query().ok()?;
+    let wanted = without_exceptions(patterns)?;
     let finds =
         |more: &Query| !set.search_first(&Query::all([wanted.clone(), more.clone()]), 1).is_empty();
     patterns.not.iter().take(EXAMINED).find_map(|text| {
@@ -96,10 +113,7 @@ fn other_separator(set: &KeySet, patterns: &Patterns, has_match: bool) -> Option
     if !patterns.assumes_slashes || (has_match && !may_be_windows()) {
         return None;
     }
-    let other = patterns
-        .query_by(|texts| patterns.options.separator(b'\\').build_any(texts), locatrie::Query::all)
-        .ok()?;
-    let missed = Query::all([Query::contains("\\"), other, !patterns.query().ok()?]);
+    let missed = Query::all([with_backslashes(patterns)?, !patterns.query().ok()?]);
     (!set.search_first(&missed, 1).is_empty())
         .then(|| r"some keys match if a backslash ends their folders; pass --separator '\'".into())
 }

@@ -77,7 +77,15 @@ impl Search {
         let mut patterns = self.question.read(&self.source, settings)?;
         // A bad pattern should not have to wait for a list to be indexed. Plain ones are never bad.
         let query = (!patterns.are_bare).then(|| patterns.query()).transpose()?;
-        let index = self.source.open(settings)?;
+        // Ids and a plan speak of the index of the whole list.
+        let Answer { ids, positions, explain, .. } = self.answer;
+        let wanted = || {
+            let query = || query.clone().map_or_else(|| patterns.query(), Ok);
+            (!(ids || positions || explain))
+                .then(|| Ok(hints::with_evidence(query()?, &patterns)))
+                .transpose()
+        };
+        let (index, _) = self.source.open_some(settings, wanted)?;
         let gives_hints = self.answer.limit != Some(0);
         if let Some(set) = index.sequences() {
             patterns.tidy_for_sequences()?;
