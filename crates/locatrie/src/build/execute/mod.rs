@@ -51,7 +51,7 @@ impl<'a> Build<'a> {
         loop {
             route = match route {
                 Route::Direct => return direct::build(self, plan, keys, dictionary),
-                Route::Streamed => return streamed::build(self, plan, &keys),
+                Route::Streamed => return streamed::build(self, plan.streamed(), &keys),
                 Route::InParts => {
                     match in_parts::build(self, plan, &keys, base.take(), dictionary.clone()) {
                         Err(BuildError::MemoryLimit { needed, .. }) => {
@@ -71,7 +71,13 @@ impl<'a> Build<'a> {
         dictionary: &Dictionary,
         settings: Settings,
     ) -> Result<Sieve, BuildError> {
-        streamed::sieve_beside(self, self.plan(keys, Some(dictionary)), keys, dictionary, settings)
+        streamed::sieve_beside(
+            self,
+            self.plan(keys, Some(dictionary)).streamed(),
+            keys,
+            dictionary,
+            settings,
+        )
     }
 
     /// The dictionary of `keys` alone, within the limit.

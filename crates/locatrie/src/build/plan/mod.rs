@@ -144,9 +144,8 @@ impl Goal {
     ) -> Result<(), BuildError> {
         match Basis::of(self.kind) {
             Basis::Runs if PART_NODE_BYTES * (len + MIN_PART_NODES) <= budget.room() => Ok(()),
-            Basis::Runs | Basis::SortedTrie => self.check_direct(budget, counts, None),
             Basis::Keys if KEY_COPIES * len <= budget.room() => Ok(()),
-            Basis::Keys => Err(budget.refusal(KEY_COPIES * len)),
+            _ => self.check_direct(budget, counts, None),
         }
     }
 
@@ -273,6 +272,14 @@ impl Plan {
     /// coder does not fit.
     pub(super) fn room_for_codes(self, held: usize) -> Option<usize> {
         self.budget.room().checked_sub(held + self.coding_memory(0)).map(budget::grown_within)
+    }
+
+    /// The plan of a streamed build. A tiny limit leaves its steps no room, but they take less than a
+    /// direct build would, and so need no bound where that fits.
+    pub(super) fn streamed(self) -> Self {
+        let limit =
+            if self.direct_need() <= self.budget.limit { usize::MAX } else { self.budget.limit };
+        Self { budget: Budget { limit, ..self.budget }, ..self }
     }
 
     /// The memory that making a sieve of so many bytes takes.
