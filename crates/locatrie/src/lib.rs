@@ -19,6 +19,7 @@ mod persist;
 mod plain;
 mod query;
 mod raw;
+mod rows;
 mod search;
 mod set;
 mod sieve;
@@ -43,6 +44,7 @@ pub use query::Prefilter;
 pub use query::Query;
 #[doc(hidden)]
 pub use raw::Raw;
+pub use rows::{RowBatch, RowBatches, Rows, RowsBuilder, Section};
 pub use search::{Plan, Reason, Route, Step, Subject};
 pub use set::KeySet;
 pub use spans::Ids;

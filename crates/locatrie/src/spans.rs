@@ -110,7 +110,8 @@ impl FromIterator<Range<usize>> for Spans {
     }
 }
 
-/// Key ids in increasing order, from [`Matches::ids`](crate::Matches::ids).
+/// Ids in increasing order: of keys from [`Matches::ids`](crate::Matches::ids), or of rows from
+/// [`Rows::search`](crate::Rows::search). `nth`, `skip` and a clone take next to no time.
 #[derive(Clone, Debug)]
 pub struct Ids {
     spans: Arc<Vec<Span>>,
@@ -120,6 +121,34 @@ pub struct Ids {
 }
 
 impl Ids {
+    /// Those that are left and lie in `ids`, found by binary search.
+    ///
+    /// ```
+    /// let rows = locatrie::Rows::from_iter(["a", "b", "a", "a"]);
+    /// assert!(rows.search(&locatrie::Query::contains("a")).within(1..3).eq([2]));
+    /// ```
+    #[must_use]
+    pub fn within(&self, ids: Range<usize>) -> Self {
+        let position = |id: usize| {
+            let index = self.spans.partition_point(|span| span.end <= id);
+            let before = index.checked_sub(1).map_or(0, |it| self.spans[it].total);
+            let inside = self.spans.get(index).map(|span| span.total.saturating_sub(span.end - id));
+            before.max(inside.unwrap_or(0)).saturating_sub(self.positions.start)
+        };
+        self.slice(position(ids.start)..position(ids.end))
+    }
+
+    /// Those that are left, as the stretches of consecutive ids that they form.
+    ///
+    /// ```
+    /// let rows = locatrie::Rows::from_iter(["a", "b", "a", "a"]);
+    /// assert!(rows.search(&locatrie::Query::contains("a")).ranges().eq([0..1, 2..4]));
+    /// ```
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let mut ids = self.clone();
+        std::iter::from_fn(move || ids.next_range())
+    }
+
     /// The ids at these positions among those that are left. Positions past the last are left out.
     pub(crate) fn slice(&self, positions: Range<usize>) -> Self {
         let at = |position: usize| self.positions.start + position.min(self.len());

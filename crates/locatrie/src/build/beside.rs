@@ -3,6 +3,7 @@
 use locatrie_dict::{Dictionary, Stream};
 
 use super::execute::Build;
+use super::plan::PATIENT_LIMIT;
 use super::{BuildError, BuildOptions};
 
 impl BuildOptions {
@@ -10,6 +11,10 @@ impl BuildOptions {
         let mut options = self.clone();
         options.memory_limit = self.memory_limit.map(change);
         options
+    }
+
+    pub(crate) fn limit(&self) -> Option<usize> {
+        self.memory_limit
     }
 
     /// These options with one of `parts` equal parts of their memory.
@@ -29,6 +34,19 @@ impl BuildOptions {
             }
             other => other,
         })
+    }
+
+    /// Refuses a step that takes so many bytes, if they do not fit.
+    pub(crate) fn check_room_for(&self, bytes: usize) -> Result<(), BuildError> {
+        let budget = self.budget();
+        if bytes <= budget.room() { Ok(()) } else { Err(budget.refusal(bytes)) }
+    }
+
+    /// Refuses an input that is sure to take so many bytes and has not ended, if that is hopeless.
+    #[inline]
+    pub(crate) fn check_hopeful(&self, bytes: usize) -> Result<(), BuildError> {
+        let is_hopeful = self.memory_limit.is_none_or(|limit| bytes <= limit.max(PATIENT_LIMIT));
+        if is_hopeful { Ok(()) } else { Err(self.budget().refusal(bytes)) }
     }
 
     /// The dictionary of the keys that `fill` writes in order.

@@ -83,10 +83,23 @@ impl BuildError {
     pub(super) fn check(scratch: &Scratch) -> Result<(), Self> {
         scratch.check().in_file(scratch)
     }
+
+    /// Of two refusals, the one whose limit is enough for both. Any other error comes first.
+    pub(crate) fn or_larger(self, other: Self) -> Self {
+        match (&self, &other) {
+            (Self::MemoryLimit { needed, .. }, Self::MemoryLimit { needed: more, .. })
+                if needed >= more =>
+            {
+                self
+            }
+            (Self::MemoryLimit { .. }, _) => other,
+            _ => self,
+        }
+    }
 }
 
 /// The outcome of work that reads a temporary file.
-pub(super) trait InFile<T> {
+pub(crate) trait InFile<T> {
     /// The same outcome, with an error that names the folder of `scratch`.
     fn in_file(self, scratch: &Scratch) -> Result<T, BuildError>;
 }

@@ -18,6 +18,7 @@ mod verify;
 mod watch;
 
 pub use self::error::BuildError;
+pub(crate) use self::error::InFile;
 pub use self::options::BuildOptions;
 pub use self::sorted::KeySetBuilder;
 pub use self::unsorted::UnsortedBuilder;

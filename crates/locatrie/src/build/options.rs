@@ -215,10 +215,12 @@ impl BuildOptions {
     }
 
     /// Room for what waits. All long steps read or write it, so it is also where they are cancelled.
-    pub(super) fn scratch(&self) -> Scratch {
+    pub(crate) fn scratch(&self) -> Scratch {
         let folder = self.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
         let watch = self.watch.clone();
-        Scratch::stoppable(self.budget().spool_bytes(), folder, move || watch.is_cancelled())
+        Scratch::stoppable(self.goal().spool_bytes(self.budget()), folder, move || {
+            watch.is_cancelled()
+        })
     }
 
     #[inline]

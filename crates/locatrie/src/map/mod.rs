@@ -3,7 +3,7 @@
 mod algebra;
 mod build;
 mod lists;
-mod pairs;
+pub(crate) mod pairs;
 #[cfg(test)]
 mod tests;
 

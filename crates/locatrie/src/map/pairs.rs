@@ -6,20 +6,20 @@
 use crate::{BuildError, BuildOptions, UnsortedBuilder};
 
 /// Takes a first string, whether it differs from the one before, and a second string.
-pub(super) type Visit<'a> = dyn FnMut(&[u8], bool, &[u8]) -> Result<(), BuildError> + 'a;
+pub(crate) type Visit<'a> = dyn FnMut(&[u8], bool, &[u8]) -> Result<(), BuildError> + 'a;
 
 #[derive(Debug)]
-pub(super) struct Pairs {
+pub(crate) struct Pairs {
     sorter: UnsortedBuilder,
     joined: Vec<u8>,
 }
 
 impl Pairs {
-    pub(super) fn new(options: &BuildOptions) -> Self {
+    pub(crate) fn new(options: &BuildOptions) -> Self {
         Self { sorter: options.unsorted_builder(), joined: Vec::new() }
     }
 
-    pub(super) fn insert(&mut self, mut first: &[u8], second: &[u8]) -> Result<(), BuildError> {
+    pub(crate) fn insert(&mut self, mut first: &[u8], second: &[u8]) -> Result<(), BuildError> {
         self.joined.clear();
         while let Some(zero) = memchr::memchr(0, first) {
             self.joined.extend_from_slice(&first[..=zero]);
@@ -33,7 +33,7 @@ impl Pairs {
     }
 
     /// Visits each distinct pair, in order.
-    pub(super) fn for_each(self, visit: &mut Visit) -> Result<(), BuildError> {
+    pub(crate) fn for_each(self, visit: &mut Visit) -> Result<(), BuildError> {
         drop(self.joined);
         let (mut first, mut previous, mut is_first) = (Vec::new(), Vec::new(), true);
         self.sorter.for_each_key(&mut |joined| {

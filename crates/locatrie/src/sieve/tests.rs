@@ -66,7 +66,7 @@ fn a_rare_string_leaves_few_blocks_in_any_case() {
 fn a_refused_build_or_check_names_a_limit_that_gives_the_same_bytes() {
     fn within<T>(work: impl Fn(&BuildOptions) -> Result<T, BuildError>) -> T {
         let limited = |limit| work(&BuildOptions::new().kind(Kind::Grams).memory_limit(limit));
-        let Err(BuildError::MemoryLimit { needed, .. }) = limited(7_500_000) else { panic!() };
+        let Err(BuildError::MemoryLimit { needed, .. }) = limited(1 << 20) else { panic!() };
         limited(needed).unwrap()
     }
     let keys = paths(30_000).0;

@@ -46,6 +46,7 @@ const ID_BYTES: usize = 4;
 /// From so many nodes on, the sort uses ids of twice the width.
 const WIDE_FROM: usize = 1 << 31;
 
+const STREAMED_SPOOL_BYTES: usize = 32 << 20;
 /// A key that is only streamed is held by the stream and by each of its two readers.
 const KEY_COPIES: usize = 3;
 /// A sieve takes its size again while its rows are put together.
@@ -57,7 +58,7 @@ const MOST_SIEVE_BITS: usize = 3;
 /// directory of a dictionary that is being made, or the sorting of φ, takes that much.
 const HOPELESS_PER_BYTE: usize = 4;
 /// Input is read at least as far as this limit would allow, so that a refusal can name the need.
-const PATIENT_LIMIT: usize = 16 << 20;
+pub(super) const PATIENT_LIMIT: usize = 16 << 20;
 
 /// What is to be built.
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +100,17 @@ impl Basis {
 }
 
 impl Goal {
+    /// The bytes that spools keep in memory. Keys that are only streamed are read in long stretches, as
+    /// quickly from the system's cache of the temporary file. With no limit there is never a file.
+    pub(super) fn spool_bytes(self, budget: Budget) -> usize {
+        match Basis::of(self.kind) {
+            Basis::Keys if budget.limit < usize::MAX => {
+                budget.spool_bytes().min(STREAMED_SPOOL_BYTES)
+            }
+            _ => budget.spool_bytes(),
+        }
+    }
+
     /// The memory of a direct build. Keys of random bytes come closest to these figures.
     pub(super) fn direct_memory(self, nodes: usize, keys: usize, runs: usize) -> usize {
         let (for_dictionary, per_run) = match self.kind {
