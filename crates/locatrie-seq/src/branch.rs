@@ -136,9 +136,9 @@ pub(crate) fn search<'a>(
         while let Some((mut branch, hits)) = going.pop() {
             let is_done = branch.rest().is_empty() || (may_settle && branch.has_settled(&hits));
             branch.nodes = hits.len();
-            let cost = costs.step + usize::from(is_done) * costs.locating(branch.probe, hits.len());
+            let locating = if is_done { costs.locating(branch.probe, hits.len()) } else { 0 };
             let budget = &mut budgets[branch.number];
-            *budget = budget.and_then(|left| left.checked_sub(cost));
+            *budget = budget.and_then(|left| left.checked_sub(costs.step + locating));
             if !hits.is_empty() {
                 if is_done { &mut done } else { &mut waiting }.push(branch, hits);
             }

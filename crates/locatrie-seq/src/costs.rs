@@ -36,7 +36,7 @@ impl Costs {
     /// Those of so many `probes` that are searched together, and would share one decoding.
     pub(crate) fn new(set: &SequenceSet, probes: usize) -> Self {
         let (step, occurrence) = match set.map.kind() {
-            Kind::Intervals => (60, 30),
+            Kind::Intervals => (30, 30),
             Kind::Compact => (200, 400),
             _ => (400, 400),
         };
