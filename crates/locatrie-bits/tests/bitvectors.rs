@@ -80,3 +80,36 @@ fn positions_and_ranks_pass_32_bits() {
     });
     assert!(bits.count_ones() > 1 << 32);
 }
+
+#[test]
+fn the_operations_on_a_line_agree_with_a_loop_on_every_path() {
+    use locatrie_testkit::rand::RngExt;
+
+    let mut rng = locatrie_testkit::seeded(1);
+    for round in 0..300 {
+        let line: [u64; 8] = std::array::from_fn(|_| match round % 3 {
+            0 => rng.random(),
+            1 => rng.random::<u64>() & rng.random::<u64>() & rng.random::<u64>(),
+            _ => [0, u64::MAX][rng.random_range(0..2)],
+        });
+        let is_set = |at: usize| line[at / 64] >> (at % 64) & 1 == 1;
+        let (wide, counters): ([u32; 16], [u16; 32]) = (rng.random(), rng.random());
+        let (narrow, limit) = (wide.map(|it| it as u16), wide[round % 16]);
+        let mask =
+            |passes: [bool; 16]| passes.iter().rev().fold(0, |all, &it| all << 1 | u32::from(it));
+        for cpu in locatrie_bits::Cpu::available() {
+            for at in 0..512 {
+                let ones = (0..at).filter(|&before| is_set(before)).count();
+                assert_eq!(cpu.rank_in_line(&line, at), ones);
+                let rank = if is_set(at) { ones } else { at - ones };
+                assert_eq!(cpu.select_in_line(&line, is_set(at), rank), at);
+            }
+            assert_eq!(cpu.mask_at_most_u32(&wide, limit), mask(wide.map(|it| it <= limit)));
+            let limit = limit as u16;
+            assert_eq!(cpu.mask_at_most_u16(&narrow, limit), mask(narrow.map(|it| it <= limit)));
+            let limit = counters[round % 32];
+            let passing = counters.iter().filter(|&&it| limit.wrapping_sub(it) < 1 << 15).count();
+            assert_eq!(cpu.count_at_most(&counters, limit), passing);
+        }
+    }
+}
