@@ -80,6 +80,13 @@ impl<const BLOCK: usize, const SPARSE: bool> Rrr<BLOCK, SPARSE> {
         self.ones * (4 * BLOCK) < self.len
     }
 
+    /// Whether a block has on average under one and a half ones. Many blocks are then empty, and few have
+    /// more than two ones.
+    #[inline(always)]
+    pub(crate) fn is_thin(&self) -> bool {
+        self.ones * (2 * BLOCK) < 3 * self.len
+    }
+
     /// Starts loading the offsets for a few words to either side of bit `guess`.
     #[inline(always)]
     pub(crate) fn prefetch_offsets(&self, guess: usize) {
@@ -111,6 +118,12 @@ impl<const BLOCK: usize, const SPARSE: bool> Rrr<BLOCK, SPARSE> {
     pub(crate) fn probe_in(&self, cpu: Cpu, block: Block, position: usize) -> (bool, usize) {
         let code = self.code(block.class, block.before.offset_bits);
         let within = position - BLOCK * block.number;
+        if self.is_thin()
+            && let Some([low, high]) = code.few_ones()
+        {
+            let below = usize::from(low < within) + usize::from(high < within);
+            return ((low == within) | (high == within), block.before.ones + below);
+        }
         let piece = match code.trivial() {
             Some(bits) => Piece { bits, ..Piece::default() },
             None => code.descend(cpu, |start, _| within >= start),

@@ -12,7 +12,8 @@ use locatrie_bits::Cpu;
 
 use crate::low_mask;
 use crate::tables::{
-    BINOMIAL, Divisor, HALF_PATTERNS, QUARTER_PATTERNS, Tables, quarter_offset, quarter_pattern,
+    BINOMIAL, Divisor, HALF_PATTERNS, PAIR_STARTS, QUARTER_PATTERNS, Tables, quarter_offset,
+    quarter_pattern,
 };
 
 /// The code of a block of `BLOCK` bits, or of a half or quarter of one.
@@ -74,6 +75,13 @@ impl<const BLOCK: usize> Code<BLOCK> {
         } else {
             (self.class == BLOCK).then_some(low_mask(BLOCK))
         }
+    }
+
+    /// The positions of its ones, if it has at most two. A missing one lies after the block.
+    #[inline(always)]
+    pub(crate) fn few_ones(self) -> Option<[usize; 2]> {
+        let start = PAIR_STARTS.get(self.class)?;
+        Some(Self::TABLES.pairs[start + self.offset as usize % (1 << 11)].map(usize::from))
     }
 
     /// The whole block.
@@ -207,6 +215,9 @@ mod tests {
                 for cpu in Cpu::available().filter(|_| code.is_valid()) {
                     let bits = code.decode(cpu);
                     assert_eq!((bits >> BLOCK, Code::new(bits)), (0, code));
+                    let looked_up = code.few_ones().map(|ones| ones.map(|at| 1_u128 << at));
+                    let looked_up = looked_up.map(|[low, high]| (low | high) as u64);
+                    assert_eq!(looked_up, (class <= 2).then_some(bits));
                 }
             }
         }

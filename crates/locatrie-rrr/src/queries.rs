@@ -10,9 +10,9 @@ use crate::classes::count_of;
 use crate::{Rrr, SUPERBLOCK};
 
 impl<const BLOCK: usize, const SPARSE: bool> Rrr<BLOCK, SPARSE> {
-    /// The block of a `position` up to `len`, with its offset already on the way.
+    /// Starts loading the offset of the block of `position`, before its place is known.
     #[inline(always)]
-    fn seek(&self, cpu: Cpu, position: usize) -> Block {
+    fn expect_offset(&self, position: usize) {
         if self.is_large()
             && let Some(guess) = self.directory.guess_offset(position / BLOCK)
         {
@@ -21,6 +21,12 @@ impl<const BLOCK: usize, const SPARSE: bool> Rrr<BLOCK, SPARSE> {
                 self.prefetch_classes(position / BLOCK / SUPERBLOCK);
             }
         }
+    }
+
+    /// The block of a `position` up to `len`, with its offset already on the way.
+    #[inline(always)]
+    fn seek(&self, cpu: Cpu, position: usize) -> Block {
+        self.expect_offset(position);
         self.block_at(cpu, position)
     }
 
@@ -153,15 +159,18 @@ impl<const BLOCK: usize, const SPARSE: bool> Access for Rrr<BLOCK, SPARSE> {
     #[inline(always)]
     fn get_on(&self, cpu: Cpu, position: usize) -> Option<bool> {
         let (superblock, index) = (position / BLOCK / SUPERBLOCK, position / BLOCK % SUPERBLOCK);
+        let is_empty = || self.classes.superblock(superblock).class(index) == 0;
         if position >= self.len {
             None
-        } else if !SPARSE
-            && self.is_mostly_empty()
-            && self.classes.superblock(superblock).class(index) == 0
-        {
-            Some(false)
-        } else {
+        } else if SPARSE || !self.is_thin() {
             Some(self.probe(cpu, position).0)
+        } else if self.is_mostly_empty() {
+            Some(!is_empty() && self.probe(cpu, position).0)
+        } else {
+            // The test is a toss-up here, so what a wrong guess needs is loaded along with the class.
+            self.directory.prefetch(superblock);
+            self.expect_offset(position);
+            Some(!is_empty() && self.probe_in(cpu, self.block_at(cpu, position), position).0)
         }
     }
 

@@ -1,6 +1,6 @@
 //! The tables of the [block code](crate::code), all computed by the compiler.
 //!
-//! Decoding blocks of 63 bits reads about 54 KiB of them, and at any one density only a part.
+//! Decoding blocks of 63 bits reads about 58 KiB of them, and at any one density only a part.
 
 use std::hint::select_unpredictable;
 
@@ -29,11 +29,15 @@ pub(crate) struct Tables {
     pub(crate) halves: [[[u32; 16]; 33]; 2],
     /// The bits that an offset takes in each class.
     pub(crate) widths: [u8; 64],
+    /// The positions of the ones in each block that has up to two, with [`NO_ONE`] for those that it
+    /// lacks. Those of a class are at its start in [`PAIR_STARTS`] plus their offset.
+    pub(crate) pairs: [[u8; 2]; PAIRS],
 }
 
 impl Tables {
     pub(crate) const fn new(len: usize) -> Self {
-        let mut tables = Self { block: [[0; 32]; 64], halves: [[[0; 16]; 33]; 2], widths: [0; 64] };
+        let (block, halves) = ([[0; 32]; 64], [[[0; 16]; 33]; 2]);
+        let mut tables = Self { block, halves, widths: [0; 64], pairs: pairs(len) };
         let high_len = len.saturating_sub(32);
         let mut class = 0;
         while class <= len {
@@ -47,6 +51,48 @@ impl Tables {
         }
         tables
     }
+}
+
+/// Where the blocks of class 0, 1 and 2 start in [`Tables::pairs`].
+pub(crate) const PAIR_STARTS: [usize; 3] = [0, 1, 65];
+/// Enough for any offset of class 2, which has at most 11 bits.
+const PAIRS: usize = PAIR_STARTS[2] + (1 << 11);
+/// A position after every bit of a block.
+const NO_ONE: u8 = 64;
+
+/// The [`Tables::pairs`] of blocks of `len` bits.
+const fn pairs(len: usize) -> [[u8; 2]; PAIRS] {
+    // The first positions of the lower and the higher one, and how many each has, in the order of the
+    // offsets: both in the low half, one in each half, both in the high half, and so within a half.
+    const PARTS: [[u8; 3]; 7] = [
+        [0, 0, 16],
+        [0, 16, 16],
+        [16, 16, 16],
+        [0, 32, 32],
+        [32, 32, 16],
+        [32, 48, 16],
+        [48, 48, 16],
+    ];
+    let (mut pairs, mut position) = ([[NO_ONE; 2]; PAIRS], 0);
+    while position < len {
+        pairs[PAIR_STARTS[1] + position][0] = position as u8;
+        position += 1;
+    }
+    let (mut next, mut part) = (PAIR_STARTS[2], 0);
+    while part < PARTS.len() {
+        let ([first_low, first_high, width], mut index) = (PARTS[part], 0);
+        while index < width as usize * width as usize {
+            let high = first_high + (index / width as usize) as u8;
+            let low = first_low + (index % width as usize) as u8;
+            if low < high && (high as usize) < len {
+                pairs[next] = [low, high];
+                next += 1;
+            }
+            index += 1;
+        }
+        part += 1;
+    }
+    pairs
 }
 
 /// For each `j`, the patterns of `len` bits and this class with at most `j` ones from bit `cut` on.

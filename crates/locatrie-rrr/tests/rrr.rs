@@ -148,3 +148,12 @@ fn positions_ranks_and_offsets_pass_32_bits() {
     });
     assert!(bits.count_ones() > 1 << 32);
 }
+
+#[test]
+fn bits_with_few_ones_a_block_are_read_rightly_on_each_side_of_the_shortcuts() {
+    for density in [0.002, 0.01, 0.02, 0.03] {
+        let bits = random_bits(6000, density, 8);
+        check_bits::<Rrr>(&bits);
+        check_bits::<Rrr<31>>(&bits);
+    }
+}
