@@ -125,6 +125,10 @@ pub enum ErrorKind {
     /// Values were asked for, but the index has none, the format is FASTA or FASTQ, or no column of
     /// a table was named for them.
     NoValues,
+    /// Rows were asked for, but the index holds this.
+    NoRows(Contents),
+    /// Keys were to be removed from rows.
+    RemovesFromRows,
     /// The keys to remove were given as an index of sequences.
     RemovesSequences,
     /// The indexes of a merge hold different things.
@@ -284,6 +288,8 @@ impl ErrorKind {
                 write!(f, "{name} {what}, where something else is expected")
             }
             Self::NoValues => write!(f, "{name} has no values"),
+            Self::NoRows(contents) => write!(f, "{name} holds {contents}, and no rows"),
+            Self::RemovesFromRows => write!(f, "no key can be removed from the rows of {name}"),
             Self::RemovesSequences => write!(f, "{name} holds sequences"),
             Self::Mixed { contents, other, other_contents } => write!(
                 f,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use locatrie::{KeyMap, KeySet, OpenOptions, Persist, SizeReport};
+use locatrie::{KeyMap, KeySet, OpenOptions, Persist, Rows, SizeReport};
 use locatrie_seq::SequenceSet;
 
 use crate::input::Bytes;
@@ -28,6 +28,8 @@ pub enum Index {
     Map(KeyMap),
     /// The records of FASTA or FASTQ.
     Sequences(SequenceSet),
+    /// Lines or cells in their order, with repeats.
+    Rows(Rows),
 }
 
 /// What an [`Index`] holds. It displays in words, such as "keys with values".
@@ -40,6 +42,8 @@ pub enum Contents {
     Map,
     /// The records of FASTA or FASTQ.
     Sequences,
+    /// Lines or cells in their order, with repeats.
+    Rows,
 }
 
 impl fmt::Display for Contents {
@@ -48,6 +52,7 @@ impl fmt::Display for Contents {
             Self::Keys => "keys alone",
             Self::Map => "keys with values",
             Self::Sequences => "sequences",
+            Self::Rows => "rows",
         })
     }
 }
@@ -59,6 +64,7 @@ macro_rules! whichever {
             Index::Keys($it) => $body,
             Index::Map($it) => $body,
             Index::Sequences($it) => $body,
+            Index::Rows($it) => $body,
         }
     };
 }
@@ -79,15 +85,17 @@ impl Index {
             Self::Keys(_) => Contents::Keys,
             Self::Map(_) => Contents::Map,
             Self::Sequences(_) => Contents::Sequences,
+            Self::Rows(_) => Contents::Rows,
         }
     }
 
-    /// Its keys. Those of sequences are the distinct ones, in capitals.
+    /// Its keys. Those of rows are the distinct rows, and those of sequences the distinct ones in capitals.
     pub fn keys(&self) -> &KeySet {
         match self {
             Self::Keys(set) => set,
             Self::Map(map) => map,
             Self::Sequences(set) => set.sequences(),
+            Self::Rows(rows) => rows.keys(),
         }
     }
 
@@ -101,9 +109,14 @@ impl Index {
         if let Self::Sequences(set) = self { Some(set) } else { None }
     }
 
+    /// The rows, if it holds rows.
+    pub fn rows(&self) -> Option<&Rows> {
+        if let Self::Rows(rows) = self { Some(rows) } else { None }
+    }
+
     /// Whether it holds nothing.
     pub fn is_empty(&self) -> bool {
-        self.keys().is_empty()
+        self.rows().map_or(self.keys().is_empty(), Rows::is_empty)
     }
 
     /// The bytes of each of its parts.
@@ -131,6 +144,7 @@ impl Index {
     pub(crate) fn verify_beside_keys(&self) -> Result<(), locatrie::Error> {
         match self {
             Self::Keys(_) => Ok(()),
+            Self::Rows(rows) => rows.verify(),
             Self::Map(map) => map.verify_beside_keys(),
             Self::Sequences(set) => set.verify_beside_keys(),
         }
@@ -142,8 +156,8 @@ impl ReadOptions {
     /// else is read whole, within the memory limit.
     ///
     /// # Errors
-    /// If it cannot be read, is damaged, is no index, or lacks the [values](Self::values) that the
-    /// options ask for.
+    /// If it cannot be read, is damaged, is no index, or lacks the [values](Self::values) or the
+    /// [rows](Self::rows) that the options ask for.
     pub fn open_index(&self, input: &mut Input) -> Result<Index, Error> {
         input.open().map_err(|error| Error::new(input.name(), error))?;
         let options = OpenOptions::new().checksums(!self.skips_checksums);
@@ -154,8 +168,11 @@ impl ReadOptions {
             None => Saved::Bytes(self.read_whole(input)?).open(options),
         };
         match index.map_err(|error| damage(input.name(), error))? {
-            Index::Keys(_) | Index::Sequences(_) if self.wants_values() => {
+            index if self.wants_values() && index.map().is_none() => {
                 Err(Error::new(input.name(), ErrorKind::NoValues))
+            }
+            index if self.keeps_rows && index.rows().is_none() => {
+                Err(Error::new(input.name(), ErrorKind::NoRows(index.contents())))
             }
             index => Ok(index),
         }
@@ -208,6 +225,9 @@ impl Saved<'_> {
             }
             WrongKind { found, .. } if *found == SequenceSet::file_kind() => {
                 self.open_as(options).map(Index::Sequences)
+            }
+            WrongKind { found, .. } if *found == Rows::file_kind() => {
+                self.open_as(options).map(Index::Rows)
             }
             _ => Err(error),
         })

@@ -9,6 +9,8 @@ use locatrie::MAGIC;
 
 use crate::Error;
 
+const STANDARD_INPUT: &str = "standard input";
+
 /// A file, standard input or any other reader, with the name that messages call it.
 ///
 /// A file is opened only when its turn comes. So a build may have any number of inputs, and named
@@ -34,7 +36,7 @@ impl Input {
 
     /// Standard input, which is read without the buffer of [`io::stdin`].
     pub fn stdin() -> Self {
-        Self::new("standard input".into(), None, None)
+        Self::new(STANDARD_INPUT.into(), None, None)
     }
 
     /// Any reader. It is taken for a pipe, which might never end.
@@ -50,6 +52,16 @@ impl Input {
     /// What messages call it.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The name of its section among rows: its path byte for byte, and for standard input what grep
+    /// calls that.
+    pub(crate) fn label(&self) -> Vec<u8> {
+        match &self.path {
+            Some(path) => path.as_os_str().as_encoded_bytes().into(),
+            None if self.name == STANDARD_INPUT => format!("({STANDARD_INPUT})").into(),
+            None => self.name.clone().into(),
+        }
     }
 
     /// Its length in bytes. That of a regular file is known once it has been opened, and any other

@@ -36,6 +36,7 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) format: Option<Format>,
     pub(crate) has_values: bool,
+    pub(crate) keeps_rows: bool,
     pub(crate) columns: Columns,
     pub(crate) trims: bool,
     pub(crate) is_interactive: bool,
@@ -72,6 +73,24 @@ impl ReadOptions {
     #[must_use]
     pub fn values(self, has_values: bool) -> Self {
         Self { has_values, ..self }
+    }
+
+    /// Whether the inputs are [`Rows`](locatrie::Rows): every line or record in its order, with repeats
+    /// and empty ones, in a section for each input.
+    ///
+    /// Only LF and CRLF then end a line. It may have any bytes, NUL too, and is never taken for FASTA.
+    ///
+    /// ```
+    /// use locatrie_io::{Indexer, Input, ReadOptions};
+    ///
+    /// let log = Input::reader("app.log", &b"up\r\n\ndown\nup"[..]);
+    /// let index = Indexer::new(ReadOptions::new().rows(true)).build([log])?;
+    /// assert!(index.rows().unwrap().iter().flatten().eq([&b"up"[..], b"", b"down", b"up"]));
+    /// # Ok::<(), locatrie_io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn rows(self, keeps_rows: bool) -> Self {
+        Self { keeps_rows, ..self }
     }
 
     /// Reads the input as a table, and takes this column as its keys. That is a name in the header, or

@@ -37,6 +37,13 @@ pub enum WarningKind {
         /// The line.
         line: u64,
     },
+    /// Keys came again after other keys, as the lines of a log do, and a set has each only once. It
+    /// is about all inputs of a build.
+    #[non_exhaustive]
+    Repeats {
+        /// How many were dropped.
+        count: usize,
+    },
     /// Every line of a list of keys has a tab, so it may be meant as keys with values.
     AllTabs,
     /// A key or its value begins or ends with a space, which is kept.
@@ -149,6 +156,8 @@ impl fmt::Display for WarningKind {
                     "has quotes around the key or the value in line {line}, and they are kept"
                 )
             }
+            Self::Repeats { count: 1 } => f.write_str("had 1 repeat, which is dropped"),
+            Self::Repeats { count } => write!(f, "had {count} repeats, which are dropped"),
             Self::LikeTitle => {
                 f.write_str("has an empty key or value in line 1, which may be a title and is kept")
             }

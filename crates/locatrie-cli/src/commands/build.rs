@@ -8,11 +8,12 @@ use super::making::Making;
 use crate::arguments::Settings;
 use crate::system::file;
 
-/// Make an index from key lists, tables, FASTA or FASTQ
+/// Make an index from key lists, logs, tables, FASTA or FASTQ
 #[derive(clap::Args)]
 #[command(after_help = "\
 A list has one key a line, in any order. It may be in UTF-8, UTF-16 or UTF-32, and
-compressed with gzip, bzip2, zstd or xz, and so may the other formats.
+compressed with gzip, bzip2, zstd or xz, and so may the other formats. An index has
+each key once and in byte order, unless --rows keeps the lines as they come.
 
 Kinds:
   auto       intervals, unless compact saves both a third of the file and 1 MB
@@ -25,6 +26,7 @@ Kinds:
 Examples:
   locatrie build words.txt more-words.txt.gz -o words.ltr
   find /usr -print0 | locatrie build -0 - -o paths.ltr
+  locatrie build --rows app.log app.log.1.gz -o app.ltr
   locatrie build --values packages.tsv -o packages.ltr
   locatrie build visits.csv --column url --value-column country -o visits.ltr
   locatrie build genomes.fa.gz -o genomes.ltr")]

@@ -40,7 +40,7 @@ impl Count {
             return self.count_occurrences(set, settings);
         }
         self.motifs.refuse(&self.source.name())?;
-        let set = index.keys();
+        let set = self.source.keys_of(&index, "`count`")?;
         self.patterns.hint_at_other_form(set);
         let (has_match, hint) =
             self.print(settings, |batch| Ok(self.patterns.counts(set, batch)))?;

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
+use std::sync::mpsc;
 use std::time::Instant;
 
 use anyhow::bail;
@@ -10,6 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use locatrie::{BuildOptions, Kind};
 use locatrie_io::{Encoding, Error, Index, Indexer, ReadOptions, Separator, Size};
 
+use crate::arguments::size::counted;
 use crate::arguments::{self, Settings};
 use crate::printing::destination::{Content, Destination};
 use crate::printing::summary;
@@ -22,7 +24,7 @@ pub(super) struct Making {
     /// The index to write, by convention NAME.ltr; - is standard output
     #[arg(short, long, value_name = "INDEX", value_hint = ValueHint::FilePath)]
     output: PathBuf,
-    /// How the index locates matches [default: auto, or intervals with --sample]
+    /// How the index locates matches [default: auto; grams for rows; intervals with --sample]
     #[arg(long, value_parser = kinds())]
     kind: Option<Choice>,
     /// Store one node id in every T: less is quicker and larger (not for anchors or grams)
@@ -67,14 +69,23 @@ impl Making {
         work: impl FnOnce(Indexer) -> Result<Index, Error>,
     ) -> anyhow::Result<()> {
         let (start, destination) = (Instant::now(), self.check(inputs)?);
-        let index = with_indexer(self.reading(settings)?, self.options(), inputs, work)?;
+        let (sender, repeats) = mpsc::channel();
+        let index = with_indexer(self.reading(settings)?, self.options(), inputs, |indexer| {
+            let is_chosen = self.kind.is_some() || self.sample.is_some();
+            let indexer = if is_chosen { indexer.rows_kind(None) } else { indexer };
+            work(indexer.on_repeats(move |count| _ = sender.send(count)))
+        })?;
         destination.save(|out| index.write_to(out))?;
         if index.is_empty() {
             report::warning("the input has no keys, so the index is empty");
         } else if io::stderr().is_terminal() {
             let (keys, size) = (summary(&index), Size(index.size_report().bytes()));
             let seconds = start.elapsed().as_secs_f64();
-            let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s");
+            let dropped = match repeats.try_recv() {
+                Ok(count @ 1..) => format!(", and dropped {}", counted(count, "repeat")),
+                _ => String::new(),
+            };
+            let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s{dropped}");
         }
         Ok(())
     }

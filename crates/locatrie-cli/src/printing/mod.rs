@@ -23,6 +23,7 @@ pub(crate) fn summary(index: &Index) -> String {
     match index {
         Index::Map(map) => format!("{keys} with {}", counted(map.value_count(), "value")),
         Index::Sequences(set) => counted(set.len(), "record"),
+        Index::Rows(rows) => counted(rows.len(), "row"),
         _ => keys,
     }
 }

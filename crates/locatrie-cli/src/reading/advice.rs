@@ -60,6 +60,8 @@ fn explain(error: &Error) -> anyhow::Error {
             "; index it apart from lists, or pass --format lines if it is a list"
         }
         ErrorKind::NoValues => "; drop --values, or pass it to `locatrie build`",
+        ErrorKind::NoRows(_) => "; index its input again with `locatrie build --rows`",
+        ErrorKind::RemovesFromRows => "; print the others with `search -v -x -f`, and index those",
         ErrorKind::RemovesSequences => "; --remove takes keys, or names of records",
         _ => "",
     };
@@ -97,7 +99,7 @@ pub(crate) fn warn(warnings: &[Warning]) {
     let clauses = Vec::from_iter(clauses).join("; it also ");
     match warnings {
         [] => {}
-        [only] if *only.kind() == WarningKind::AllTabs => {
+        [only] if matches!(only.kind(), WarningKind::AllTabs | WarningKind::Repeats { .. }) => {
             report::hint(format_args!("{} {clauses}", only.input()));
         }
         [first, ..] => report::warning(format_args!("{} {clauses}", first.input())),
@@ -110,6 +112,7 @@ fn way_out(warning: &WarningKind) -> &'static str {
             "; to convert them, name their encoding, as in --encoding windows-1252"
         }
         WarningKind::Overruled => ", so --encoding is ignored",
+        WarningKind::Repeats { .. } => "; to keep every line in its order, pass --rows",
         WarningKind::NoNul => "; drop -0 to read it by lines",
         WarningKind::StrayCr { .. } => {
             "; if it belongs to an entry, end the entries in NUL and pass -0"

@@ -6,6 +6,9 @@ use locatrie_io::{Format, ReadOptions};
 
 #[derive(clap::Args, Clone)]
 pub(crate) struct Shape {
+    /// Keep every line or record in its order, with repeats and empty ones, as a log needs
+    #[arg(long, display_order = 52, conflicts_with_all = ["values", "value_column"])]
+    pub(crate) rows: bool,
     /// A line of a list is a key, a tab and a value
     #[arg(long, display_order = 52)]
     values: bool,
@@ -37,6 +40,11 @@ impl Shape {
             Some(format) if self.values && format.has_sequences() => {
                 bail!("records have names, and --values is for lists; drop it or --format")
             }
+            Some(format) if self.rows && format.has_sequences() => {
+                bail!(
+                    "records keep their order anyway, and --rows is for lines; drop it or --format"
+                )
+            }
             Some(format) if self.values && format.is_table() => {
                 bail!("--values is for lists; for a table, pass --column and --value-column")
             }
@@ -45,7 +53,7 @@ impl Shape {
             }
             _ => {}
         }
-        let options = options.values(self.values).header(!self.no_header);
+        let options = options.rows(self.rows).values(self.values).header(!self.no_header);
         let options = self.column.iter().fold(options, ReadOptions::column);
         let options = self.value_column.iter().fold(options, ReadOptions::value_column);
         Ok(self.format.into_iter().fold(options, ReadOptions::format))

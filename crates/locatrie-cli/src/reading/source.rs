@@ -119,8 +119,19 @@ impl Source {
             Index::Sequences(_) => {
                 bail!("{what} is for keys, but {} holds sequences; {instead}", self.name())
             }
-            index => Ok(index.keys().clone()),
+            index => self.keys_of(&index, what).cloned(),
         }
+    }
+
+    /// The keys of `index` for `what`, whose answer about the distinct rows would mislead.
+    pub(crate) fn keys_of<'a>(&self, index: &'a Index, what: &str) -> anyhow::Result<&'a KeySet> {
+        ensure!(
+            index.rows().is_none(),
+            "{what} is for keys, but {} holds rows; `search -c` counts the rows that match, and \
+             `search -n` tells where they are",
+            self.name()
+        );
+        Ok(index.keys())
     }
 
     pub(crate) fn refuse_null_for_fasta(&self) -> anyhow::Result<()> {

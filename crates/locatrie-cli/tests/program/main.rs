@@ -11,6 +11,7 @@ mod lists;
 mod merging;
 mod patterns;
 mod queries;
+mod rows;
 mod saving;
 mod sequences;
 mod support;

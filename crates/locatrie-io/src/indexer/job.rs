@@ -3,12 +3,13 @@
 use locatrie::{BuildError, BuildOptions, KeySet};
 
 use super::Indexer;
+use super::repeats::Repeats;
 use super::wanted::Wanted;
 use crate::memory::Cost;
 use crate::reader::Spaces;
 use crate::{
     Demand, Error, ErrorKind, Format, Index, Input, Lines, MemoryLimit, Need, ReadOptions, Reader,
-    WarningKind,
+    Warning, WarningKind,
 };
 
 pub(super) struct Job<'a> {
@@ -24,6 +25,8 @@ pub(super) struct Job<'a> {
     input_count: usize,
     /// Which keys to keep, if not all.
     pub(super) wanted: Option<&'a Wanted<'a>>,
+    /// Whether the user hears of the repeats that a set drops.
+    pub(super) reports_repeats: bool,
 }
 
 impl<'a> Job<'a> {
@@ -43,11 +46,15 @@ impl<'a> Job<'a> {
             inputs: inputs.into_iter(),
             input_count,
             wanted: None,
+            reports_repeats: false,
         }
     }
 
     /// `first` is the first input, if the caller had to open it.
     pub(super) fn build(mut self, mut first: Option<Reader>) -> Result<Index, Error> {
+        if self.reading.keeps_rows {
+            return self.rows().map(Index::Rows);
+        }
         if first.is_none() {
             first = self.next_reader()?;
         }
@@ -64,12 +71,16 @@ impl<'a> Job<'a> {
     }
 
     fn keys(mut self, first: Option<Reader>) -> Result<KeySet, Error> {
-        let mut builder = self.building.unsorted_builder();
+        let (mut builder, mut repeats) = (self.building.unsorted_builder(), Repeats::default());
+        let mut push = |key: &[u8]| {
+            repeats.note(key);
+            builder.push(key)
+        };
         self.for_each_reader(first, |job, list| {
             let is_plain = !list.ends_in_nul() && !list.is_raw();
             let (mut has_keys, mut all_have_tabs) = (false, is_plain);
             if list.format() != Format::Lines {
-                return job.read_keys(list, |key| builder.push(key));
+                return job.read_keys(list, &mut push);
             }
             job.read_lines(list, |lines| {
                 all_have_tabs = all_have_tabs
@@ -79,15 +90,23 @@ impl<'a> Job<'a> {
                         .inspect(|_| has_keys = true)
                         .all(|key| key.trim_ascii().contains(&b'\t'));
                 let pushed = match job.wanted {
-                    Some(wanted) => wanted.among(lines).try_for_each(|key| builder.push(key)),
-                    None => lines.keys().try_for_each(|key| builder.push(key)),
+                    Some(wanted) => wanted.among(lines).try_for_each(&mut push),
+                    None => lines.keys().try_for_each(&mut push),
                 };
                 pushed.map_err(|error| job.early(error))
             })?;
             list.warn_of((has_keys && all_have_tabs).then_some(WarningKind::AllTabs));
             Ok(())
         })?;
-        builder.finish().map_err(|error| self.late(error))
+        let set = builder.finish().map_err(|error| self.late(error))?;
+        if self.reports_repeats {
+            let count = repeats.count(set.len());
+            (self.indexer.count_repeats)(count);
+            if repeats.are_scattered(set.len()) {
+                (self.indexer.warn)(&[Warning::new(&self.name, WarningKind::Repeats { count })]);
+            }
+        }
+        Ok(set)
     }
 
     pub(super) fn wants(&self, key: &[u8]) -> bool {
@@ -103,11 +122,14 @@ impl<'a> Job<'a> {
             // The tab at the end of a line comes before an empty value.
             ReadOptions { has_values: true, .. } => Spaces::Keep,
             ReadOptions { trims: true, .. } => Spaces::Trim,
+            ReadOptions { keeps_rows: true, .. } => Spaces::Keep,
             _ => Spaces::Report,
         };
         let is_misnamed = input.is_named_as_index();
         let mut reader = Reader::new(input, &self.reading, spaces, Cost::KEY)?;
-        reader.discount_repeats();
+        if !self.reading.keeps_rows {
+            reader.discount_repeats();
+        }
         if is_misnamed { Err(reader.error(ErrorKind::NamedAsIndex)) } else { Ok(reader) }
     }
 

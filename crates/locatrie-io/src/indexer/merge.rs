@@ -47,7 +47,7 @@ impl Merge {
 
 impl Indexer {
     /// The index that a build would make of all that the merged indexes hold. Keys keep all their
-    /// values, and the records of one index follow those of another.
+    /// values, and the records or the rows of one index follow those of another.
     ///
     /// # Errors
     /// If an input cannot be read, the indexes hold different things, or the build fails.
@@ -68,6 +68,7 @@ impl Indexer {
         match indexes.first() {
             Some(Index::Map(_)) => job.merge_maps(&indexes).map(Index::Map),
             Some(Index::Sequences(_)) => job.merge_sequences(&indexes).map(Index::Sequences),
+            Some(Index::Rows(_)) => job.merge_rows(&indexes).map(Index::Rows),
             Some(Index::Keys(_)) | None => job.merge_keys(indexes, false).map(Index::Keys),
         }
     }

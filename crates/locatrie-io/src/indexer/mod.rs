@@ -3,6 +3,8 @@
 
 mod job;
 mod merge;
+mod repeats;
+mod rows;
 mod sequences;
 #[cfg(test)]
 mod tests;
@@ -12,7 +14,7 @@ mod wanted;
 use std::fmt;
 use std::sync::Arc;
 
-use locatrie::{BuildOptions, Query};
+use locatrie::{BuildOptions, Kind, Query};
 
 use self::job::Job;
 pub use self::merge::Merge;
@@ -42,7 +44,9 @@ use crate::{
 pub struct Indexer {
     reading: ReadOptions,
     building: BuildOptions,
+    rows_kind: Option<Kind>,
     warn: Arc<Warn>,
+    count_repeats: Arc<dyn Fn(usize) + Send + Sync>,
     report: Arc<dyn Fn(f64) + Send + Sync>,
     is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
@@ -56,7 +60,9 @@ impl Indexer {
         Self {
             reading,
             building,
+            rows_kind: Some(Kind::Grams),
             warn: Arc::new(|_| {}),
+            count_repeats: Arc::new(|_| {}),
             report: Arc::new(|_| {}),
             is_cancelled: None,
         }
@@ -67,6 +73,20 @@ impl Indexer {
     #[must_use]
     pub fn build_options(self, building: BuildOptions) -> Self {
         Self { building, ..self }
+    }
+
+    /// The kind of index for rows, which is [`Kind::Grams`] by default. With `None` they get the kind
+    /// of the [build options](Self::build_options), as all else does.
+    #[must_use]
+    pub fn rows_kind(self, rows_kind: Option<Kind>) -> Self {
+        Self { rows_kind, ..self }
+    }
+
+    /// Calls `report` after a [build](Self::build) of keys alone, with the number of repeats that it
+    /// has dropped.
+    #[must_use]
+    pub fn on_repeats(self, report: impl Fn(usize) + Send + Sync + 'static) -> Self {
+        Self { count_repeats: Arc::new(report), ..self }
     }
 
     /// Calls `warn` with the warnings about an input, if it has any, as soon as it has been read.
@@ -90,13 +110,15 @@ impl Indexer {
     }
 
     /// The index of what the inputs hold: keys, keys with values, or sequences. The first input that
-    /// is not blank decides.
+    /// is not blank decides, unless the options ask for [rows](ReadOptions::rows).
     ///
     /// # Errors
     /// If an input cannot be read or holds something else than the first, or the build fails.
     pub fn build(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Index, Error> {
         let inputs = Vec::from_iter(inputs);
-        Job::new(self, name_of_all(&inputs, "lists"), inputs).build(None)
+        let mut job = Job::new(self, name_of_all(&inputs, "lists"), inputs);
+        job.reports_repeats = true;
+        job.build(None)
     }
 
     /// Opens `input` if it is a [saved index](Input::is_index), and indexes it in memory otherwise.
@@ -105,12 +127,13 @@ impl Indexer {
     /// Those of [`ReadOptions::open_index`] and of [`build`](Self::build). An empty or binary input is
     /// more likely a mistake than a list, so that is an error too.
     pub fn open(&self, input: Input) -> Result<Index, Error> {
-        self.open_some(input, None)
+        self.open_some(input, None, (0, 0))
     }
 
     /// As [`open`](Self::open), for one search. A list is tested line by line as it is read, and only
     /// the keys that match `query` are sure to be in the result. So its ids are not those of the whole
-    /// list. A saved index, and sequences, come whole.
+    /// list. Rows keep their ids, since a null stands for each that is left out. A saved index, and
+    /// sequences, come whole.
     ///
     /// ```
     /// use locatrie_io::{Indexer, Input, ReadOptions};
@@ -124,21 +147,40 @@ impl Indexer {
     /// # Errors
     /// Those of `open`.
     pub fn open_for(&self, input: Input, query: &Query) -> Result<Index, Error> {
-        self.open_some(input, Some(query))
+        self.open_some(input, Some(query), (0, 0))
     }
 
-    fn open_some(&self, mut input: Input, query: Option<&Query>) -> Result<Index, Error> {
+    /// As [`open_for`](Self::open_for), but of rows it also keeps so many `before` and `after` each match.
+    ///
+    /// # Errors
+    /// Those of `open`.
+    pub fn open_around(
+        &self,
+        input: Input,
+        query: &Query,
+        before: usize,
+        after: usize,
+    ) -> Result<Index, Error> {
+        self.open_some(input, Some(query), (before, after))
+    }
+
+    fn open_some(
+        &self,
+        mut input: Input,
+        query: Option<&Query>,
+        context: (usize, usize),
+    ) -> Result<Index, Error> {
         if input.is_index()? {
             return self.reading.open_index(&mut input);
         }
         let name = input.name().to_owned();
         let mut job = Job::new(self, name.clone(), vec![input]);
-        let first = job.next_reader()?;
+        let first = if self.reading.keeps_rows { None } else { job.next_reader()? };
         if first.as_ref().is_some_and(Reader::looks_binary) {
             return Err(Error::new(&name, ErrorKind::Binary));
         }
-        let is_list = first.as_ref().is_some_and(|it| !it.format().has_sequences());
-        let wanted = query.filter(|_| is_list).map(Wanted::new);
+        let is_list = first.as_ref().is_none_or(|it| !it.format().has_sequences());
+        let wanted = query.filter(|_| is_list).map(|query| Wanted::new(query, context));
         if wanted.is_some() {
             (job.building, job.wanted) = (Wanted::building(job.building), wanted.as_ref());
         }

@@ -8,14 +8,16 @@ use crate::Lines;
 
 pub(super) struct Wanted<'a> {
     query: &'a Query,
+    /// How many rows it wants before and after each match.
+    pub(super) context: (usize, usize),
     prefilter: Option<Prefilter>,
     /// Whether the list had a key, wanted or not.
     has_seen_a_key: Cell<bool>,
 }
 
 impl<'a> Wanted<'a> {
-    pub(super) fn new(query: &'a Query) -> Self {
-        Self { query, prefilter: query.prefilter(), has_seen_a_key: Cell::new(false) }
+    pub(super) fn new(query: &'a Query, context: (usize, usize)) -> Self {
+        Self { query, context, prefilter: query.prefilter(), has_seen_a_key: Cell::new(false) }
     }
 
     /// The quickest build, for a set that is searched once.

@@ -20,6 +20,9 @@ pub(super) struct Rules {
     pub(super) spaces: Spaces,
     /// Whether line ends are left as they are, and only LF ends a block.
     pub(super) keeps_cr: bool,
+    /// Whether the lines are rows, which lose no byte but the CR of a CRLF.
+    pub(super) is_log: bool,
+    pub(super) allows_nul: bool,
     pub(super) expects_utf8: bool,
     /// Whether the terminator was left to the content.
     pub(super) was_detected: bool,
@@ -77,7 +80,12 @@ impl Blocks {
         }
         self.inspect_block();
         self.line = self.line_at(self.delivered);
-        let block = &mut self.buffer[..self.delivered];
+        let mut block = &mut self.buffer[..self.delivered];
+        // The LF after a last line that had none is ours, so a CR before it stood alone.
+        if self.rules.is_log && !self.ended {
+            let len = lines::drop_cr_before_lf(block);
+            block = &mut block[..len];
+        }
         self.len = if self.rules.spaces == Spaces::Trim { lines::trim(block) } else { block.len() };
         Ok(true)
     }
@@ -88,7 +96,7 @@ impl Blocks {
     }
 
     pub(super) fn lines(&self) -> Lines<'_> {
-        Lines::new(self.block(), self.rules.terminator)
+        Lines::new(self.block(), self.rules.terminator).keeping_marks(self.rules.is_log)
     }
 
     pub(super) fn terminator(&self) -> u8 {
@@ -116,6 +124,7 @@ impl Blocks {
         let ends = match (self.rules.format, self.rules.terminator) {
             (Format::Fasta, _) => [b'>'; 2],
             (_, 0) => [0; 2],
+            _ if self.rules.is_log => [b'\n'; 2],
             _ => [b'\n', b'\r'],
         };
         // The buffer may hold a little more of the record than the caller has seen.
@@ -169,7 +178,8 @@ impl Blocks {
 
     /// Extends the unfinished line in the buffer by one read, and delivers what is then whole.
     fn read_more(&mut self) -> Result<(), ErrorKind> {
-        let (start, Rules { terminator, format, was_detected, .. }) = (self.filled, &self.rules);
+        let (start, Rules { terminator, allows_nul, was_detected, .. }) =
+            (self.filled, &self.rules);
         if self.buffer.len() < start + BLOCK_BYTES {
             self.buffer.resize(start + BLOCK_BYTES, 0);
         }
@@ -189,10 +199,7 @@ impl Blocks {
             if !self.rules.keeps_cr {
                 len = self.line_ends.unify(&mut fresh[..len], self.line);
             }
-            // The parser of sequences judges their NULs by where they are.
-            if !format.has_sequences()
-                && let Some(at) = memchr(0, &fresh[..len])
-            {
+            if !allows_nul && let Some(at) = memchr(0, &fresh[..len]) {
                 let line = self.line_at(start + at);
                 return Err(ErrorKind::Nul { line, was_detected: *was_detected });
             }

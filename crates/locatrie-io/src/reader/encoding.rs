@@ -56,6 +56,16 @@ impl Charset {
         })
     }
 
+    /// Whether `head`, which was guessed to be in this encoding, could as well be lines with a NUL here
+    /// and there: it is nearly all ASCII, or many of its line ends would be halves of other characters.
+    pub(super) fn may_be_stray_nuls(self, head: &[u8]) -> bool {
+        let Self::Standard(utf16) = self else { return false };
+        let line_ends = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
+        let text = utf16.decode_without_bom_handling(head).0;
+        let plain = head.iter().filter(|it| it.is_ascii_graphic() || it.is_ascii_whitespace());
+        8 * plain.count() > 7 * head.len() || 4 * line_ends(text.as_bytes()) < 3 * line_ends(head)
+    }
+
     /// Whether the two differ at most in their byte order, which a name may leave to the mark.
     pub(super) fn is_like(self, other: Self) -> bool {
         let is_utf16 = |it| it == Self::Standard(UTF_16LE) || it == Self::Standard(UTF_16BE);

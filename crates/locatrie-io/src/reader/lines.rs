@@ -11,11 +11,18 @@ pub struct Lines<'a> {
     ends: memchr::Memchr<'a>,
     start: usize,
     end_in_nul: bool,
+    keeps_marks: bool,
 }
 
 impl<'a> Lines<'a> {
     pub(super) fn new(block: &'a [u8], terminator: u8) -> Self {
-        Self { block, ends: memchr_iter(terminator, block), start: 0, end_in_nul: terminator == 0 }
+        let (ends, end_in_nul) = (memchr_iter(terminator, block), terminator == 0);
+        Self { block, ends, start: 0, end_in_nul, keeps_marks: end_in_nul }
+    }
+
+    /// Whether a byte-order mark at the start of a line belongs to it.
+    pub(super) fn keeping_marks(self, keeps: bool) -> Self {
+        Self { keeps_marks: self.end_in_nul || keeps, ..self }
     }
 
     /// The length of them all, with their ends.
@@ -32,7 +39,7 @@ impl<'a> Lines<'a> {
     pub(crate) fn skip_to(&mut self, at: usize) {
         let (rest, terminator) = (self.rest(), if self.end_in_nul { 0 } else { b'\n' });
         let start = memchr::memrchr(terminator, &rest[..at]).map_or(0, |end| end + 1);
-        *self = Self::new(&rest[start..], terminator);
+        *self = Self::new(&rest[start..], terminator).keeping_marks(self.keeps_marks);
     }
 
     pub(crate) fn is_key(&self, line: &[u8]) -> bool {
@@ -54,7 +61,7 @@ impl<'a> Iterator for Lines<'a> {
         let line = &self.block[self.start..end];
         self.start = end + 1;
         // Files that were joined have their marks at the start of later lines.
-        Some(line.strip_prefix(UTF8_MARK).filter(|_| !self.end_in_nul).unwrap_or(line))
+        Some(line.strip_prefix(UTF8_MARK).filter(|_| !self.keeps_marks).unwrap_or(line))
     }
 }
 
@@ -105,6 +112,20 @@ impl LineEnds {
     pub(super) fn stray_cr(&self) -> Option<u64> {
         self.lone_cr.filter(|_| self.has_lf)
     }
+}
+
+/// Turns each CRLF of `block` into LF, and returns its new length.
+pub(super) fn drop_cr_before_lf(block: &mut [u8]) -> usize {
+    let (mut start, mut len) = (0, 0);
+    while let Some(cr) = memchr(b'\r', &block[start..]).map(|at| start + at) {
+        let end = cr + usize::from(block.get(cr + 1) != Some(&b'\n'));
+        block.copy_within(start..end, len);
+        (start, len) = (cr + 1, len + end - start);
+    }
+    if len < start {
+        block.copy_within(start.., len);
+    }
+    len + block.len() - start
 }
 
 fn is_space(byte: u8) -> bool {

@@ -63,6 +63,7 @@ impl Reader {
         let told = match terminator {
             _ if options.is_table() => format::Told::of(table::tell(&start)),
             0 => format::Told::of(Format::Lines),
+            _ if options.keeps_rows => format::Told::of(Format::Lines),
             _ => format::tell(&start),
         };
         let format = options.format.unwrap_or(told.format);
@@ -76,12 +77,17 @@ impl Reader {
         }
         let is_blank = start.trim_ascii().is_empty() && peeked.head.len() < HEAD_BYTES;
         let looks_binary = charset.is_none() && head::looks_binary(&peeked.head);
+        let is_log = options.keeps_rows && format == Format::Lines && terminator == b'\n';
         let rules = Rules {
             terminator,
             format,
             spaces: if terminator == 0 || format != Format::Lines { Spaces::Keep } else { spaces },
             // A CR may be part of a quoted cell, unless all lines end in one.
-            keeps_cr: matches!(format, Format::Csv | Format::Tsv) && start.contains(&b'\n'),
+            keeps_cr: is_log
+                || matches!(format, Format::Csv | Format::Tsv) && start.contains(&b'\n'),
+            is_log,
+            // The parser of sequences judges their NULs by where they are.
+            allows_nul: options.keeps_rows || format.has_sequences(),
             expects_utf8: charset.is_none() && terminator == b'\n',
             was_detected: options.separator == Separator::Detect,
             is_finite: guard.is_finite(),
@@ -130,7 +136,8 @@ fn choose_form(head: &[u8], options: &ReadOptions) -> (u8, Option<Charset>, usiz
         }
         (None, None) => {
             let expects_nul = options.separator == Separator::Detect && may_be_list;
-            match Charset::guess(head, expects_nul) {
+            let is_doubtful = |guess: Charset| options.keeps_rows && guess.may_be_stray_nuls(head);
+            match Charset::guess(head, expects_nul).filter(|&guess| !is_doubtful(guess)) {
                 None if expects_nul => (0, None, 0),
                 guessed => (b'\n', guessed, 0),
             }
