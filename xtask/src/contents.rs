@@ -5,11 +5,13 @@
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use tempfile::TempDir;
 
+use crate::lists::scratch;
 use crate::process::Run;
 
 /// The settings that add the lists to what `apt-get update` fetches.
@@ -20,26 +22,42 @@ const TARGET: [&str; 4] = [
     "KeepCompressed=false",
 ];
 
-/// Downloads the lists into the empty folder `scratch`, and returns the `key` of each line's
-/// relative path and packages, with repeats.
-pub(crate) fn keys(scratch: &Path, key: fn(&[u8], &[u8]) -> Vec<u8>) -> Result<Vec<Vec<u8>>> {
-    // Updates, security fixes and other components have lists of their own, which are left out.
-    let wanted = format!("_{}_main_Contents-", release()?);
-    download(scratch)?;
-    let mut keys = Vec::new();
-    for entry in fs::read_dir(scratch)? {
-        let entry = entry?;
-        if entry.file_name().to_string_lossy().contains(&wanted) {
-            for line in BufReader::new(File::open(entry.path())?).split(b'\n') {
+/// The lists, which are downloaded when they are first read and deleted with this.
+#[derive(Default)]
+pub(crate) struct Contents {
+    folder: Option<TempDir>,
+}
+
+impl Contents {
+    /// The `key` of each line's relative path and packages, in the lists' order and with repeats.
+    pub(crate) fn keys(&mut self, key: fn(&[u8], &[u8]) -> Vec<u8>) -> Result<Vec<Vec<u8>>> {
+        let mut keys = Vec::new();
+        for file in self.files()? {
+            for line in BufReader::new(File::open(file)?).split(b'\n') {
                 let line = line?;
                 let (path, packages) =
                     split(&line).context("a line of the contents names no package")?;
                 keys.push(key(path, packages));
             }
         }
+        Ok(keys)
     }
-    ensure!(!keys.is_empty(), "apt's sources gave no list named *{wanted}*");
-    Ok(keys)
+
+    fn files(&mut self) -> Result<Vec<PathBuf>> {
+        // Updates, security fixes and other components have lists of their own, which are left out.
+        let wanted = format!("_{}_main_Contents-", release()?);
+        let folder = self.folder.take().map_or_else(download, Ok)?;
+        let mut files = Vec::new();
+        for entry in fs::read_dir(self.folder.insert(folder))? {
+            let entry = entry?;
+            if entry.file_name().to_string_lossy().contains(&wanted) {
+                files.push(entry.path());
+            }
+        }
+        ensure!(!files.is_empty(), "apt's sources gave no list named *{wanted}*");
+        files.sort();
+        Ok(files)
+    }
 }
 
 /// The code name of this system's release, such as `bookworm`.
@@ -50,18 +68,20 @@ fn release() -> Result<String> {
 }
 
 /// With its own folder and no caches, apt needs no root and leaves the system's lists alone.
-fn download(folder: &Path) -> Result<()> {
-    fs::create_dir(folder.join("partial"))?;
+fn download() -> Result<TempDir> {
+    let folder = scratch()?;
+    fs::create_dir(folder.path().join("partial"))?;
     Command::new("apt-get")
         .args(["-qq", "update", "-oDir::Cache::pkgcache=", "-oDir::Cache::srcpkgcache="])
-        .arg(format!("-oDir::State::Lists={}", folder.display()))
+        .arg(format!("-oDir::State::Lists={}", folder.path().display()))
         // Otherwise a list that fails to arrive is only a warning, and its paths would be missing.
         .arg("-oAPT::Update::Error-Mode=any")
         .args(
             TARGET.map(|setting| format!("-oAcquire::IndexTargets::deb::Contents-deb::{setting}")),
         )
         .run()
-        .context("this needs Debian's apt-get")
+        .context("this needs Debian's apt-get")?;
+    Ok(folder)
 }
 
 /// A line is a relative path, which may hold spaces, then blanks and the packages that have it.

@@ -1,4 +1,4 @@
-//! `cargo xtask corpus`: the key lists that benchmarks and checks run on.
+//! `cargo xtask corpus`: the key lists and the [rows](crate::row_corpora) that benchmarks and checks run on.
 //!
 //! Most are made from Debian packages, which are downloaded and unpacked but not installed, or from
 //! [`crate::contents`]. The others come from [`crate::synthetic`]. All are kept in [`crate::lists`].
@@ -6,17 +6,17 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::PossibleValuesParser;
 use flate2::read::MultiGzDecoder;
 use roxmltree::{Document, Node, ParsingOptions};
 
-use crate::contents;
+use crate::contents::Contents;
 pub(crate) use crate::lists::available;
-use crate::lists::{folder, save};
-use crate::process::Run;
+use crate::lists::{folder, save, scratch};
+use crate::process::unpack_package;
+use crate::row_corpora::RowCorpus;
 use crate::synthetic::{self, Family};
 
 /// The name of the largest corpus, which some tasks leave out.
@@ -114,7 +114,7 @@ pub(crate) const CORPORA: [Corpus; 7] = [
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The lists to write [default: the first seven, which are downloaded with apt-get]
+    /// The corpora to write [default: the first ten, which are downloaded with apt-get]
     #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(names()))]
     names: Vec<String>,
     /// The rough size of a synthetic list, in bytes or with K, M or G for powers of 1000
@@ -128,8 +128,13 @@ pub(crate) struct Args {
     mutation_rate: f64,
 }
 
+/// The names of the corpora that are made from downloads.
+pub(crate) fn downloaded_names() -> impl Iterator<Item = &'static str> {
+    CORPORA.iter().map(|corpus| corpus.name).chain(RowCorpus::ALL.map(RowCorpus::name))
+}
+
 fn names() -> impl Iterator<Item = &'static str> {
-    CORPORA.iter().map(|corpus| corpus.name).chain(Family::all(0.0).map(Family::label))
+    downloaded_names().chain(Family::all(0.0).map(Family::label))
 }
 
 fn parse_size(text: &str) -> Result<usize> {
@@ -147,10 +152,17 @@ fn parse_size(text: &str) -> Result<usize> {
 /// Writes the lists that `args` names, and prints their paths.
 pub(crate) fn run(args: Args) -> Result<()> {
     let named = |name: &str| args.names.iter().any(|other| other == name);
-    for corpus in CORPORA.iter().filter(|corpus| args.names.is_empty() || named(corpus.name)) {
+    let is_wanted = |name: &str| args.names.is_empty() || named(name);
+    let contents = &mut Contents::default();
+    for corpus in CORPORA.iter().filter(|corpus| is_wanted(corpus.name)) {
         let whole = corpus.name != BACTERIA || bacteria_fasta().is_file();
-        let file = available(corpus.name).filter(|_| whole).map_or_else(|| corpus.write(), Ok);
+        let file =
+            available(corpus.name).filter(|_| whole).map_or_else(|| corpus.write(contents), Ok);
         println!("{}", file.with_context(|| format!("cannot make {}", corpus.name))?.display());
+    }
+    for corpus in RowCorpus::ALL.into_iter().filter(|corpus| is_wanted(corpus.name())) {
+        let file = available(corpus.name()).map_or_else(|| corpus.write(contents), Ok);
+        println!("{}", file.with_context(|| format!("cannot make {}", corpus.title()))?.display());
     }
     for family in Family::all(args.mutation_rate) {
         if named(family.label()) {
@@ -161,31 +173,17 @@ pub(crate) fn run(args: Args) -> Result<()> {
 }
 
 impl Corpus {
-    fn write(&self) -> Result<PathBuf> {
-        fs::create_dir_all(folder())?;
-        let scratch = tempfile::tempdir_in(folder())?;
+    fn write(&self, contents: &mut Contents) -> Result<PathBuf> {
         let keys = match self.origin {
             Origin::Package { package, source, keys } => {
-                keys(&unpack(package, scratch.path())?.join(source))
+                let scratch = scratch()?;
+                keys(&unpack_package(package, scratch.path())?.join(source))
                     .with_context(|| format!("cannot read {source} of {package}"))?
             }
-            Origin::Contents(key) => contents::keys(scratch.path(), key)?,
+            Origin::Contents(key) => contents.keys(key)?,
         };
         save(self.name, keys)
     }
-}
-
-/// Downloads `package` into the empty folder `scratch`, and returns the root of its files.
-fn unpack(package: &str, scratch: &Path) -> Result<PathBuf> {
-    Command::new("apt-get")
-        .args(["-qq", "download", package])
-        .current_dir(scratch)
-        .run()
-        .context("this needs Debian's apt-get, after one `apt-get update`")?;
-    let archive = fs::read_dir(scratch)?.next().context("apt-get downloaded nothing")??;
-    let unpacked = scratch.join("unpacked");
-    Command::new("dpkg-deb").arg("--extract").arg(archive.path()).arg(&unpacked).run()?;
-    Ok(unpacked)
 }
 
 fn words(dictionary: &Path) -> Result<Vec<Vec<u8>>> {

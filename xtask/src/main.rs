@@ -14,6 +14,7 @@ mod fuzz;
 mod lists;
 mod package;
 mod process;
+mod row_corpora;
 mod synthetic;
 mod usage;
 
@@ -29,7 +30,7 @@ use crate::process::{Run, cargo};
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Write key lists for benchmarks and checks to target/corpora
+    /// Write key lists and rows for benchmarks and checks to target/corpora
     Corpus(corpus::Args),
     /// Measure the crates beside their peers
     Bench(bench::Args),

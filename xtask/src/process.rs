@@ -1,8 +1,8 @@
 //! Running other programs, with errors that say which one failed.
 
-use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
@@ -22,6 +22,19 @@ pub(crate) fn built_program(build: &mut Command) -> Result<PathBuf> {
         .into_iter::<serde_json::Value>()
         .find_map(|message| Some(message.ok()?["executable"].as_str()?.into()))
         .context("cargo built no program")
+}
+
+/// Downloads `package` into the empty folder `scratch`, and returns the root of its files.
+pub(crate) fn unpack_package(package: &str, scratch: &Path) -> Result<PathBuf> {
+    Command::new("apt-get")
+        .args(["-qq", "download", package])
+        .current_dir(scratch)
+        .run()
+        .context("this needs Debian's apt-get, after one `apt-get update`")?;
+    let archive = fs::read_dir(scratch)?.next().context("apt-get downloaded nothing")??;
+    let unpacked = scratch.join("unpacked");
+    Command::new("dpkg-deb").arg("--extract").arg(archive.path()).arg(&unpacked).run()?;
+    Ok(unpacked)
 }
 
 /// Ways to run a command to its end. Its standard error always reaches the user.
