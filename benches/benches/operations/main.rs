@@ -11,6 +11,7 @@ mod inputs;
 mod key_set;
 mod locate;
 mod measures;
+mod rows;
 mod store;
 mod wavelet;
 mod xbwt;
@@ -34,6 +35,7 @@ fn main() {
         locate::benches,
         measures::benches,
         key_set::benches,
+        rows::benches,
     ];
     for benches in crates {
         benches(&mut criterion);

@@ -1,4 +1,4 @@
-//! The loaders of the XBWT's forms, the indexes and the key set, followed by queries.
+//! The loaders of the XBWT's forms, the indexes and the key set of every kind, followed by queries.
 
 use locatrie::{KeySet, Query, Route};
 use locatrie_bits::EliasFano;
@@ -51,6 +51,8 @@ fn key_set(set: &KeySet) {
         let key = set.get(id).unwrap();
         assert_eq!(set.id(&key), Some(id));
         let tail = &key[key.len() / 2..];
+        // Left to itself, the kind `grams` asks its sieve, which must never rule out a key that matches.
+        assert!(set.search(&Query::contains(&key)).ids().any(|other| other == id));
         for query in [Query::suffix(tail), Query::contains(tail).ignore_case(true)] {
             for route in [Route::Nodes, Route::Blocks, Route::Scan] {
                 assert!(

@@ -1,6 +1,6 @@
-//! The loaders of maps and of sequence sets, followed by queries.
+//! The loaders of maps, rows and sequence sets, followed by queries.
 
-use locatrie::KeyMap;
+use locatrie::{KeyMap, Query, Rows};
 use locatrie_seq::{Motif, SequenceSet};
 use locatrie_testkit::files::check_nonsense;
 
@@ -9,6 +9,7 @@ use crate::probes;
 pub(crate) fn run(input: &[u8]) {
     let file = crate::as_file(input);
     check_nonsense(&file, map);
+    check_nonsense(&file, rows);
     check_nonsense(&file, sequences);
 }
 
@@ -17,6 +18,23 @@ fn map(map: &KeyMap) {
         let values = Vec::from_iter(map.values(id).take(64));
         assert!(!values.is_empty() && values.is_sorted());
         assert_eq!(map.values_of(map.get(id).unwrap()).next().as_ref(), values.first());
+    }
+}
+
+fn rows(rows: &Rows) {
+    for id in probes(rows.len()) {
+        let row = rows.get(id);
+        assert_eq!(rows.range(id..id + 3).next(), Some(row.clone()));
+        assert!(rows.section_of(id).unwrap().rows().contains(&id));
+        let Some(row) = row else {
+            assert!(rows.nulls().any(|other| other == id));
+            continue;
+        };
+        let query = Query::contains(&row[row.len() / 2..]);
+        let found = rows.search(&query);
+        assert_eq!(found.len(), rows.count(&query));
+        assert_eq!(rows.search_first(&query, 1).next(), found.clone().next());
+        assert!(found.into_iter().any(|other| other == id));
     }
 }
 

@@ -3,6 +3,17 @@
 use std::fs;
 use std::path::Path;
 
+/// The fuzzer starts from these, so a target that fails on one would stop it at once.
+#[test]
+fn the_kept_files_of_grams_and_rows_pass_their_targets() {
+    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../crates/locatrie/tests/v2");
+    for name in ["grams", "grams-long", "grams-tiny-blocks", "rows"] {
+        let file = fs::read(kept.join(format!("{name}.ltr"))).unwrap();
+        let targets = locatrie_fuzz::TARGETS.iter();
+        targets.filter(|it| ["indexes", "records"].contains(&it.0)).for_each(|it| it.1(&file));
+    }
+}
+
 #[test]
 fn every_kept_finding_passes_its_target() {
     let mut replayed = 0;

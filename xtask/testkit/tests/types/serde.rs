@@ -1,6 +1,6 @@
 //! Every saved type goes through serde as the bytes of its file.
 
-use locatrie::{KeyMap, KeySet, Persist};
+use locatrie::{KeyMap, KeySet, Persist, Rows};
 use locatrie_bits::{BitVector, EliasFano, PackedInts};
 use locatrie_bp::{Parentheses, Tree};
 use locatrie_dict::Dictionary;
@@ -52,7 +52,9 @@ fn every_saved_type_comes_back_from_bytes_and_from_json() {
     check::<Quotient>("-measures", "quotient");
     check::<WheelerDfa<u8>>("-measures", "wheeler-dfa");
     check::<KeySet>("", "compact");
+    check::<KeySet>("", "grams");
     check::<KeyMap>("", "map");
+    check::<Rows>("", "rows");
     check::<SequenceSet>("-seq", "compact");
 }
 
