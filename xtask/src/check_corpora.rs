@@ -1,7 +1,8 @@
 //! `cargo xtask check-corpora`: the release program against a plain scan, on the full corpora.
+//! [`crate::check_rows`] does that for the corpora of rows.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -9,8 +10,10 @@ use clap::builder::PossibleValuesParser;
 use rand::RngExt;
 use serde_json::Value;
 
-use crate::corpus::{CORPORA, Corpus, DEBIAN, DEBIAN_PACKAGES, available};
+use crate::check_rows;
+use crate::corpus::{CORPORA, Corpus, DEBIAN, DEBIAN_PACKAGES, available, downloaded_names};
 use crate::process::{Run, built_program, cargo};
+use crate::row_corpora::RowCorpus;
 use crate::synthetic::seeded;
 
 const KINDS: [&str; 5] = ["compact", "intervals", "anchors", "sampled", "grams"];
@@ -24,25 +27,35 @@ const PATTERN_LENGTHS: [usize; 6] = [2, 4, 6, 8, 12, 40];
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The corpora to check [default: all that `cargo xtask corpus` has written]
-    #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(CORPORA.map(|c| c.name)))]
+    #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(downloaded_names()))]
     names: Vec<String>,
-    /// Check only this kind of index
+    /// Check only this kind of index [default: all, and on rows grams]
     #[arg(long, value_parser = KINDS)]
     kind: Option<String>,
 }
 
+impl Args {
+    /// The file of the corpus `name`, if it is to be checked.
+    fn file_of(&self, name: &str, title: &str) -> Result<Option<PathBuf>> {
+        let (named, file) = (self.names.iter().any(|other| other == name), available(name));
+        ensure!(file.is_some() || !named, "run `cargo xtask corpus {name}`");
+        if file.is_none() && self.names.is_empty() {
+            println!("{title}: not downloaded, skipped");
+        }
+        Ok(file.filter(|_| named || self.names.is_empty()))
+    }
+}
+
 /// Checks each corpus in each kind, and stops at the first wrong answer.
 pub(crate) fn run(args: Args) -> Result<()> {
-    let mut lists = Vec::new();
+    let (mut lists, mut rows) = (Vec::new(), Vec::new());
     for corpus in &CORPORA {
-        let named = args.names.iter().any(|name| name == corpus.name);
-        match available(corpus.name) {
-            Some(list) if named || args.names.is_empty() => lists.push((corpus, list)),
-            None if args.names.is_empty() => println!("{}: not downloaded, skipped", corpus.name),
-            list => ensure!(list.is_some() || !named, "run `cargo xtask corpus {}`", corpus.name),
-        }
+        lists.extend(args.file_of(corpus.name, corpus.name)?.map(|list| (corpus, list)));
     }
-    ensure!(!lists.is_empty(), "there is no corpus to check: run `cargo xtask corpus`");
+    for corpus in RowCorpus::ALL {
+        rows.extend(args.file_of(corpus.name(), corpus.title())?.map(|file| (corpus, file)));
+    }
+    ensure!(lists.len() + rows.len() > 0, "there is no corpus to check: run `cargo xtask corpus`");
 
     let program = built_program(cargo("build").args(["--release", "--package", "locatrie-cli"]))?;
     let scratch = tempfile::tempdir()?;
@@ -64,6 +77,12 @@ pub(crate) fn run(args: Args) -> Result<()> {
             let case = format!("{}, {kind}", corpus.name);
             println!("{case}: {}", summary.context(case.clone())?);
         }
+    }
+    for (corpus, file) in rows {
+        let kind = args.kind.as_deref().unwrap_or("grams");
+        let summary = check_rows::check(&program, &fs::read(file)?, &["--kind", kind]);
+        let case = format!("{}, {kind}", corpus.title());
+        println!("{case}: {}", summary.context(case.clone())?);
     }
     Ok(())
 }
@@ -131,6 +150,10 @@ impl<'a> Expected<'a> {
         let mut counts = vec![("keys", self.key_count), ("nodes", self.node_count)];
         counts.extend(["nodes", "runs"].into_iter().zip(self.published.into_iter().flatten()));
         counts.retain(|&(name, _)| name != "runs" || stats["kind"] != "grams");
+        // The kind `grams` has no XBWT, and so no runs.
+        let has_runs = stats["kind"] != "grams";
+        let is_unchecked = has_runs && self.published.is_none();
+        counts.retain(|&(name, _)| has_runs || name != "runs");
         for (name, count) in counts {
             ensure!(stats[name] == count, "the index has {} {name}, not {count}", stats[name]);
         }
@@ -144,8 +167,8 @@ impl<'a> Expected<'a> {
         Ok(format!(
             "{} nodes, {} runs{}; right on {} patterns with up to {most} occurrences",
             stats["nodes"],
-            stats["runs"],
-            if self.published.is_some() { "" } else { " (runs unchecked: none are on record)" },
+            if has_runs { stats["runs"].to_string() } else { "no".into() },
+            if is_unchecked { " (runs unchecked: none are on record)" } else { "" },
             self.queries.len(),
         ))
     }

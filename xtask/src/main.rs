@@ -7,6 +7,7 @@ mod bench;
 #[cfg(test)]
 mod borders;
 mod check_corpora;
+mod check_rows;
 mod check_scale;
 mod contents;
 mod corpus;
@@ -15,6 +16,7 @@ mod lists;
 mod package;
 mod process;
 mod row_corpora;
+mod row_patterns;
 mod synthetic;
 mod usage;
 
@@ -34,7 +36,7 @@ enum Task {
     Corpus(corpus::Args),
     /// Measure the crates beside their peers
     Bench(bench::Args),
-    /// Compare the program's answers on the downloaded corpora with a plain scan
+    /// Compare the program's answers on the downloaded corpora with a plain scan, and with grep
     CheckCorpora(check_corpora::Args),
     /// Build an index of over 2³¹ nodes, and compare its answers with a plain scan
     CheckScale(check_scale::Args),

@@ -16,7 +16,8 @@ use rand::seq::IndexedRandom;
 use crate::contents::Contents;
 use crate::lists::{save_text, scratch};
 use crate::process::{Run, unpack_package};
-use crate::synthetic::seeded;
+use crate::synthetic::{Family, seeded};
+use crate::workspace_root;
 
 /// The package of Linux's sources, and the folders of it that make the corpus `code`.
 const LINUX: &str = "linux-source-6.1";
@@ -69,10 +70,20 @@ impl RowCorpus {
         };
         save_text(self.name(), [text])
     }
+
+    /// A small text of the same shape that needs no download, to try the tasks themselves.
+    pub(crate) fn miniature(self) -> Result<Vec<u8>> {
+        let paths = Family::Paths.keys(200_000, 1);
+        Ok(match self {
+            Self::FileNames => base_names(&paths),
+            Self::Code => sources(&workspace_root().join("xtask/src"), &["rs"])?,
+            Self::Log => simulated_log(&paths, REQUESTS >> 8),
+        })
+    }
 }
 
 /// A line for each path, with what follows its last slash.
-pub(crate) fn base_names(paths: &[Vec<u8>]) -> Vec<u8> {
+fn base_names(paths: &[Vec<u8>]) -> Vec<u8> {
     let mut text = Vec::new();
     for path in paths {
         text.extend(&path[memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1)..]);
@@ -92,7 +103,7 @@ fn linux_code(scratch: &Path) -> Result<Vec<u8>> {
 }
 
 /// The lines of the files under `root` that have one of `extensions`, in the byte order of their paths.
-pub(crate) fn sources(root: &Path, extensions: &[&str]) -> Result<Vec<u8>> {
+fn sources(root: &Path, extensions: &[&str]) -> Result<Vec<u8>> {
     let (mut folders, mut files) = (vec![root.to_owned()], Vec::new());
     while let Some(folder) = folders.pop() {
         for entry in fs::read_dir(folder)? {
@@ -119,7 +130,7 @@ pub(crate) fn sources(root: &Path, extensions: &[&str]) -> Result<Vec<u8>> {
 
 /// The log of a made-up server that answers `requests` for some of `paths`. A line has a time, a level,
 /// a random id, a client, a path, a status and a duration, and a stack trace follows each failure.
-pub(crate) fn simulated_log(paths: &[Vec<u8>], requests: usize) -> Vec<u8> {
+fn simulated_log(paths: &[Vec<u8>], requests: usize) -> Vec<u8> {
     let rng = &mut seeded(1);
     let served = Vec::from_iter(paths.sample(rng, SERVED_FILES));
     let mut address = || [(); 4].map(|()| rng.random_range(1..255).to_string()).join(".");

@@ -51,7 +51,7 @@ impl Family {
         save(&format!("{name}-{bytes}-seed{seed}"), self.keys(bytes, seed))
     }
 
-    fn keys(self, bytes: usize, seed: u64) -> Vec<Vec<u8>> {
+    pub(crate) fn keys(self, bytes: usize, seed: u64) -> Vec<Vec<u8>> {
         let rng = &mut seeded(seed);
         match self {
             Self::Random => take_bytes(bytes, iter::repeat_with(|| word(4, 16, rng))),

@@ -14,6 +14,7 @@ mod page;
 mod plot;
 mod record;
 mod records;
+mod rows;
 mod search;
 mod session;
 mod structures;
@@ -110,6 +111,8 @@ enum Suite {
     Queries,
     /// Keys with values, and named sequences
     Records,
+    /// Lines in their order, against zstd and ripgrep
+    Rows,
     /// Ten times the nodes
     Growth,
     /// Time and peak memory of building and merging
@@ -130,6 +133,7 @@ impl Suite {
             Self::Search => "search",
             Self::Queries => "queries",
             Self::Records => "records",
+            Self::Rows => "rows",
             Self::Growth => "growth",
             Self::Build => "build",
         }
@@ -156,6 +160,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Search => search::run(session),
             Suite::Queries => search::queries::run(session),
             Suite::Records => records::run(session),
+            Suite::Rows => rows::run(session),
             Suite::Growth => growth::run(session),
             Suite::Build => build::run(session),
         };

@@ -24,6 +24,7 @@ impl Record {
             Unit::Keys => "keys",
             Unit::Milliseconds => "ms",
             Unit::Nanoseconds | Unit::NanosecondsPer(_) => "ns",
+            Unit::Rows => "rows",
             Unit::Seconds => "s",
         };
         let Self { system, metric, value, .. } = self;
@@ -69,6 +70,8 @@ pub(super) enum Unit {
     Milliseconds,
     Nanoseconds,
     NanosecondsPer(&'static str),
+    /// How many rows a pattern is in.
+    Rows,
     Seconds,
 }
 
@@ -84,6 +87,7 @@ impl Unit {
             Self::Milliseconds => "ms".into(),
             Self::Nanoseconds => "ns".into(),
             Self::NanosecondsPer(element) => format!("ns {element}"),
+            Self::Rows => "rows".into(),
             Self::Seconds => "s".into(),
         }
     }
@@ -94,7 +98,7 @@ impl Unit {
             Self::BitsPer(_) => format!("{value:.3}"),
             Self::Bytes => rounded(value / 1e6),
             Self::Count => rounded(value / 1e3),
-            Self::Keys => format!("{value:.0}"),
+            Self::Keys | Self::Rows => format!("{value:.0}"),
             _ => rounded(value),
         }
     }

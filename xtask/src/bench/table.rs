@@ -2,12 +2,12 @@
 
 use std::iter;
 
-use super::Suite;
 use super::index::ARRAY;
 use super::record::{Record, Unit, distinct, find, rounded};
 use super::search::{self, SCAN};
 use super::targets::judge;
 use super::worker::is_peer;
+use super::{Suite, rows};
 
 /// The tables for the `records` of one suite.
 pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
@@ -22,6 +22,7 @@ pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
         | Suite::Records => narrow_tables(records, |_| ""),
         Suite::Queries => narrow_tables(records, |_| "ms"),
         Suite::Search => narrow_tables(records, search::table_of),
+        Suite::Rows => narrow_tables(records, rows::table_of),
         Suite::Build => narrow_tables(records, |_| ""),
         _ => wide_table(records),
     }
@@ -63,7 +64,8 @@ fn narrow_table(records: &[&Record], systems: &[&str], title: &str) -> String {
     let mut systems = systems.to_vec();
     systems.retain(|&system| records.iter().any(|record| record.system == system));
     let corner = if title.is_empty() { case.clone() } else { format!("{case}, {title}") };
-    let names = systems.iter().map(|&system| if system == SCAN { "keys" } else { system });
+    let counted = if records[0].suite == Suite::Rows { "rows" } else { "keys" };
+    let names = systems.iter().map(|&system| if system == SCAN { counted } else { system });
     let heading = iter::once(corner).chain(names.map(String::from)).collect();
     let figures = Vec::from_iter(records.iter().copied().filter(|record| record.system != SCAN));
     let metrics = distinct(&figures, |record| (record.metric, record.unit));

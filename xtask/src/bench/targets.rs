@@ -1,13 +1,14 @@
 //! What we hold ourselves to, and whether a run's figures meet it.
 
 use super::Suite::{
-    self, Bits, Bp, EliasFano, Growth, Index, Lookup, Queries, Records, Rrr, Search, Wavelet,
+    self, Bits, Bp, EliasFano, Growth, Index, Lookup, Queries, Records, Rows, Rrr, Search, Wavelet,
 };
 use super::build::DEBIAN_LIMIT;
 use super::growth::TENFOLD;
 use super::record::{Record, find, rounded};
+use super::rows::IN_PARTS;
 use super::worker::is_peer;
-use Bound::{AtMost, Beats, BeatsBest, BeatsMetric, Grows, ShareOfFile, Smaller};
+use Bound::{AtMost, Beats, BeatsBest, BeatsMetric, Exceeds, Grows, ShareOfFile, Smaller};
 use Cases::{All, Except, Only};
 
 /// The cases in which a target holds.
@@ -30,6 +31,8 @@ enum Bound {
     Smaller(&'static str),
     /// Our figure is at most this.
     AtMost(f64),
+    /// Our figure is at most this much above ours for another metric.
+    Exceeds(&'static str, f64),
     /// Our figure is below this share of our file's size.
     ShareOfFile(f64),
     /// Our figure in a tenfold case is at most this many times that in its base case.
@@ -127,6 +130,15 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Records, "locatrie", &["bytes"], Only(&["bacteria"]), AtMost(42e6)),
     (Records, "locatrie", &["20-mer"], All, Beats("seqkit", 20.0)),
     (Records, "locatrie", &["31-mers"], All, Beats("genedex", 1.0 / 1.5)),
+    (Rows, "locatrie", &["bytes"], Except(&["file-names"]), Beats("zstd", 1.0 / 1.6)),
+    (Rows, "locatrie", &["bytes"], Only(&["file-names"]), Beats("zstd", 1.0 / 1.8)),
+    (Rows, "locatrie", &["build"], All, Beats("zstd", 1.0 / 10.0)),
+    (Rows, "locatrie", &["peak"], All, AtMost(256e6)),
+    (Rows, "locatrie", &["rare"], All, Beats("rg", 4.0)),
+    (Rows, "locatrie", &["rare"], All, Beats("rg-z", 40.0)),
+    (Rows, "locatrie", &["common", "very-common", "short"], All, Beats("rg-z", 1.0)),
+    (Rows, "locatrie", &["dump"], All, Beats("zstd", 1.0 / 2.0)),
+    (Rows, "locatrie", &[IN_PARTS], All, Exceeds("rare", 25.0)),
     (Growth, "intervals", &["build"], All, Grows(13.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
     (Suite::Build, "locatrie", &["build"], Only(&["debian"]), Beats("plocate", 1.0 / 1.5)),
@@ -228,6 +240,11 @@ impl Bound {
                 let target = format!("≤ {} {}", ours.unit.show(limit), ours.unit.heading());
                 (target, ours.unit.show(ours.value), ours.value <= limit)
             }
+            Exceeds(metric, limit) => {
+                let excess = ours.value - find(records, &ours.case, ours.system, metric)?.value;
+                let target = format!("ours − our {metric} ≤ {limit} {}", ours.unit.heading());
+                (target, ours.unit.show(excess), excess <= limit)
+            }
             ShareOfFile(limit) => {
                 let share = ours.value / find(records, &ours.case, ours.system, "bytes")?.value;
                 let percent = |share: f64| format!("{}%", rounded(100.0 * share));
@@ -264,6 +281,18 @@ mod tests {
         let verdicts = judge(&records.each_ref());
         let met = verdicts.iter().map(|verdict| (verdict.ours.case.as_str(), verdict.met));
         assert_eq!(Vec::from_iter(met), [("words-pl", false), ("genomes", true)]);
+    }
+
+    #[test]
+    fn a_search_of_many_indexes_is_judged_by_what_it_adds_to_that_of_one() {
+        let time = |case: &str, metric, value| {
+            let (case, system) = (case.into(), "locatrie");
+            Record { suite: Rows, case, system, metric, value, unit: Unit::Milliseconds }
+        };
+        let records = [("code", 10.0), ("file-names", 9.0)]
+            .map(|(case, one)| [time(case, "rare", one), time(case, IN_PARTS, 35.0)]);
+        let verdicts = judge(&Vec::from_iter(records.as_flattened()));
+        assert_eq!(Vec::from_iter(verdicts.iter().map(|verdict| verdict.met)), [true, false]);
     }
 
     #[test]
