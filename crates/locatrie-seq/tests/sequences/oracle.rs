@@ -90,7 +90,7 @@ fn occurrences_are_those_of_a_scan() {
             let options = (flags & 1 == 1, flags & 2 == 2, usize::from(flags >> 2 & 3));
             (spell(&choices[..choices.len() / 2], b"ACGTACGTRYN"), options)
         }));
-        assert_finds(&build(&records, &layouts()[layout % 5]), &records, &cases);
+        assert_finds(&build(&records, &layouts()[layout % layouts().len()]), &records, &cases);
     }
     check(300, 14, property as fn(_, _, _));
 }
@@ -98,7 +98,7 @@ fn occurrences_are_those_of_a_scan() {
 #[test]
 fn a_motif_and_its_reverse_complement_find_the_same_places_on_opposite_strands() {
     fn property(seeds: Vec<(u8, Vec<u8>)>, choices: Vec<u8>, flags: u8, layout: usize) {
-        let set = build(&records(&seeds), &layouts()[layout % 5]);
+        let set = build(&records(&seeds), &layouts()[layout % layouts().len()]);
         let choices = &choices[..choices.len() / 3];
         let backwards = Vec::from_iter(choices.iter().rev().copied());
         let places = |letters: Vec<u8>, strand| {
@@ -148,7 +148,7 @@ fn long_runs_of_n_are_found_as_a_scan_finds_them() {
 fn records_come_back_whole_by_index_by_name_and_by_region() {
     fn property(seeds: Vec<(u8, Vec<u8>)>, regions: Vec<(u8, u8)>, layout: usize) {
         let records = records(&seeds);
-        let set = reopened(&build(&records, &layouts()[layout % 5]));
+        let set = reopened(&build(&records, &layouts()[layout % layouts().len()]));
         assert!(set.records().map(|it| (it.header(), it.sequence())).eq(records.iter().cloned()));
         assert_eq!(set.total_len(), records.iter().map(|record| record.1.len()).sum::<usize>());
         assert!(set.record(records.len()).is_none() && set.named("a b").len() == 0);

@@ -39,7 +39,7 @@ fn term(records: &Records, flags: u8, choices: [[u8; 2]; 2]) -> (SequenceQuery, 
 fn records_and_positions_of_any_combination_are_those_of_a_scan() {
     fn property(seeds: Vec<(u8, Vec<u8>)>, terms: Vec<(u8, u8, u8, u8, u8)>, layout: usize) {
         let records = records(&seeds);
-        let set = build(&records, &layouts()[layout % 5]);
+        let set = build(&records, &layouts()[layout % layouts().len()]);
         let (mut parts, mut wanted, mut indices) = (vec![], vec![], Vec::from_iter(0..set.len()));
         for &(flags, a, b, c, d) in &terms[..terms.len() % 4] {
             let ((query, places), is_negated) =
