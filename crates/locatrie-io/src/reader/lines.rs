@@ -1,5 +1,6 @@
 //! The lines of a block: which bytes end them, and the spaces next to those.
 
+use locatrie_bits::Cpu;
 use memchr::{memchr, memchr_iter};
 
 use super::encoding::UTF8_MARK;
@@ -145,8 +146,15 @@ pub(super) fn find_outer_space(block: &[u8]) -> Option<usize> {
     }
     let is_outer = |(&a, &b)| (is_space(a) & (b == b'\n')) | ((a == b'\n') & is_space(b));
     let mut pairs = block.iter().zip(&block[1..]);
-    // Without an early exit the compiler vectorises the pass that nearly every block ends with.
-    let has_one = pairs.clone().fold(false, |found, pair| found | is_outer(pair));
+    // Without an early exit the compiler vectorises these passes. Most blocks end with the first, since
+    // they have no two neighbours that are as low as a space.
+    let has_one = Cpu::dispatch(
+        #[inline(always)]
+        |_| {
+            pairs.clone().fold(u8::MAX, |least, (&a, &b)| least.min(a.max(b))) <= b' '
+                && pairs.clone().fold(false, |found, pair| found | is_outer(pair))
+        },
+    );
     if has_one { pairs.position(is_outer).map(|at| at + 1) } else { None }
 }
 

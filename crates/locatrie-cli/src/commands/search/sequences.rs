@@ -20,7 +20,7 @@ const BATCH_LINES: usize = 1 << 18;
 const GROUP_LINES: usize = 256;
 
 /// The plan of a search that has none among the keys.
-const BY_MOTIFS: &str = "follow each spelling that the sequences have and locate it, or scan them where that is quicker";
+const BY_MOTIFS: &str = "follow each spelling in the XBWT and locate it, or scan the sequences if that is quicker or there is no XBWT";
 
 pub(super) struct SequenceSearch<'a> {
     pub(super) set: &'a SequenceSet,
