@@ -61,7 +61,10 @@ impl Parser {
             - strings().zip(strings().skip(1)).map(shared).sum::<usize>();
         let slots = (2 * edges).next_power_of_two().max(4);
         let vacant = State { edge: VACANT, suffix: ROOT, lengths: 0, code: NO_TOKEN };
-        let mut parser = Self { states: vec![vacant; slots], shift: 32 - slots.ilog2() };
+        // Every step reads the table at random, so it takes over memory that has huge pages.
+        let states =
+            locatrie_store::zeroed_vec::<[u32; 4]>(slots).into_iter().map(|_| vacant).collect();
+        let mut parser = Self { states, shift: 32 - slots.ilog2() };
         parser.states[ROOT as usize].edge = VACANT - 1;
         // Level by level, so that every suffix is finished before the states that point at it.
         let mut growing =

@@ -49,16 +49,17 @@ impl<I: Id> Buckets<I> {
         Self { seed_starts: starts[1..].to_vec(), starts }
     }
 
-    pub(super) fn place_unsorted<L: AsPrimitive<usize>>(
+    /// Makes room for the seeds, and shows `place` one in its bucket for each.
+    pub(super) fn count_seeds<L: AsPrimitive<usize>>(
         &mut self,
         labels: &[L],
         seeds: &BitVector,
-        order: &mut [I],
+        mut place: impl FnMut(usize, usize),
     ) {
         for seed in seeds.ones().skip(1) {
             let start = &mut self.seed_starts[labels[seed].as_()];
             *start = *start - I::one();
-            order[start.as_()] = I::new(seed);
+            place(start.as_(), seed);
         }
     }
 

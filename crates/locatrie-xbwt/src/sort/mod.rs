@@ -10,15 +10,18 @@
 //! node by its *piece*: its labels up to the first small node that is entered from a large child.
 //! Named by their pieces, and with that node as parent, the seeds form a trie of at most half the
 //! size, which is sorted in turn. Pieces can share long stretches, so they are never compared:
-//! each entry carries a mark that says whether it differs from its neighbour.
+//! each entry carries a mark that says whether it differs from its neighbour. In a trie of bytes it is
+//! mostly quicker to [hash](pieces) them.
 
 mod induce;
+mod pieces;
 mod seeds;
 
 use locatrie_store::zeroed_vec;
 use num_traits::{AsPrimitive, PrimInt};
 
 use self::induce::Buckets;
+use self::pieces::Allowance;
 use self::seeds::Seeds;
 use crate::links::Links;
 
@@ -53,23 +56,42 @@ impl Id for u64 {
     }
 }
 
-/// The nodes of `links` in co-lex order.
+/// The nodes of `links`, which are numbered in pre-order, in co-lex order.
 pub(crate) fn sort<L: AsPrimitive<usize>, I: Id>(links: &Links<L>) -> Vec<I> {
+    sort_allowing(links, Allowance::of(links.labels().len(), links.view().none()))
+}
+
+fn sort_allowing<L: AsPrimitive<usize>, I: Id>(
+    links: &Links<L>,
+    hashing: Option<Allowance>,
+) -> Vec<I> {
     let mut order = zeroed_vec(links.labels().len() + 1);
-    sort_into(links, &mut order);
+    sort_into(links, hashing, &mut order);
     order.pop();
     order
 }
 
 /// Sorts within `order`, which has a place for each node and a spare one, and holds numbers of nodes.
 /// The smaller tries are sorted in its front, since fresh memory costs as much as a scan.
-fn sort_into<L: AsPrimitive<usize>, I: Id>(links: &Links<L>, order: &mut [I]) {
+fn sort_into<L: AsPrimitive<usize>, I: Id>(
+    links: &Links<L>,
+    hashing: Option<Allowance>,
+    order: &mut [I],
+) {
     let (tree, labels) = (links.view(), links.labels());
-    let seeds = Seeds::find(tree, labels, order);
     let mut buckets = Buckets::new(labels, tree.none());
-    buckets.place_unsorted(labels, &seeds.nodes, order);
-    let first_seed = buckets.induce::<true>(tree, order);
-    let sorted = seeds.sort(first_seed..labels.len(), order);
+    let sorted = match hashing.and_then(|allowed| pieces::name(tree, labels, allowed)) {
+        Some((seeds, names, sigma)) => {
+            buckets.count_seeds(labels, &seeds.nodes, |_, _| {});
+            seeds.sort_by_names(names, sigma, order)
+        }
+        None => {
+            let seeds = Seeds::find(tree, labels, order);
+            buckets.count_seeds(labels, &seeds.nodes, |place, seed| order[place] = I::new(seed));
+            let first_seed = buckets.induce::<true>(tree, order);
+            seeds.sort(first_seed..labels.len(), order)
+        }
+    };
     buckets.place_sorted(sorted, order);
     buckets.induce::<false>(tree, order);
 }

@@ -14,8 +14,8 @@ use crate::links::{Links, View};
 pub(super) struct Seeds<I> {
     /// Marks the seeds, and the root whether it is one or not.
     pub(super) nodes: BitVector,
-    chained: BitBuffer,
-    parents: Vec<I>,
+    pub(super) chained: BitBuffer,
+    pub(super) parents: Vec<I>,
 }
 
 impl<I: Id> Seeds<I> {
@@ -81,12 +81,23 @@ impl<I: Id> Seeds<I> {
                 }
             },
         );
+        self.sort_by_names(names, sigma, order)
+    }
+
+    /// The same, from the rank of each seed's piece among `sigma` distinct ones.
+    pub(super) fn sort_by_names(
+        self,
+        names: Vec<I>,
+        sigma: usize,
+        order: &mut [I],
+    ) -> Range<usize> {
+        let sorted = 1..names.len();
         let reduced = Links::new(names, sigma, &self.chained, self.parents.iter().map(|p| p.as_()));
         drop((self.chained, self.parents));
         // The trie at least halves each time, so this recursion is at most 40 deep.
         let front = &mut order[..sorted.end + 1];
         front.fill(I::zero());
-        sort_into(&reduced, front);
+        sort_into(&reduced, None, front);
         let mut nodes = reduced.into_labels();
         nodes.iter_mut().zip(self.nodes.ones()).for_each(|(slot, node)| *slot = I::new(node));
         front[sorted.clone()].iter_mut().for_each(|seed| *seed = nodes[seed.as_()]);

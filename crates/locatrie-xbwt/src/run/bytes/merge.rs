@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::io;
 use std::ops::Range;
 
-use locatrie_bits::{BitBuffer, Cpu};
+use locatrie_bits::{BitBuffer, Cpu, prefetch};
 use locatrie_store::Scratch;
 
 use super::{Batch, ByteRuns, Lists, check};
@@ -30,8 +30,9 @@ const LARGE: usize = if cfg!(test) { 20 } else { 1 << 15 };
 /// All labels pass so many of the part's nodes before any goes on, so that their ranks are cached.
 const WINDOW: usize = if cfg!(test) { 3 } else { 1 << 13 };
 
-/// The nodes among which one task looks for marks.
+/// The nodes among which one task looks for marks, and how many ahead their bits start loading.
 const MARKING_NODES: usize = 1 << 15;
+const MARKS_AHEAD: usize = 128;
 
 /// Some nodes as their co-lex ranks, which increase, each with its id.
 type Marked = Vec<(usize, usize)>;
@@ -73,15 +74,12 @@ impl Part {
         let nodes = self.runs.node_count();
         let tasks = Vec::from_iter((0..nodes).step_by(MARKING_NODES));
         let found = parallel::map_each(tasks, |start| {
-            // No branch asks, so that the reads of the bits overlap.
-            let (mut ranks, mut count) = (vec![0; MARKING_NODES.min(nodes)], 0);
-            for colex in start..nodes.min(start + MARKING_NODES) {
-                ranks[count] = colex;
-                count += usize::from(
-                    (marks.get(id(colex)) == Some(true)) & (self.order.node(colex) >= above),
-                );
-            }
-            Vec::from_iter(ranks[..count].iter().map(|&colex| (colex, id(colex))))
+            let is_marked = |&colex: &usize| {
+                prefetch(marks.words(), id((colex + MARKS_AHEAD).min(nodes - 1)) / 64);
+                marks.get(id(colex)) == Some(true) && self.order.node(colex) >= above
+            };
+            let ranks = (start..nodes.min(start + MARKING_NODES)).filter(is_marked);
+            Vec::from_iter(ranks.map(|colex| (colex, id(colex))))
         });
         self.marked = Vec::with_capacity(found.iter().map(Vec::len).sum());
         self.marked.extend(found.into_iter().flatten());
