@@ -93,6 +93,11 @@ impl Directory {
         self.blocks.len() - 1
     }
 
+    /// No block starts at a greater depth. The width of that column tells, so no row is read.
+    pub(crate) fn depth_bound(&self) -> usize {
+        !usize::MAX.unbounded_shl(self.blocks.width(DEPTH) as u32)
+    }
+
     #[inline(always)]
     fn count(&self, block: usize, column: usize) -> usize {
         self.groups.at(block / GROUP, column) + self.blocks.at(block, column)

@@ -7,17 +7,37 @@ use locatrie_bits::Table;
 use locatrie_store::{Error, Scratch};
 
 use crate::Dictionary;
+use crate::build::BYTES_PER_BLOCK;
 use crate::build::blocks::Blocks;
 use crate::build::stream::Stream;
 use crate::directory::Directory;
 use crate::symbol::{Step, Symbol};
 use crate::tokens::{Codes, Tokens};
 
+/// A token is held as its symbols, and in a second table.
+const BYTES_PER_TOKEN: usize = 160;
+/// The longest key is held as it is spelled, by the stream, and as the path through the blocks.
+const KEY_COPIES: usize = 3;
+
 pub(crate) fn verify(dictionary: &Dictionary) -> Result<(), Error> {
     dictionary.verified_keys(&Scratch::default()).map(drop)
 }
 
 impl Dictionary {
+    /// A length that no key exceeds, in constant time and without reading the dictionary. It is at
+    /// most twice that of the longest key, and one [block](Self::block_len) more.
+    pub fn key_len_bound(&self) -> usize {
+        self.directory.depth_bound().saturating_add(self.block_len()).min(self.node_count())
+    }
+
+    /// An estimate from above of the memory that [`verified_keys`](Self::verified_keys) takes beside
+    /// the dictionary and the scratch.
+    pub fn verifying_memory(&self) -> usize {
+        BYTES_PER_BLOCK * self.block_count()
+            + BYTES_PER_TOKEN * self.tokens.len()
+            + KEY_COPIES * self.key_len_bound()
+    }
+
     /// Checks all but the checksums, as [`verify`](crate::Persist::verify) does after those, and
     /// returns the keys. They wait in `scratch`, which bounds the memory of the check.
     ///

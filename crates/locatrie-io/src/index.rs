@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use locatrie::{KeyMap, KeySet, OpenOptions, Persist, Rows, SizeReport};
+use locatrie::{BuildError, BuildOptions, KeyMap, KeySet, OpenOptions, Persist, Rows, SizeReport};
 use locatrie_seq::SequenceSet;
 
 use crate::input::Bytes;
@@ -140,14 +140,15 @@ impl Index {
         whichever!(self, it => it.write_to(out))
     }
 
-    /// Checks all that it has beside its keys, which must be sound.
-    pub(crate) fn verify_beside_keys(&self) -> Result<(), locatrie::Error> {
-        match self {
-            Self::Keys(_) => Ok(()),
-            Self::Rows(rows) => rows.verify(),
-            Self::Map(map) => map.verify_beside_keys(),
-            Self::Sequences(set) => set.verify_beside_keys(),
-        }
+    pub(crate) fn verify_with(
+        &self,
+        options: &BuildOptions,
+    ) -> Result<Result<(), locatrie::Error>, BuildError> {
+        whichever!(self, it => it.verify_with(options))
+    }
+
+    pub(crate) fn rebuilding_memory(&self, options: &BuildOptions) -> usize {
+        whichever!(self, it => it.rebuilding_memory(options))
     }
 }
 
@@ -185,6 +186,11 @@ impl ReadOptions {
         whichever!(&index, it => it.verify_checksums())
             .map_err(|error| damage(input.name(), error))?;
         Ok(index)
+    }
+
+    /// Opens an index only to tell what it would need. Unlike checking, that reads next to nothing.
+    pub(crate) fn open_unread(&self, input: &mut Input) -> Result<Index, Error> {
+        self.clone().checksums(false).open_index(input)
     }
 
     fn read_whole(&self, input: &mut Input) -> Result<Vec<u8>, Error> {

@@ -114,6 +114,12 @@ impl Input {
         Ok(self.file_len)
     }
 
+    /// The length of the regular file that it names, which as an index would be mapped. It opens nothing.
+    pub(crate) fn mappable_len(&self) -> Option<usize> {
+        let metadata = self.path.as_ref()?.metadata().ok()?;
+        metadata.is_file().then_some(metadata.len() as usize)
+    }
+
     /// The path and the length of a regular file that has been opened, and that could be mapped.
     pub(crate) fn as_file(&self) -> Option<(&Path, u64)> {
         self.path.as_deref().zip(self.file_len)

@@ -3,10 +3,12 @@
 use locatrie::{BuildError, BuildOptions, KeyMapBuilder};
 
 use crate::case::Changes;
+use crate::set::RECORD_BYTES;
 use crate::{SequenceSet, header};
 
-/// Builds a [`SequenceSet`]. Sequences and headers are held within the options' memory limit; beside
-/// that a build takes about 100 bytes a record, and 8 for each change of case.
+/// Builds a [`SequenceSet`] within the options' memory limit. Sequences and headers wait in a temporary
+/// file. Each record counts 80 bytes against the limit, and each change of case 16, of which 8 are
+/// taken as it is pushed.
 ///
 /// ```
 /// use locatrie_seq::{BuildOptions, Kind, SequenceSetBuilder};
@@ -56,8 +58,9 @@ impl SequenceSetBuilder {
     /// Those of building a `locatrie::KeySet`.
     #[expect(clippy::missing_panics_doc, reason = "it cannot happen")]
     pub fn finish(self) -> Result<SequenceSet, BuildError> {
-        let case = self.case.finish();
-        Ok(SequenceSet::derive(self.map.finish()?, case).expect("each record was given one value"))
+        let map = self.map.reserve_memory(RECORD_BYTES * self.len + self.case.memory());
+        let (map, case) = (map.finish()?, self.case.finish());
+        Ok(SequenceSet::derive(map, case).expect("each record was given one value"))
     }
 }
 

@@ -26,6 +26,11 @@ impl Changes {
         }
     }
 
+    /// What they take, with the table that they become.
+    pub(crate) fn memory(&self) -> usize {
+        2 * size_of_val(&self.positions[..])
+    }
+
     pub(crate) fn finish(self) -> Table<1> {
         Table::new(&self.positions)
     }

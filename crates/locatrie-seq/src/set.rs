@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use locatrie::{KeyMap, KeySet};
+use locatrie::{BuildError, BuildOptions, KeyMap, KeySet};
 use locatrie_bits::Table;
 use locatrie_store::{Error, Persist, Reader, Writer};
 
@@ -17,6 +17,10 @@ use crate::{case, header};
 pub(crate) const KEY: usize = 0;
 pub(crate) const VALUE: usize = 1;
 pub(crate) const START: usize = 2;
+
+/// What deriving the tables takes for each record: its rows as words, and then packed. The copies of
+/// the longest sequence that it holds fit where the keys were indexed.
+pub(crate) const RECORD_BYTES: usize = 80;
 
 /// An immutable, compressed list of named sequences, with motif search.
 ///
@@ -81,11 +85,25 @@ impl SequenceSet {
         self.map.value_ids(id).map(|value| self.owners.at(value, 0))
     }
 
-    /// What [`Persist::verify`] checks after the checksums and the keys.
-    #[doc(hidden)]
-    pub fn verify_beside_keys(&self) -> Result<(), Error> {
+    /// [`KeySet::verify_with`] of the whole set.
+    ///
+    /// # Errors
+    /// The outer one if the check could not be made, and the inner one if it found damage.
+    pub fn verify_with(&self, options: &BuildOptions) -> Result<Result<(), Error>, BuildError> {
+        let tables = self.size_report().bytes().saturating_sub(self.map.size_report().bytes());
+        let options = options.clone().reserve_memory(tables + RECORD_BYTES * self.len());
+        let map = self.map.verify_with(&options)?;
+        Ok(map.and_then(|()| self.verify_checksums()).and_then(|()| self.verify_beside_map()))
+    }
+
+    /// [`KeySet::rebuilding_memory`] of all records.
+    pub fn rebuilding_memory(&self, options: &BuildOptions) -> usize {
+        let case = 2 * size_of::<usize>() * self.case.len();
+        self.map.rebuilding_memory(options) + RECORD_BYTES * self.len() + case
+    }
+
+    fn verify_beside_map(&self) -> Result<(), Error> {
         let check = |part, holds, reason| Error::check(holds, reason).map_err(|it| it.within(part));
-        self.map.verify_beside_keys()?;
         let alphabet = locatrie::Raw(&self.map).alphabet();
         check("keys", !alphabet.iter().any(u8::is_ascii_lowercase), "a letter is no capital")?;
         check("case", case::are_in_order(&self.case), "its changes are out of order")?;
@@ -155,9 +173,8 @@ impl Persist for SequenceSet {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.verify_checksums()?;
-        self.sequences().verify()?;
-        self.verify_beside_keys()
+        let checked = self.verify_with(&BuildOptions::new());
+        checked.unwrap_or_else(|error| Err(Error::damaged(error.to_string())))
     }
 }
 

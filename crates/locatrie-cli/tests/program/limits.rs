@@ -23,6 +23,35 @@ fn a_build_succeeds_with_the_memory_that_it_asked_for() {
     }
 }
 
+#[test]
+fn values_and_records_build_merge_and_verify_with_the_memory_that_they_asked_for() {
+    let (folder, words) = (Folder::new(), scattered(40_000));
+    let pairs = words
+        .chunks(1000)
+        .enumerate()
+        .map(|(key, words)| format!("k{}\t{}\n", key / 2, words.concat()));
+    folder.write("values.txt", String::from_iter(pairs));
+    let record = |number: usize| {
+        format!(
+            ">r{number}\n{}\n",
+            format!("{:b}", number * 7919).replace('0', "A").replace('1', "C")
+        )
+    };
+    folder.write("records.fa", String::from_iter((0..40_000).map(record)));
+    for input in ["values.txt --values", "records.fa"] {
+        folder.run(&format!("build {input} -o in.ltr")).prints("");
+        let index = folder.read("in.ltr");
+        for command in [&format!("build {input} -o -")[..], "merge in.ltr -o -", "verify in.ltr"] {
+            let within = |limit: &str| folder.run(&format!("{command} --memory-limit {limit}"));
+            // The lower limit cannot even hold the index.
+            for limit in [index.len() / 2, 2 * index.len()].map(|bytes| bytes.to_string()) {
+                let need = need_in(&within(&limit).fails(&["needs", "--memory-limit"]));
+                within(&need).prints(folder.run(command).output(0));
+            }
+        }
+    }
+}
+
 /// 4,096 zstd blocks that each repeat `byte` 128 Ki times, `times` over: half a gibibyte each.
 fn zstd_bomb(byte: u8, times: usize) -> Vec<u8> {
     let blocks = [0x02, 0x00, 0x10, byte].repeat(4096 * times);

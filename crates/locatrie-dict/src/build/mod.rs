@@ -29,7 +29,7 @@ const THREADS_FROM: usize = 100_000;
 /// What a block takes in the file beside its codes, at the most.
 const DIRECTORY_BYTES: usize = 24;
 /// The working memory for a block's row and place, and for a token's states and share of a sample.
-const BYTES_PER_BLOCK: usize = 130;
+pub(crate) const BYTES_PER_BLOCK: usize = 130;
 const BYTES_PER_TOKEN: usize = 800;
 
 /// A key that sorts before the one before it.
@@ -141,24 +141,21 @@ impl DictionaryBuilder {
             .unwrap_or_else(|_| unreachable!("it has no bound and no file"))
     }
 
-    /// The nodes in a block of the dictionary of `stream`.
-    pub fn block_len_for(&self, stream: &Stream) -> usize {
-        self.block_len.unwrap_or(default_block_len(stream.key_count(), stream.node_count()))
+    /// The nodes in a block of a dictionary of so many nodes and keys.
+    pub fn block_len_for(&self, nodes: usize, keys: usize) -> usize {
+        self.block_len.unwrap_or(default_block_len(keys, nodes))
     }
 
-    fn max_tokens_for(&self, stream: &Stream) -> usize {
-        let symbols = stream.node_count() + stream.key_count();
-        let fitting = (2 * symbols.isqrt()).next_power_of_two().max(256);
+    fn max_tokens_for(&self, nodes: usize, keys: usize) -> usize {
+        let fitting = (2 * nodes.saturating_add(keys).isqrt()).next_power_of_two().max(256);
         self.max_tokens.unwrap_or(fitting.min(DEFAULT_MAX_TOKENS))
     }
 
-    /// The memory that [`code`](Self::code) takes beside the codes, from above. It
-    /// also covers [`Dictionary::verified_keys`].
-    pub fn working_memory(&self, stream: &Stream) -> usize {
-        let blocks = stream.node_count() / self.block_len_for(stream);
-        BYTES_PER_BLOCK * blocks
-            + BYTES_PER_TOKEN * self.max_tokens_for(stream)
-            + stream.longest_key()
+    /// An estimate from above of the memory that [`code`](Self::code) takes for so many nodes and
+    /// keys, beside the codes and one copy of the longest key.
+    pub fn working_memory(&self, nodes: usize, keys: usize) -> usize {
+        BYTES_PER_BLOCK.saturating_mul(nodes / self.block_len_for(nodes, keys))
+            + BYTES_PER_TOKEN * self.max_tokens_for(nodes, keys)
     }
 
     /// A size that no dictionary of so many nodes is below.
@@ -173,9 +170,9 @@ impl DictionaryBuilder {
     /// If its codes take more than `room` bytes, or the stream's temporary file fails.
     pub fn code(&self, stream: &Stream, room: usize) -> Result<Dictionary, CodingError> {
         let (key_count, node_count) = (stream.key_count(), stream.node_count());
-        let block_len = self.block_len_for(stream);
+        let block_len = self.block_len_for(node_count, key_count);
         let mut blocks = Blocks::new(stream, block_len)?;
-        let tokens = learn::learn(&blocks, self.max_tokens_for(stream))?;
+        let tokens = learn::learn(&blocks, self.max_tokens_for(node_count, key_count))?;
 
         let (width, mut rows) =
             (Tokens::code_width(tokens.len()), std::mem::take(&mut blocks.rows));

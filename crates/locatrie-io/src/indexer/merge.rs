@@ -7,7 +7,12 @@ use super::sequences::Tally;
 use super::{Indexer, Job, name_of_all};
 use crate::memory::Cost;
 use crate::reader::name_in;
-use crate::{Demand, Error, ErrorKind, Index, Input, Reader, Warning, WarningKind};
+use crate::{
+    Demand, Error, ErrorKind, Index, Input, MemoryLimit, Need, Reader, Warning, WarningKind,
+};
+
+/// While the indexes are read, the keys to remove are sorted in one part in so many more than those take.
+const SORTING_SHARE: usize = 7;
 
 /// The inputs of [`Indexer::merge`].
 ///
@@ -43,6 +48,13 @@ impl Merge {
         self.removed.extend(inputs);
         self
     }
+
+    /// The size of the files to leave out that are indexes. What is wrong with one is told when it is read.
+    fn removed_index_bytes(&mut self) -> usize {
+        let size =
+            |input: &mut Input| input.mappable_len().filter(|_| input.is_index().unwrap_or(false));
+        self.removed.iter_mut().filter_map(size).sum()
+    }
 }
 
 impl Indexer {
@@ -51,11 +63,19 @@ impl Indexer {
     ///
     /// # Errors
     /// If an input cannot be read, the indexes hold different things, or the build fails.
-    pub fn merge(&self, merge: Merge) -> Result<Index, Error> {
+    pub fn merge(&self, mut merge: Merge) -> Result<Index, Error> {
         let (name, mut indexes) = (name_of_all(&merge.indexes, "indexes"), Vec::new());
-        let mut first = None;
+        let (limit, removed_bytes) = (self.reading.limit(), merge.removed_index_bytes());
+        let (building, mut first) = (self.building_within(limit), None);
+        let with_sorting = |mapped: usize| mapped + mapped / SORTING_SHARE;
+        let files =
+            removed_bytes + merge.indexes.iter().filter_map(Input::mappable_len).sum::<usize>();
+        let fits = limit.can_map(with_sorting(files));
         for mut input in merge.indexes {
-            let index = self.reading.open_checked(&mut input)?;
+            let index = match fits {
+                true => self.reading.open_checked(&mut input)?,
+                false => self.reading.open_unread(&mut input)?,
+            };
             let (other, other_contents) = (input.name().to_owned(), index.contents());
             let &mut (ref name, contents) = first.get_or_insert((other.clone(), other_contents));
             if contents != other_contents {
@@ -63,14 +83,38 @@ impl Indexer {
             }
             indexes.push(index);
         }
-        let mut job = Job::new(self, name, merge.removed);
-        (job.reading.has_values, job.reading.columns.value) = (false, None);
-        match indexes.first() {
-            Some(Index::Map(_)) => job.merge_maps(&indexes).map(Index::Map),
-            Some(Index::Sequences(_)) => job.merge_sequences(&indexes).map(Index::Sequences),
-            Some(Index::Rows(_)) => job.merge_rows(&indexes).map(Index::Rows),
-            Some(Index::Keys(_)) | None => job.merge_keys(indexes, false).map(Index::Keys),
+        let mapped =
+            removed_bytes + indexes.iter().map(|it| it.size_report().bytes()).sum::<usize>();
+        let refusal = |indexes: &[Index], least: usize| {
+            let kind = self.rows_kind.filter(|_| matches!(indexes, [Index::Rows(_), ..]));
+            let building = kind.into_iter().fold(building.clone(), |it, kind| it.kind(kind));
+            let rebuilding: usize = indexes.iter().map(|it| it.rebuilding_memory(&building)).sum();
+            let need =
+                MemoryLimit::leaving(with_sorting(mapped) + rebuilding, &building).max(least);
+            Error::new(&name, limit.refusal(Demand::Indexing, Need::About(need)))
+        };
+        if !fits {
+            return Err(refusal(&indexes, 0));
         }
+        let mut job = Job::new(self, name.clone(), merge.removed);
+        (job.reading.has_values, job.reading.columns.value) = (false, None);
+        if let Some(Index::Keys(_)) | None = indexes.first() {
+            return job.merge_keys(indexes, false).map(Index::Keys);
+        }
+        // Values, records and rows are read in later steps. So the inputs stay mapped, and one
+        // step's refusal must also allow for the next.
+        job.building = job.building.reserve_memory(mapped);
+        let merged = match indexes[0] {
+            Index::Map(_) => job.merge_maps(&indexes).map(Index::Map),
+            Index::Rows(_) => job.merge_rows(&indexes).map(Index::Rows),
+            _ => job.merge_sequences(&indexes).map(Index::Sequences),
+        };
+        merged.map_err(|error| match error.kind() {
+            ErrorKind::Memory { demand: Demand::Indexing, shortage } => {
+                refusal(&indexes, shortage.need().bytes())
+            }
+            _ => error,
+        })
     }
 }
 
@@ -135,11 +179,11 @@ impl Job<'_> {
             let letters = record.sequence();
             tally.add(&letters);
             // The rest are only counted, so that a refusal knows the whole need.
-            if tally.fits(&self) {
+            if tally.fits(&self, true) {
                 builder.push(record.header(), letters).map_err(|error| self.early(error))?;
             }
         }
-        if !tally.fits(&self) {
+        if !tally.fits(&self, true) {
             return Err(tally.refusal(&self));
         }
         builder.finish().map_err(|error| self.late(error))

@@ -195,13 +195,17 @@ impl Indexer {
     /// # Errors
     /// Names the part that is damaged, or the memory that is needed to tell.
     pub fn verify(&self, mut input: Input) -> Result<Index, Error> {
-        let (index, name) = (self.reading.open_checked(&mut input)?, input.name());
         let limit = self.reading.limit();
-        (index.keys().verify_with(&self.building_within(limit)))
+        // The check refuses a file that is larger than the limit, but its checksums would come first.
+        let index = match input.mappable_len().is_some_and(|len| !limit.can_map(len)) {
+            true => self.reading.open_unread(&mut input)?,
+            false => self.reading.open_checked(&mut input)?,
+        };
+        let name = input.name();
+        (index.verify_with(&self.building_within(limit)))
             .map_err(|error| {
                 Error::new(name, limit.explain(error, Demand::Verifying, Need::About))
             })?
-            .and_then(|()| index.verify_beside_keys())
             .map_err(|error| damage(name, error))?;
         Ok(index)
     }

@@ -1,4 +1,4 @@
-//! Indexing FASTA and FASTQ, and counting what their builder holds beside its own limit.
+//! Indexing FASTA and FASTQ, and counting what their builder holds until it is finished.
 
 use locatrie_seq::{SequenceSet, SequenceSetBuilder};
 
@@ -31,8 +31,11 @@ impl Tally {
         }
     }
 
-    pub(super) fn fits(self, job: &Job) -> bool {
-        job.limit.holds([(Cost::RECORD, self.records), (Cost::CASE_CHANGE, self.case_changes)])
+    /// Records take their memory only at the end, where the builder names the whole need. So they
+    /// count here only to stop an input that might not end.
+    pub(super) fn fits(self, job: &Job, is_finite: bool) -> bool {
+        let records = if is_finite { 0 } else { self.records };
+        job.limit.holds([(Cost::RECORD, records), (Cost::CASE_CHANGE, self.case_changes)])
     }
 
     pub(super) fn refusal(self, job: &Job) -> Error {
@@ -67,11 +70,12 @@ impl Job<'_> {
         tally: &mut Tally,
         mut take: impl FnMut(Sequence<'_>) -> Result<(), locatrie::BuildError>,
     ) -> Result<(), Error> {
+        let is_finite = reader.is_finite();
         while let Some(record) = reader.next_sequence()? {
             tally.add(record.letters());
-            if !tally.fits(self) {
+            if !tally.fits(self, is_finite) {
                 let most = tally.records.saturating_mul(COUNTED_AHEAD);
-                while (tally.records < most || reader.is_finite())
+                while (tally.records < most || is_finite)
                     && let Ok(Some(record)) = reader.next_sequence()
                 {
                     tally.add(record.letters());

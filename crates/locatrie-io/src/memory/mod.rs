@@ -129,7 +129,21 @@ impl MemoryLimit {
 
     /// `options` with what this limit leaves to a builder.
     pub(crate) fn applied_to(self, options: BuildOptions) -> BuildOptions {
-        options.memory_limit(self.bytes - PROCESS_BYTES.min(self.bytes / 6))
+        options.memory_limit(self.for_builder())
+    }
+
+    fn for_builder(self) -> usize {
+        self.bytes - PROCESS_BYTES.min(self.bytes / 6)
+    }
+
+    /// Whether files of so many bytes can be read through a mapping, which makes all of them resident.
+    pub(crate) fn can_map(self, bytes: usize) -> bool {
+        bytes <= self.for_builder()
+    }
+
+    /// The limit that leaves `room` to a builder with these options.
+    pub(crate) fn leaving(room: usize, options: &BuildOptions) -> usize {
+        options.limit_for(room).saturating_add(PROCESS_BYTES)
     }
 
     /// Why a builder has given up under such options. `need` says whether it had seen all keys.

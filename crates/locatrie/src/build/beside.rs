@@ -1,63 +1,61 @@
 //! The steps of a build that shares its memory limit with other work, as that of a map does.
 
 use locatrie_dict::{Dictionary, Stream};
+use locatrie_store::Scratch;
 
 use super::execute::Build;
-use super::plan::PATIENT_LIMIT;
-use super::{BuildError, BuildOptions};
+use super::plan::{Budget, PATIENT_LIMIT};
+use super::{BuildError, BuildOptions, UnsortedBuilder};
 
 impl BuildOptions {
-    fn limited(&self, change: impl FnOnce(usize) -> usize) -> Self {
-        let mut options = self.clone();
-        options.memory_limit = self.memory_limit.map(change);
-        options
+    /// A builder that sorts in one of `parts` equal parts of its usual memory. All that share a limit
+    /// share `scratch`, so that its allowance counts once.
+    pub(crate) fn sharing_builder(&self, scratch: &Scratch, parts: usize) -> UnsortedBuilder {
+        UnsortedBuilder::with(self, scratch, parts)
     }
 
-    pub(crate) fn limit(&self) -> Option<usize> {
-        self.memory_limit
+    /// Whether a step of so many bytes fits in the limit.
+    pub(crate) fn fits(&self, bytes: usize) -> bool {
+        self.budget().fits(bytes)
     }
 
-    /// These options with one of `parts` equal parts of their memory.
-    pub(crate) fn share(&self, parts: usize) -> Self {
-        self.limited(|limit| limit / parts)
-    }
-
-    /// Runs `work` with what `held` bytes leave of the memory. A refusal tells the whole need.
-    pub(crate) fn beside<T>(
-        &self,
-        held: usize,
-        work: impl FnOnce(Self) -> Result<T, BuildError>,
-    ) -> Result<T, BuildError> {
-        work(self.limited(|limit| limit.saturating_sub(held))).map_err(|error| match error {
-            BuildError::MemoryLimit { needed, .. } => {
-                self.budget().refusal_needing(needed.saturating_add(held))
-            }
-            other => other,
-        })
+    /// The refusal of work whose largest step takes so many bytes.
+    pub(crate) fn refusal(&self, bytes: usize) -> BuildError {
+        self.budget().refusal(bytes)
     }
 
     /// Refuses a step that takes so many bytes, if they do not fit.
     pub(crate) fn check_room_for(&self, bytes: usize) -> Result<(), BuildError> {
-        let budget = self.budget();
-        if bytes <= budget.room() { Ok(()) } else { Err(budget.refusal(bytes)) }
+        if bytes <= self.budget().room() { Ok(()) } else { Err(self.refusal(bytes)) }
     }
 
     /// Refuses an input that is sure to take so many bytes and has not ended, if that is hopeless.
     #[inline]
     pub(crate) fn check_hopeful(&self, bytes: usize) -> Result<(), BuildError> {
-        let is_hopeful = self.memory_limit.is_none_or(|limit| bytes <= limit.max(PATIENT_LIMIT));
-        if is_hopeful { Ok(()) } else { Err(self.budget().refusal(bytes)) }
+        if bytes <= self.budget().limit.max(PATIENT_LIMIT) {
+            Ok(())
+        } else {
+            Err(self.refusal(bytes))
+        }
     }
 
-    /// The dictionary of the keys that `fill` writes in order.
+    /// The bytes that are left for the work.
+    pub(crate) fn free_memory(&self) -> usize {
+        self.budget().limit.saturating_sub(self.budget().held)
+    }
+
+    /// The bytes that the limit `needed` of a refusal would leave for the work.
+    pub(crate) fn room_within(&self, needed: usize) -> usize {
+        Budget { limit: needed, ..self.budget() }.room()
+    }
+
+    /// The dictionary of `keys`, with the default settings.
     pub(crate) fn dictionary_of(
         &self,
-        fill: impl FnOnce(&mut Stream) -> Result<(), BuildError>,
+        mut keys: Stream,
+        scratch: &Scratch,
     ) -> Result<Dictionary, BuildError> {
-        let scratch = self.scratch();
-        let mut stream = Stream::new(&scratch);
-        fill(&mut stream)?;
-        stream.close();
-        Build::new(&self.clone().dictionary(None), &scratch).dictionary_of(&stream)
+        keys.close();
+        Build::new(&self.clone().dictionary(None), scratch).dictionary_of(&keys)
     }
 }

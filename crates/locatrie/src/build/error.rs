@@ -80,7 +80,7 @@ impl std::error::Error for BuildError {}
 impl BuildError {
     /// Whether the temporary file has failed, or has been stopped.
     #[inline]
-    pub(super) fn check(scratch: &Scratch) -> Result<(), Self> {
+    pub(crate) fn check(scratch: &Scratch) -> Result<(), Self> {
         scratch.check().in_file(scratch)
     }
 

@@ -10,6 +10,7 @@ mod error;
 mod execute;
 mod options;
 mod plan;
+mod rebuild;
 mod sort;
 mod sorted;
 mod streams;

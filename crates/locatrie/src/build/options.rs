@@ -10,7 +10,7 @@ use locatrie_store::Scratch;
 use locatrie_xbwt::MAX_NODES;
 
 use super::execute::Build;
-use super::plan::{Budget, Goal, StoreRule};
+use super::plan::{Budget, Counts, Goal, Plan, StoreRule};
 use super::watch::Watch;
 use super::{BuildError, KeySetBuilder, Stage, UnsortedBuilder};
 use crate::{KeySet, Kind};
@@ -32,7 +32,8 @@ pub struct BuildOptions {
     dictionary: Option<Option<DictionaryBuilder>>,
     max_tokens: Option<usize>,
     pub(super) sample: Option<usize>,
-    pub(super) memory_limit: Option<usize>,
+    memory_limit: Option<usize>,
+    reserved: usize,
     temp_dir: Option<PathBuf>,
     /// Overrules the size of the parts.
     part_nodes: Option<usize>,
@@ -98,6 +99,27 @@ impl BuildOptions {
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Counts `bytes` more against the [memory limit](Self::memory_limit), for what the caller holds
+    /// meanwhile, such as the indexes that are merged. The limit that a refusal names includes them.
+    ///
+    /// ```
+    /// use locatrie::{BuildError, BuildOptions};
+    ///
+    /// let options = BuildOptions::new().memory_limit(64 << 20).reserve_memory(100 << 20);
+    /// let Err(BuildError::MemoryLimit { needed, .. }) = options.build(["a"]) else { panic!() };
+    /// assert!(needed > 100 << 20 && options.memory_limit(needed).build(["a"]).is_ok());
+    /// ```
+    #[must_use]
+    pub fn reserve_memory(self, bytes: usize) -> Self {
+        Self { reserved: self.reserved.saturating_add(bytes), ..self }
+    }
+
+    /// The least [memory limit](Self::memory_limit) that leaves `bytes` for the work, beside a build's
+    /// buffers and what is [reserved](Self::reserve_memory). See [`KeySet::rebuilding_memory`].
+    pub fn limit_for(&self, bytes: usize) -> usize {
+        self.budget().limit_for(bytes)
     }
 
     /// The folder for the temporary file of a build with a [memory limit](Self::memory_limit). The
@@ -188,7 +210,7 @@ impl BuildOptions {
 
     /// Starts a build from keys in any order and from whole sets, which need not be held.
     pub fn unsorted_builder(&self) -> UnsortedBuilder {
-        UnsortedBuilder::with(self)
+        UnsortedBuilder::with(self, &self.scratch(), 1)
     }
 }
 
@@ -206,7 +228,25 @@ impl BuildOptions {
 
     /// What it may take.
     pub(super) fn budget(&self) -> Budget {
-        Budget { limit: self.memory_limit.unwrap_or(usize::MAX), part_nodes: self.part_nodes }
+        Budget {
+            limit: self.memory_limit.unwrap_or(usize::MAX),
+            held: self.reserved,
+            part_nodes: self.part_nodes,
+        }
+    }
+
+    /// The plan for so many nodes and keys, with their longest length and longest shared prefix.
+    pub(super) fn plan_for(
+        &self,
+        (nodes, keys): (usize, usize),
+        longest_key: usize,
+        longest_shared: usize,
+    ) -> Plan {
+        let settings = self.dictionary_settings();
+        let block_len = settings.block_len_for(nodes, keys);
+        let coder_bytes = settings.working_memory(nodes, keys) + longest_key;
+        let counts = Counts { nodes, keys, longest_key, longest_shared, block_len, coder_bytes };
+        Plan { goal: self.goal(), counts, budget: self.budget() }
     }
 
     pub(super) fn dictionary_settings(&self) -> DictionaryBuilder {
@@ -240,6 +280,7 @@ impl fmt::Debug for BuildOptions {
             .field("is_auto", &self.is_auto)
             .field("sample", &self.sample)
             .field("memory_limit", &self.memory_limit)
+            .field("reserved", &self.reserved)
             .field("temp_dir", &self.temp_dir)
             .finish_non_exhaustive()
     }

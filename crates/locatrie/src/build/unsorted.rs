@@ -11,6 +11,7 @@ use locatrie_store::Scratch;
 use super::error::InFile;
 use super::execute::Build;
 use super::plan::Basis;
+use super::rebuild::READ_COPIES;
 use super::sort::Buffer;
 use super::streams::{Merged, Role, merge};
 use super::{BuildError, BuildOptions, Stage};
@@ -53,13 +54,13 @@ pub struct UnsortedBuilder {
 impl UnsortedBuilder {
     /// A builder with the default options. [`BuildOptions::unsorted_builder`] makes one with others.
     pub fn new() -> Self {
-        Self::with(&BuildOptions::new())
+        BuildOptions::new().unsorted_builder()
     }
 
-    pub(super) fn with(options: &BuildOptions) -> Self {
-        let scratch = options.scratch();
+    /// It sorts in one of `parts` equal parts of its usual memory.
+    pub(super) fn with(options: &BuildOptions, scratch: &Scratch, parts: usize) -> Self {
         let [added, removed] =
-            options.budget().for_sorting_keys().map(|it| Sorter::new(it, &scratch));
+            options.budget().for_sorting_keys().map(|it| Sorter::new(it / parts, scratch));
         Self { options: options.clone(), added, removed, sets: Vec::new() }
     }
 
@@ -145,6 +146,13 @@ impl UnsortedBuilder {
             return Ok(added.in_order.into());
         }
         options.watch.begin(Stage::SortingKeys)?;
+        // A small set can have a key that is longer than the limit.
+        let reading = sets.iter().map(|(set, _)| READ_COPIES * set.key_len_bound(&options)).sum();
+        if reading > STREAM_MEMORY * sets.len() && !options.fits(reading) {
+            let rebuilding: usize =
+                sets.iter().map(|(set, _)| set.rebuilding_memory(&options)).sum();
+            return Err(options.refusal(rebuilding.max(reading)));
+        }
         let has_runs = |set: &KeySet| Basis::of(set.kind()) == Basis::Runs;
         let bases = sets.iter_mut().filter(|(set, role)| *role == Role::Add && has_runs(set));
         if let Some((_, role)) = bases.max_by_key(|(set, _)| set.node_count()) {

@@ -9,12 +9,16 @@ use locatrie_store::{Error, Persist, Scratch};
 
 use super::execute::{Build, bytes};
 use super::plan::Basis;
+use super::rebuild::READ_COPIES;
 use super::{BuildError, BuildOptions, Stage};
 use crate::grams::Grams;
 use crate::index::Index;
 use crate::set::Narrower;
 use crate::store::{Shape, Stored};
 use crate::{KeySet, Kind};
+
+/// An XBWT checks its runs by sorting them by label and coding them again, at so many bytes each.
+const CHECKED_RUN_BYTES: usize = 16;
 
 /// Why a check ended early.
 enum Stop {
@@ -38,7 +42,7 @@ impl From<BuildError> for Stop {
 impl KeySet {
     /// [`Persist::verify`] with the memory limit, the temporary folder, the progress reports and the
     /// cancelling of `options`. A check takes about the time and the memory of a build, and the limit
-    /// counts the set itself.
+    /// counts the set itself. A mapped set that does not fit is refused before it is read.
     ///
     /// ```
     /// use locatrie::{BuildOptions, KeySet};
@@ -58,15 +62,29 @@ impl KeySet {
         };
         let mut options = options.clone().kind(self.kind()).dictionary(settings);
         options.sample = self.sample();
-        options.beside(bytes(self).saturating_sub(counted), |options| {
-            let scratch = options.scratch();
-            match self.compare(&options, &scratch) {
-                Ok(()) => Ok(Ok(())),
-                // What a failed temporary file cuts short only looks damaged.
-                Err(Stop::Damaged(error)) => BuildError::check(&scratch).map(|()| Err(error)),
-                Err(Stop::Refused(error)) => Err(error),
+        let options = options.reserve_memory(bytes(self).saturating_sub(counted));
+        let reading = counted + self.reading_memory(&options);
+        if !options.fits(reading) {
+            return Err(options.refusal(reading.max(counted + self.rebuilding_memory(&options))));
+        }
+        let scratch = options.scratch();
+        match self.compare(&options, &scratch) {
+            Ok(()) => Ok(Ok(())),
+            // What a failed temporary file cuts short only looks damaged.
+            Err(Stop::Damaged(error)) => BuildError::check(&scratch).map(|()| Err(error)),
+            Err(Stop::Refused(error)) => Err(error),
+        }
+    }
+
+    /// What reading the keys with every step checked takes, beside the set.
+    fn reading_memory(&self, options: &BuildOptions) -> usize {
+        match &self.stored {
+            Stored::Dictionary(dictionary) => dictionary.verifying_memory(),
+            Stored::Shape(_) => {
+                CHECKED_RUN_BYTES * self.run_count().min(self.node_count())
+                    + READ_COPIES * self.key_len_bound(options)
             }
-        })
+        }
     }
 
     fn compare(&self, options: &BuildOptions, scratch: &Scratch) -> Result<(), Stop> {

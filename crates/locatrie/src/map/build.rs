@@ -1,14 +1,23 @@
 //! Building a map: from pairs in any order, or from other maps.
 
-use super::KeyMap;
-use super::lists::ListsBuilder;
+use std::ops::Range;
+
+use locatrie_store::Scratch;
+
+use super::listing::{ListsBuilder, listing_memory};
 use super::pairs::Pairs;
+use super::{KeyMap, Values};
 use crate::{BuildError, BuildOptions, KeySet, Persist};
+
+/// The pairs are sorted in half of a builder's memory, since each is held once more as it is joined.
+const SORTING_PARTS: usize = 2;
+/// A bound on the length of values that is below this says nothing about them.
+const SHORT_VALUES: usize = 16 << 10;
 
 /// Builds a [`KeyMap`] from pairs in any order. A pair that repeats counts once.
 ///
 /// The options are those of a set: its kind, and the memory limit, beyond which pairs wait in
-/// temporary files. Only the values of two neighbouring keys are held whole.
+/// a temporary file. The limit counts the finished map, and eight copies of its longest value.
 ///
 /// ```
 /// use locatrie::{BuildOptions, KeyMapBuilder, Kind};
@@ -22,6 +31,7 @@ use crate::{BuildError, BuildOptions, KeySet, Persist};
 #[derive(Debug)]
 pub struct KeyMapBuilder {
     options: BuildOptions,
+    scratch: Scratch,
     pairs: Pairs,
 }
 
@@ -33,7 +43,18 @@ impl KeyMapBuilder {
 
     /// A builder with these options.
     pub fn with_options(options: &BuildOptions) -> Self {
-        Self { options: options.clone(), pairs: Pairs::new(&options.share(2)) }
+        let scratch = options.scratch();
+        Self {
+            options: options.clone(),
+            pairs: Pairs::new(options, &scratch, SORTING_PARTS),
+            scratch,
+        }
+    }
+
+    /// [`BuildOptions::reserve_memory`] for [`finish`](Self::finish), of what has grown beside the pairs.
+    #[must_use]
+    pub fn reserve_memory(self, bytes: usize) -> Self {
+        Self { options: self.options.reserve_memory(bytes), ..self }
     }
 
     /// Gives `key` one more value.
@@ -53,20 +74,27 @@ impl KeyMapBuilder {
     /// # Errors
     /// Those of building a set.
     pub fn finish(self) -> Result<KeyMap, BuildError> {
+        let Self { options, scratch, pairs } = self;
         let (mut keys, mut lists) =
-            (self.options.unsorted_builder(), ListsBuilder::new(&self.options));
-        self.pairs.for_each(&mut |key, is_new, value| {
+            (options.sharing_builder(&scratch, 1), ListsBuilder::new(&options, &scratch));
+        pairs.for_each(&mut |key, is_new, value| {
             if is_new {
                 lists.end_key()?;
                 keys.push(key)?;
             }
-            lists.push_value(value);
-            Ok(())
+            lists.push_value(value)
         })?;
         lists.end_key()?;
-        let lists = lists.finish(&self.options)?;
-        let keys = self.options.beside(lists.bytes(), |options| keys.finish_with(options))?;
-        Ok(KeyMap { keys, lists })
+        let keys_beside = |held| keys.finish_with(options.clone().reserve_memory(held));
+        match lists.finish() {
+            Ok(lists) => Ok(KeyMap { keys: keys_beside(lists.bytes())?, lists }),
+            // The keys find no room beside such lists, and say what they need for both.
+            Err(refusal @ BuildError::MemoryLimit { needed, .. }) => {
+                let both = keys_beside(options.room_within(needed)).err();
+                Err(both.into_iter().fold(refusal, BuildError::or_larger))
+            }
+            Err(other) => Err(other),
+        }
     }
 }
 
@@ -79,6 +107,8 @@ impl Default for KeyMapBuilder {
 impl KeyMap {
     /// The map of `keys` in which each has all the values that it has in any of `maps`. With the
     /// union, intersection or difference of their keys, this merges maps. It reads each map once.
+    /// The memory limit counts `keys` and the result, and `maps` only if they are
+    /// [reserved](BuildOptions::reserve_memory).
     ///
     /// ```
     /// use locatrie::{BuildOptions, KeyMap, KeySet};
@@ -100,41 +130,74 @@ impl KeyMap {
         maps: &[&Self],
         options: &BuildOptions,
     ) -> Result<Self, BuildError> {
-        let mut sources = Vec::from_iter(maps.iter().map(|map| Source::new(map)));
-        let (mut lists, mut wanted) = (ListsBuilder::new(options), keys.iter());
+        let options = options.clone().reserve_memory(keys.size_report().bytes());
+        let longest_value = maps.iter().map(|map| map.lists.distinct.key_len_bound()).sum();
+        if !options.fits(listing_memory(0, 0, longest_value))
+            && longest_value > SHORT_VALUES * maps.len()
+        {
+            return Err(
+                options.refusal(maps.iter().map(|map| map.regathering_memory(&options)).sum())
+            );
+        }
+        let (mut sources, scratch) =
+            (Vec::from_iter(maps.iter().map(|map| Source::new(map))), options.scratch());
+        let (mut lists, mut wanted) = (ListsBuilder::new(&options, &scratch), keys.iter());
+        let mut least = Vec::new();
         while let Some((_, key)) = wanted.next_entry() {
-            sources.iter_mut().for_each(|source| source.seek(key));
-            let having = sources.iter().filter(|source| source.has_key);
-            let mut values = Vec::from_iter(having.flat_map(|source| &source.values));
-            assert!(!values.is_empty(), "the key {} is in none of the maps", key.escape_ascii());
-            values.sort_unstable();
-            values.dedup();
-            values.into_iter().for_each(|value| lists.push_value(value));
+            let has_changed = sources.iter_mut().fold(false, |any, source| any | source.seek(key));
+            let is_known = sources.iter().any(|source| source.run.is_some());
+            assert!(is_known, "the key {} is in none of the maps", key.escape_ascii());
+            if !has_changed {
+                lists.repeat_key();
+                continue;
+            }
+            sources.iter_mut().for_each(Source::open_values);
+            while let Some(value) = sources.iter().filter_map(Source::value).min() {
+                value.clone_into(&mut least);
+                lists.push_value(&least)?;
+                sources
+                    .iter_mut()
+                    .filter(|it| it.value() == Some(&least))
+                    .for_each(Source::next_value);
+            }
             lists.end_key()?;
         }
-        drop(wanted);
-        let lists = options.beside(keys.size_report().bytes(), |it| lists.finish(&it))?;
-        Ok(Self { keys, lists })
+        drop((wanted, sources, least));
+        Ok(Self { lists: lists.finish()?, keys })
+    }
+
+    /// [`KeySet::rebuilding_memory`] of the keys and their values.
+    pub fn rebuilding_memory(&self, options: &BuildOptions) -> usize {
+        self.keys.rebuilding_memory(options) + self.regathering_memory(options)
+    }
+
+    fn regathering_memory(&self, options: &BuildOptions) -> usize {
+        let values = &self.lists.distinct;
+        // Other keys that come between can cut a run at every key.
+        let entries = self.lists.entries.len().max(self.len());
+        listing_memory(self.len(), entries, values.key_len_bound())
+            + options.recoding_memory(values)
     }
 }
 
 /// A map that is read alongside the keys of another.
 struct Source<'a> {
-    map: &'a KeyMap,
     keys: crate::Keys<'a>,
     /// The first key that is not below the last one sought, if there is one, and its id.
     key: Vec<u8>,
     id: Option<usize>,
-    has_key: bool,
-    /// The values of the last key that was found, and the first key that has others.
-    values: Vec<Vec<u8>>,
-    run_end: usize,
+    /// If it has the last one sought: the ids of the keys around that with the same values.
+    run: Option<Range<usize>>,
+    /// The least of those values that is not gathered yet, if there is one, and the others.
+    value: Vec<u8>,
+    has_value: bool,
+    values: Values<'a>,
 }
 
 impl<'a> Source<'a> {
     fn new(map: &'a KeyMap) -> Self {
-        let (keys, key, values) = (map.iter(), Vec::new(), Vec::new());
-        let mut source = Self { map, keys, key, id: None, has_key: false, values, run_end: 0 };
+        let (keys, values, [key, value]) = (map.iter(), map.no_values(), Default::default());
+        let mut source = Self { keys, key, id: None, run: None, value, has_value: false, values };
         source.advance();
         source
     }
@@ -146,15 +209,34 @@ impl<'a> Source<'a> {
         });
     }
 
-    fn seek(&mut self, key: &[u8]) {
+    /// Goes on to `key`, and tells whether it has other values for that than for the last one sought.
+    fn seek(&mut self, key: &[u8]) -> bool {
         while self.id.is_some() && *self.key < *key {
             self.advance();
         }
-        self.has_key = self.id.is_some() && self.key == key;
-        if let Some(id) = self.id.filter(|&id| self.has_key && id >= self.run_end) {
-            let mut values = self.map.values(usize::MAX);
-            self.run_end = values.move_to(id).end;
-            self.values = values.collect();
+        match (self.id.filter(|_| self.key == key), &self.run) {
+            (Some(id), Some(run)) if run.contains(&id) => false,
+            (Some(id), _) => {
+                self.run = Some(self.values.move_to(id));
+                true
+            }
+            (None, _) => self.run.take().is_some(),
         }
+    }
+
+    fn open_values(&mut self) {
+        if let Some(run) = &self.run {
+            self.values.move_to(run.start);
+            self.next_value();
+        }
+    }
+
+    fn next_value(&mut self) {
+        self.has_value =
+            self.values.next_value().map(|it| it.clone_into(&mut self.value)).is_some();
+    }
+
+    fn value(&self) -> Option<&[u8]> {
+        self.has_value.then_some(&self.value)
     }
 }

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod build;
+mod listing;
 mod lists;
 pub(crate) mod pairs;
 #[cfg(test)]
@@ -16,7 +17,7 @@ use locatrie_store::{Error, Persist, Reader, Writer};
 
 pub use self::build::KeyMapBuilder;
 use self::lists::Lists;
-use crate::{DAMAGED, KeySet};
+use crate::{BuildError, BuildOptions, DAMAGED, KeySet};
 
 /// An immutable, compressed map from byte strings to one or more byte strings.
 ///
@@ -92,10 +93,19 @@ impl KeyMap {
         self.lists.run_of(id).1.map(|entry| self.lists.value_id(entry))
     }
 
-    /// What [`Persist::verify`] checks after the checksums and the keys.
-    #[doc(hidden)]
-    pub fn verify_beside_keys(&self) -> Result<(), Error> {
-        self.lists.verify().map_err(|error| error.within("values"))
+    /// [`KeySet::verify_with`] of the keys and their values.
+    ///
+    /// # Errors
+    /// The outer one if the check could not be made, and the inner one if it found damage.
+    pub fn verify_with(&self, options: &BuildOptions) -> Result<Result<(), Error>, BuildError> {
+        // With the memory of both checks, the keys' refusal is the only one.
+        let for_values = self.lists.bytes() + self.lists.verifying_memory();
+        let keys = self.keys.verify_with(&options.clone().reserve_memory(for_values))?;
+        let scratch = options.scratch();
+        let verdict = keys
+            .and_then(|()| self.verify_checksums())
+            .and_then(|()| self.lists.verify(&scratch).map_err(|error| error.within("values")));
+        BuildError::check(&scratch).map(|()| verdict)
     }
 
     /// Each value once, in byte order.
@@ -154,9 +164,8 @@ impl Persist for KeyMap {
     }
 
     fn verify(&self) -> Result<(), Error> {
-        self.verify_checksums()?;
-        self.keys.verify()?;
-        self.verify_beside_keys()
+        let checked = self.verify_with(&BuildOptions::new());
+        checked.unwrap_or_else(|error| Err(Error::damaged(error.to_string())))
     }
 }
 

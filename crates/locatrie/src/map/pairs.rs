@@ -3,6 +3,8 @@
 //! A pair is its first string with a 1 after each 0, then two 0s, then its second string. Those
 //! sort as the pairs do.
 
+use locatrie_store::Scratch;
+
 use crate::{BuildError, BuildOptions, UnsortedBuilder};
 
 /// Takes a first string, whether it differs from the one before, and a second string.
@@ -15,8 +17,9 @@ pub(crate) struct Pairs {
 }
 
 impl Pairs {
-    pub(crate) fn new(options: &BuildOptions) -> Self {
-        Self { sorter: options.unsorted_builder(), joined: Vec::new() }
+    /// It sorts in one of `parts` equal parts of a builder's memory.
+    pub(crate) fn new(options: &BuildOptions, scratch: &Scratch, parts: usize) -> Self {
+        Self { sorter: options.sharing_builder(scratch, parts), joined: Vec::new() }
     }
 
     pub(crate) fn insert(&mut self, mut first: &[u8], second: &[u8]) -> Result<(), BuildError> {

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use locatrie_testkit::check;
 use locatrie_testkit::files::{check_damage_is_refused, check_fixture, check_forgeries, reopened};
+use locatrie_testkit::rand::RngExt;
 
-use crate::{BuildOptions, KeyMap, KeyMapBuilder, KeySet, Kind, Persist, Query};
+use crate::{BuildError, BuildOptions, KeyMap, KeyMapBuilder, KeySet, Kind, Persist, Query};
 
 type Pairs = Vec<(Vec<u8>, Vec<u8>)>;
 
@@ -109,5 +110,38 @@ fn a_build_that_spills_has_the_bytes_of_one_in_memory() {
     let mut builder = KeyMapBuilder::with_options(&limited.temp_dir("/no/such/folder"));
     let outcome = pairs.iter().try_for_each(|(key, value)| builder.insert(key, value));
     let outcome = outcome.and_then(|()| builder.finish());
-    assert!(matches!(outcome, Err(crate::BuildError::TempFile { .. })), "{outcome:?}");
+    assert!(matches!(outcome, Err(BuildError::TempFile { .. })), "{outcome:?}");
+}
+
+/// Runs `work` in a limit that is too low, and then in the one that its refusal names.
+fn within_the_named_limit<T>(
+    limit: usize,
+    work: impl Fn(&BuildOptions) -> Result<T, BuildError>,
+) -> T {
+    let within = |limit| work(&BuildOptions::new().memory_limit(limit));
+    let Err(BuildError::MemoryLimit { needed, .. }) = within(limit) else {
+        panic!("{limit} is enough")
+    };
+    within(needed).unwrap()
+}
+
+#[test]
+fn a_build_a_merge_and_a_check_of_large_values_are_refused_once_with_a_limit_that_is_enough() {
+    let mut rng = locatrie_testkit::seeded(1);
+    let pairs = Pairs::from_iter(
+        (0..12u8).map(|key| (vec![key / 3], Vec::from_iter((0..100_000).map(|_| rng.random())))),
+    );
+    let map = KeyMap::from_iter(pairs.clone());
+    for limit in [1 << 20, 2 << 20] {
+        let built = within_the_named_limit(limit, |options| {
+            let mut builder = KeyMapBuilder::with_options(options);
+            pairs.iter().try_for_each(|(key, value)| builder.insert(key, value))?;
+            builder.finish()
+        });
+        let gathered = within_the_named_limit(limit, |options| {
+            KeyMap::gather(KeySet::clone(&map), &[&map], options)
+        });
+        assert!(built == map && gathered == map);
+        within_the_named_limit(limit, |options| map.verify_with(options)).unwrap();
+    }
 }

@@ -3,7 +3,7 @@
 //! Each row is sorted together with its id. That gives the keys in order, and with each key its rows.
 //! Sorting those pairs of numbers by the row gives the order.
 
-use locatrie_store::{PairSorter, Spool};
+use locatrie_store::{PairSorter, Scratch, Spool};
 
 use super::Rows;
 use super::batch::BATCH_BYTES;
@@ -38,6 +38,7 @@ const READING_SHARE: usize = 8;
 #[derive(Debug)]
 pub struct RowsBuilder {
     options: BuildOptions,
+    scratch: Scratch,
     pairs: Pairs,
     batch_bytes: usize,
     len: usize,
@@ -57,15 +58,14 @@ impl RowsBuilder {
 
     /// A builder with these options. [`Kind::Grams`] suits most rows, since it builds soonest.
     pub fn with_options(options: &BuildOptions) -> Self {
-        let sorting = options.share(SORTING_SHARE);
+        let scratch = options.scratch();
         Self {
             options: options.clone(),
-            pairs: Pairs::new(&sorting),
-            batch_bytes: options
-                .limit()
-                .map_or(BATCH_BYTES, |it| BATCH_BYTES.min(it / READING_SHARE)),
+            pairs: Pairs::new(options, &scratch, SORTING_SHARE),
+            batch_bytes: BATCH_BYTES.min(options.free_memory() / READING_SHARE),
             len: 0,
-            nulls: Spool::new(&sorting.scratch()),
+            nulls: Spool::new(&scratch),
+            scratch,
             last_null: 0,
             sections: Vec::new(),
             names: Vec::new(),
@@ -154,9 +154,9 @@ impl RowsBuilder {
 
     pub(super) fn finish_in(mut self, mut buckets: Buckets) -> Result<Rows, BuildError> {
         let (options, len) = (&self.options, self.len);
-        let scratch = options.share(SORTING_SHARE).scratch();
+        let scratch = self.scratch;
         let (mut keys, mut by_row) =
-            (options.unsorted_builder(), PairSorter::new(len + 1, &scratch));
+            (options.sharing_builder(&scratch, 1), PairSorter::new(len + 1, &scratch));
         let (mut key_count, mut repeats) = (0, 0);
         self.pairs.for_each(&mut |key, is_new, id| {
             if is_new {
@@ -186,7 +186,7 @@ impl RowsBuilder {
         });
         // If the order does not fit, the keys are still tried, so that a refusal names the whole need.
         let held = for_sections + order.as_ref().map_or(for_order, |order| order.bytes());
-        match (order, options.beside(held, |options| keys.finish_with(options))) {
+        match (order, keys.finish_with(options.clone().reserve_memory(held))) {
             (Ok(order), Ok(keys)) => Ok(Rows { keys, order, sections }),
             (Err(error), Ok(_)) | (Ok(_), Err(error)) => Err(error),
             (Err(one), Err(other)) => Err(one.or_larger(other)),

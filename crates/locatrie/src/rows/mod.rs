@@ -164,14 +164,25 @@ impl Rows {
     /// # Errors
     /// The outer one if the check could not be made, and the inner one if it found damage.
     pub fn verify_with(&self, options: &BuildOptions) -> Result<Result<(), Error>, BuildError> {
-        if let Err(damage) = self.verify_checksums() {
-            return Ok(Err(damage));
-        }
         let beside = self.size_report().bytes().saturating_sub(self.keys.size_report().bytes());
-        let keys = options.beside(beside, |options| self.keys.verify_with(&options))?;
+        let keys = self.keys.verify_with(&options.clone().reserve_memory(beside))?;
         Ok(keys
+            .and_then(|()| self.verify_checksums())
             .and_then(|()| self.order.verify(self.keys.len()).map_err(|it| it.within("order")))
             .and_then(|()| self.sections.verify(self.len()).map_err(|it| it.within("sections"))))
+    }
+
+    /// [`KeySet::rebuilding_memory`] of the keys, the order and the sections.
+    pub fn rebuilding_memory(&self, options: &BuildOptions) -> usize {
+        /// While it is made, the order is held in pieces and whole, and takes two bytes a row more.
+        const ORDER_COPIES: usize = 2;
+        const ROW_BYTES: usize = 2;
+        let beside = self.size_report().bytes().saturating_sub(self.keys.size_report().bytes());
+        let sorting = locatrie_store::PairSorter::memory(self.len());
+        self.keys.rebuilding_memory(options)
+            + ORDER_COPIES * beside
+            + ROW_BYTES * self.len()
+            + sorting
     }
 }
 

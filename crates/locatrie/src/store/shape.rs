@@ -275,6 +275,17 @@ impl Shape {
         depth - overshoot
     }
 
+    /// The length of the longest key, from a pass over all stops. The shape must be verified.
+    pub(crate) fn longest_key(&self) -> usize {
+        let (cpu, mut depths) = (Cpu::current(), Vec::new());
+        let depth_of = |(index, open): (usize, usize)| {
+            depths.truncate(2 * index - open);
+            depths.push(depths.last().map_or(0, |above| above + self.edges_into(cpu, index)));
+            depths[depths.len() - 1]
+        };
+        self.parentheses.bits().ones().enumerate().map(depth_of).max().unwrap_or(0)
+    }
+
     /// The nodes at which keys end, in order.
     pub(crate) fn key_end_nodes(&self) -> impl Iterator<Item = usize> {
         self.key_ends.ones().map(|index| self.node(Cpu::current(), index))

@@ -11,7 +11,7 @@ use locatrie_store::{Persist, Scratch};
 
 use super::error::InFile;
 use super::plan::choice::saves_enough;
-use super::plan::{Counts, Plan, Route};
+use super::plan::{Plan, Route};
 use super::streams::Merged;
 use super::{BuildError, BuildOptions};
 use crate::sieve::{Settings, Sieve};
@@ -83,7 +83,9 @@ impl<'a> Build<'a> {
     /// The dictionary of `keys` alone, within the limit.
     pub(super) fn dictionary_of(self, keys: &Stream) -> Result<Dictionary, BuildError> {
         let plan = self.plan(keys, None);
-        let bytes = match plan.room_for_codes(0).map(|room| self.code(keys, room)).transpose()? {
+        let is_sure = plan.budget.fits(plan.coding_memory(plan.most_dictionary_bytes()));
+        let room = if is_sure { Some(usize::MAX) } else { plan.room_for_codes(0) };
+        let bytes = match room.map(|room| self.code(keys, room)).transpose()? {
             Some(Coded::Whole(dictionary)) => return Ok(dictionary),
             Some(Coded::TooLarge { bytes }) => bytes,
             None => plan.most_dictionary_bytes(),
@@ -92,16 +94,10 @@ impl<'a> Build<'a> {
     }
 
     fn plan(self, keys: &Stream, dictionary: Option<&Dictionary>) -> Plan {
-        let settings = self.options.dictionary_settings();
-        let counts = Counts {
-            nodes: keys.node_count(),
-            keys: keys.key_count(),
-            longest_key: keys.longest_key(),
-            longest_shared: keys.longest_shared(),
-            block_len: dictionary.map_or(settings.block_len_for(keys), Dictionary::block_len),
-            coder_bytes: settings.working_memory(keys),
-        };
-        Plan { goal: self.options.goal(), counts, budget: self.options.budget() }
+        let counts = (keys.node_count(), keys.key_count());
+        let mut plan = self.options.plan_for(counts, keys.longest_key(), keys.longest_shared());
+        dictionary.inspect(|dictionary| plan.counts.block_len = dictionary.block_len());
+        plan
     }
 
     /// Makes the dictionary of `keys`, if its codes fit in `room`.

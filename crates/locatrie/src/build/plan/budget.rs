@@ -6,6 +6,7 @@ const MIB: usize = 1 << 20;
 /// What no stage counts for itself: the pages being written and read, small tables, and the
 /// unused ends of huge pages.
 const OVERHEAD: usize = 6 * MIB;
+const SMALL_STEP_SHARE: usize = 2;
 /// What a part takes while it is sorted, and again while it is merged.
 pub(in crate::build) const PART_NODE_BYTES: usize = 24;
 pub(in crate::build) const PART_KEY_BYTES: usize = 40;
@@ -23,6 +24,8 @@ const SPOOL_SHARE: usize = 5;
 /// are mostly few, in an eighth. That leaves over half to the spools and to whoever reads.
 const ADDED_SHARE: usize = 3;
 const REMOVED_SHARE: usize = 8;
+/// Where others hold nearly all, the sorting that leads to the refusal still counts on so much.
+const LEAST_SORTING_SHARE: usize = 16;
 
 /// An array is copied in pieces when it is finished, so it briefly takes one part in so many more.
 const GROWTH_SHARE: usize = 8;
@@ -35,6 +38,8 @@ const LABEL_PAGES: usize = 8 * MIB;
 #[derive(Clone, Copy, Debug)]
 pub(in crate::build) struct Budget {
     pub(in crate::build) limit: usize,
+    /// What others hold of it meanwhile.
+    pub(in crate::build) held: usize,
     /// The size of the parts, if a test has chosen it.
     pub(in crate::build) part_nodes: Option<usize>,
 }
@@ -50,25 +55,43 @@ impl Budget {
     /// What is left for the stages of a build.
     #[inline]
     pub(in crate::build) fn room(self) -> usize {
-        (self.limit - self.spool_bytes()).saturating_sub(OVERHEAD)
+        (self.limit - self.spool_bytes()).saturating_sub(OVERHEAD).saturating_sub(self.held)
+    }
+
+    /// Whether a step of so many bytes fits. A small one does without most of the overhead, and may
+    /// take one part in [`SMALL_STEP_SHARE`] of a limit that is too small for that.
+    pub(in crate::build) fn fits(self, bytes: usize) -> bool {
+        bytes <= self.room()
+            || self.held.saturating_add(bytes) <= (self.limit / SMALL_STEP_SHARE).min(OVERHEAD)
     }
 
     /// The bytes for sorting the keys to add, and those to remove.
     pub(in crate::build) fn for_sorting_keys(self) -> [usize; 2] {
-        [ADDED_SHARE, REMOVED_SHARE].map(|share| self.forced_part().unwrap_or(self.limit / share))
+        [ADDED_SHARE, REMOVED_SHARE].map(|share| {
+            self.forced_part().unwrap_or(
+                self.limit.saturating_sub(self.held).max(self.limit / LEAST_SORTING_SHARE) / share,
+            )
+        })
     }
 
     pub(super) fn forced_part(self) -> Option<usize> {
         self.part_nodes.map(|nodes| nodes * PART_NODE_BYTES)
     }
 
-    /// The refusal of a build whose largest stage takes `room`. It names the least limit that leaves that.
-    pub(in crate::build) fn refusal(self, room: usize) -> BuildError {
+    /// The least limit that leaves `room`.
+    pub(in crate::build) fn limit_for(self, room: usize) -> usize {
+        let (bare, room) =
+            (Self { held: 0, ..self }, room.saturating_add(self.held).min(usize::MAX / 2));
         let mut limit = room;
-        while let missing @ 1.. = room.saturating_sub(Self { limit, ..self }.room()) {
+        while let missing @ 1.. = room.saturating_sub(Self { limit, ..bare }.room()) {
             limit += missing;
         }
-        self.refusal_needing(limit)
+        limit
+    }
+
+    /// The refusal of a build whose largest stage takes `room`.
+    pub(in crate::build) fn refusal(self, room: usize) -> BuildError {
+        self.refusal_needing(self.limit_for(room))
     }
 
     pub(in crate::build) fn refusal_needing(self, needed: usize) -> BuildError {

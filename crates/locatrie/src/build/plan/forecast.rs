@@ -14,6 +14,8 @@ use crate::Kind;
 /// The runs of random bytes take so many bits a node, and so many as gaps.
 const WORST_RUN_BITS: usize = 20;
 const WORST_GAP_BITS: usize = 16;
+/// Each end of a run can start a block.
+const BLOCKS_PER_RUN: usize = 2;
 /// On any keys, gaps take at most so many fifths of what the runs take in chunks.
 const GAP_FIFTHS: usize = 4;
 /// Gaps take at least one byte for so many runs.
@@ -54,6 +56,20 @@ pub(in crate::build) struct Survey {
 impl Survey {
     pub(in crate::build) fn most_gap_bytes(run_bytes: usize) -> usize {
         run_bytes / 5 * GAP_FIFTHS
+    }
+
+    /// From above, that of so many nodes with so many runs.
+    pub(in crate::build) fn at_most(nodes: usize, runs: usize) -> Self {
+        let runs = runs.clamp(1, nodes);
+        // A run's gap and its length each take a bit more where there are twice the nodes a run.
+        let run_bytes = runs * (WORST_RUN_BITS + 2 * (nodes / runs).ilog2() as usize) / 8;
+        let blocks = (BLOCKS_PER_RUN * runs).min(nodes);
+        Self {
+            run_bytes,
+            gap_bytes: Self::most_gap_bytes(run_bytes),
+            blocks,
+            ..Self::at_worst(runs)
+        }
     }
 
     /// That of random bytes.
@@ -144,13 +160,16 @@ impl Forecast {
             && budget.part_nodes.is_none()
     }
 
-    /// The refusal of this build, where the merges have `held` other bytes beside them.
+    /// The room of the largest stage, where the merges have `held` other bytes beside them.
+    pub(super) fn peak(self, held: usize) -> usize {
+        let merging = self.plan.merging_memory(self.survey) + held;
+        let coding = self.dictionary.map_or(0, |bytes| self.plan.coding_memory(bytes));
+        merging.max(self.survey.run_bytes + coding).max(self.least_walking_memory())
+    }
+
+    /// The refusal that names that room.
     pub(in crate::build) fn refusal(self, held: usize) -> BuildError {
-        let (plan, run_bytes) = (self.plan, self.survey.run_bytes);
-        let merging = plan.merging_memory(self.survey) + held;
-        let coding = run_bytes + self.dictionary.map_or(0, |bytes| plan.coding_memory(bytes));
-        let peak = merging.max(coding).max(self.least_walking_memory());
-        plan.budget.refusal(peak.max(plan.budget.room() + 1))
+        self.plan.budget.refusal(self.peak(held).max(self.plan.budget.room() + 1))
     }
 }
 

@@ -138,11 +138,10 @@ impl Goal {
         (nodes, keys): (usize, usize),
         runs: Option<usize>,
     ) -> Result<(), BuildError> {
-        match self.direct_memory(nodes, keys, runs.unwrap_or(0)) <= budget.limit {
+        let need = |runs| self.direct_memory(nodes, keys, runs).saturating_add(budget.held);
+        match need(runs.unwrap_or(0)) <= budget.limit {
             true => Ok(()),
-            false => {
-                Err(budget.refusal_needing(self.direct_memory(nodes, keys, runs.unwrap_or(nodes))))
-            }
+            false => Err(budget.refusal_needing(need(runs.unwrap_or(nodes)))),
         }
     }
 
@@ -262,7 +261,23 @@ impl Plan {
 
     /// A limit in which a direct build is sure to fit.
     fn direct_need(self) -> usize {
-        self.goal.direct_memory(self.counts.nodes, self.counts.keys, self.counts.nodes)
+        let Counts { nodes, keys, .. } = self.counts;
+        self.goal.direct_memory(nodes, keys, nodes).saturating_add(self.budget.held)
+    }
+
+    /// The room of the largest stage, if the runs and the dictionary turn out at most like these.
+    pub(super) fn most_room(self, survey: Survey, dictionary: usize) -> usize {
+        let direct = self.goal.direct_memory(self.counts.nodes, self.counts.keys, survey.runs);
+        match Basis::of(self.goal.kind) {
+            Basis::SortedTrie => direct,
+            Basis::Runs => {
+                Forecast { plan: self, survey, dictionary: Some(dictionary) }.peak(dictionary)
+            }
+            Basis::Keys => {
+                self.sifting_memory(self.counts.nodes / 8 * MOST_SIEVE_BITS)
+                    + self.coding_memory(dictionary)
+            }
+        }
     }
 
     /// [`Goal::check_direct`] of these keys.

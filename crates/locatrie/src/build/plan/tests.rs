@@ -11,7 +11,7 @@ fn plan(kind: Kind, (nodes, keys): (usize, usize), limit: usize) -> Plan {
     Plan {
         goal: Goal { kind, is_auto: false, sample: None, store: StoreRule::ByKeys },
         counts: Counts { nodes, keys, longest_key, longest_shared: 0, block_len: 512, coder_bytes },
-        budget: Budget { limit, part_nodes: None },
+        budget: Budget { limit, held: 0, part_nodes: None },
     }
 }
 
@@ -132,6 +132,18 @@ fn the_automatic_choice_tries_compact_only_where_it_may_win() {
         forecast(plan, 5).finish()
     };
     assert_eq!([finish(PATHS), finish((100_000, 10_000))], [Finish::Smaller, Finish::Intervals]);
+}
+
+#[test]
+fn the_limit_for_a_step_is_the_least_that_leaves_room_beside_what_is_held() {
+    fn property(room: u32, held: u32) {
+        let (room, budget) =
+            (1 + room as usize, Budget { limit: 0, held: held as usize, part_nodes: None });
+        let limit = budget.limit_for(room);
+        assert!(Budget { limit, ..budget }.fits(room));
+        assert!(Budget { limit: limit - 2, ..budget }.room() < room);
+    }
+    check(3000, 100, property as fn(u32, u32));
 }
 
 #[test]
