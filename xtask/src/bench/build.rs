@@ -30,7 +30,7 @@ const SHUFFLED: Row = ["shuffled", "shuffled-peak"];
 const MERGE: Row = ["merge", "merge-peak"];
 
 pub(super) fn run(session: &mut Session) -> Result<()> {
-    for source in Source::all(session, &["words-pl", DEBIAN]) {
+    for source in Source::all(session, &["words-pl", "xml-cldr", DEBIAN]) {
         if session.args.wants_case(&source.name) {
             let list = source.load(session)?;
             for tool in [Tool::Locatrie, Tool::Grams, Tool::Plocate] {
