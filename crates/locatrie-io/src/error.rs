@@ -45,6 +45,8 @@ pub enum ErrorKind {
     Binary,
     /// The input has no keys, and so cannot stand in for an index.
     Empty,
+    /// The input is a folder, and no file under it is named `.ltr`.
+    NoIndexes,
     /// The compressed data is cut short or fails its checks.
     #[non_exhaustive]
     Corrupt {
@@ -131,7 +133,7 @@ pub enum ErrorKind {
     RemovesFromRows,
     /// The keys to remove were given as an index of sequences.
     RemovesSequences,
-    /// The indexes of a merge hold different things.
+    /// The indexes of a merge or of a search hold different things.
     #[non_exhaustive]
     Mixed {
         /// What the first index holds.
@@ -218,6 +220,7 @@ impl ErrorKind {
             Self::Empty => {
                 write!(f, "{name} is empty; name an index or a list with at least one key")
             }
+            Self::NoIndexes => write!(f, "{name} is a directory with no .ltr file under it"),
             Self::Corrupt { format, cut_short } => {
                 let how = if *cut_short { "cut short" } else { "damaged" };
                 write!(f, "{name} has {format} data that is {how}; copy or compress it again")
@@ -293,7 +296,7 @@ impl ErrorKind {
             Self::RemovesSequences => write!(f, "{name} holds sequences"),
             Self::Mixed { contents, other, other_contents } => write!(
                 f,
-                "{name} holds {contents}, but {other} holds {other_contents}; merge only indexes \
+                "{name} holds {contents}, but {other} holds {other_contents}; search or merge only indexes \
                  of one sort"
             ),
         }

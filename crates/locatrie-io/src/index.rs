@@ -12,7 +12,7 @@ use crate::memory::Cost;
 use crate::{Demand, Error, ErrorKind, Input, ReadOptions};
 
 /// An index of at most so many bytes is checked at once in about the time that lazy checking takes.
-const SMALL_INDEX: u64 = 1 << 20;
+pub(crate) const SMALL_INDEX: u64 = 1 << 20;
 
 /// This much of a stream that is no index is enough to say what it is.
 const FOREIGN_HEAD: usize = 4096;
@@ -160,12 +160,15 @@ impl ReadOptions {
     /// If it cannot be read, is damaged, is no index, or lacks the [values](Self::values) or the
     /// [rows](Self::rows) that the options ask for.
     pub fn open_index(&self, input: &mut Input) -> Result<Index, Error> {
+        self.open_lazily_above(SMALL_INDEX, input)
+    }
+
+    /// The same, where a file of at most `small` bytes is checked at once whatever the options say.
+    pub(crate) fn open_lazily_above(&self, small: u64, input: &mut Input) -> Result<Index, Error> {
         input.open().map_err(|error| Error::new(input.name(), error))?;
         let options = OpenOptions::new().checksums(!self.skips_checksums);
         let index = match input.as_file() {
-            Some((path, len)) => {
-                Saved::File(path).open(options.lazy(self.is_lazy && len > SMALL_INDEX))
-            }
+            Some((path, len)) => Saved::File(path).open(options.lazy(self.is_lazy && len > small)),
             None => Saved::Bytes(self.read_whole(input)?).open(options),
         };
         match index.map_err(|error| damage(input.name(), error))? {

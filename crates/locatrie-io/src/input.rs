@@ -120,6 +120,13 @@ impl Input {
         metadata.is_file().then_some(metadata.len() as usize)
     }
 
+    /// Closes a regular file. If it is needed again, it is opened anew and read from its start.
+    pub(crate) fn close(&mut self) {
+        if let Some((path, _)) = self.as_file() {
+            *self = Self::file(path);
+        }
+    }
+
     /// The path and the length of a regular file that has been opened, and that could be mapped.
     pub(crate) fn as_file(&self) -> Option<(&Path, u64)> {
         self.path.as_deref().zip(self.file_len)

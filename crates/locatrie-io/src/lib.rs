@@ -2,6 +2,7 @@
 
 pub mod bed;
 mod error;
+mod excerpt;
 pub mod fasta;
 mod index;
 mod indexer;
@@ -9,9 +10,11 @@ mod input;
 mod memory;
 mod options;
 mod reader;
+mod several;
 mod warning;
 
 pub use error::{Error, ErrorKind, Flaw};
+pub use excerpt::{Excerpt, ExcerptBatch, ExcerptRow, RowMatches, RowSearch};
 pub use index::{Contents, Index};
 pub use indexer::{Indexer, Merge};
 pub use input::Input;
@@ -19,4 +22,5 @@ pub use locatrie::BuildOptions;
 pub use memory::{Demand, MemoryLimit, Need, Shortage, Size};
 pub use options::{ParseError, ReadOptions, Separator};
 pub use reader::{Encoding, Format, Lines, Reader, Row, Sequence, is_residue};
+pub use several::{Indexes, Union, UnionEntry, UnionKeys};
 pub use warning::{Warning, WarningKind};
