@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::slice;
 
 use anyhow::{Context, bail};
 use clap::ValueHint;
@@ -11,7 +10,6 @@ use crate::arguments::Settings;
 use crate::printing::destination::{Content, Destination};
 use crate::printing::draw;
 use crate::reading::source::Source;
-use crate::system::file;
 
 /// Extensions that promise another format than SVG.
 const OTHER_FORMATS: [&str; 8] = ["png", "jpg", "jpeg", "gif", "webp", "pdf", "eps", "svgz"];
@@ -42,11 +40,11 @@ impl Draw {
             let name = self.output.display();
             bail!("{name} would hold SVG; name it .svg, and convert that, as with rsvg-convert");
         }
-        let inputs = slice::from_ref(&self.source.path);
+        let inputs = self.source.paths();
         let destination = Destination::check(&self.output, Content::Picture, inputs, self.force)?;
         let set = self.source.open_keys(settings, "`draw`", "draw a list of them, one a line")?;
         let pattern = self.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes());
-        let svg = draw::svg(&set, pattern).with_context(|| file::name_of(&self.source.path))?;
+        let svg = draw::svg(&set, pattern).with_context(|| self.source.name())?;
         destination.save(|out| out.write_all(svg.as_bytes()))
     }
 }

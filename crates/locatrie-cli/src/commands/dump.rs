@@ -1,11 +1,13 @@
 //! `locatrie dump`
 
+use locatrie_io::Excerpt;
+
 use crate::arguments::Settings;
-use crate::printing::{KeyStyle, Region, print_fasta, print_in_order};
+use crate::printing::{KeyStyle, Region, RowStyle, print_fasta, print_in_order};
 use crate::reading::source::Source;
 use crate::system::report;
 
-/// Print every key in byte order, with its values, or every record as FASTA
+/// Print every key in byte order, with its values; every row as it came; or every record as FASTA
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -15,13 +17,16 @@ Examples:
 pub(crate) struct Dump {
     #[command(flatten)]
     source: Source,
+    /// Print a JSON object on a line for each key or row
+    #[arg(long)]
+    json: bool,
 }
 
 impl Dump {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
         let index = self.source.open(settings)?;
         if let Some(set) = index.sequences() {
-            self.source.refuse_null_for_fasta()?;
+            self.source.check_for_fasta(self.json)?;
             let whole = set.records().map(|record| Region {
                 title: None,
                 record,
@@ -29,7 +34,12 @@ impl Dump {
             });
             return print_fasta(whole);
         }
-        let (set, style) = (index.keys(), KeyStyle::new(self.source.null).values_in(index.map()));
+        let style = KeyStyle::new(self.source.null).json(self.json).values_in(index.map());
+        if let Some(rows) = index.rows() {
+            let mut style = RowStyle::new(style).names(self.json && rows.sections().len() > 1);
+            return style.print(&self.source.name(), Excerpt::new(rows, 0..rows.len()));
+        }
+        let set = index.keys();
         if style.splits_keys() && (set.count("\n") > 0 || set.count("\r") > 0) {
             let name = self.source.name();
             report::warning(format_args!(

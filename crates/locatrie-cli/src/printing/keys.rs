@@ -1,20 +1,20 @@
-//! How a key is printed: as it is, or for a terminal with its matches coloured and its control
+//! How a key is printed: as it is, as JSON, or for a terminal with its matches coloured and its control
 //! bytes escaped.
 
 use std::borrow::Cow;
-use std::env;
 use std::io::{self, IsTerminal};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use locatrie::{KeyMap, Keys, Query, Values};
+use locatrie_io::UnionEntry;
 
+use super::json;
 use super::ordered::FULL;
 use super::output::push_number;
+use super::terminal::{Color, Escapes, decorate};
 use crate::arguments::size::counted;
-
-const MATCH: &[u8] = b"\x1b[1;31m";
-const RESET: &[u8] = b"\x1b[0m";
+use crate::system::report;
 
 /// On a terminal, a matching key of more bytes is cut to its first match and the context on each side.
 const LONG_KEY: usize = 1000;
@@ -28,35 +28,17 @@ pub(crate) enum Shown {
     Positions,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub(crate) enum Color {
-    Auto,
-    Always,
-    Never,
-}
-
-impl Color {
-    fn is_on(self, is_terminal: bool) -> bool {
-        match self {
-            Self::Auto => {
-                is_terminal
-                    && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-                    && env::var_os("TERM").is_none_or(|name| name != "dumb")
-            }
-            Self::Always => true,
-            Self::Never => false,
-        }
-    }
-}
-
 pub(crate) struct KeyStyle<'a> {
     terminator: u8,
-    escapes: bool,
+    escapes: Escapes,
+    pub(super) is_json: bool,
+    /// The query with no edit allowed, with one, and so on.
+    by_distance: &'a [Query],
     shows_ids: bool,
     map: Option<&'a KeyMap>,
     query: Option<&'a Query>,
-    shown: Shown,
-    colours: bool,
+    pub(super) shown: Shown,
+    pub(super) colours: bool,
     has_cut: AtomicBool,
 }
 
@@ -66,7 +48,9 @@ impl<'a> KeyStyle<'a> {
         let terminator = if null { 0 } else { b'\n' };
         Self {
             terminator,
-            escapes: io::stdout().is_terminal(),
+            escapes: if io::stdout().is_terminal() { Escapes::InKeys } else { Escapes::None },
+            is_json: false,
+            by_distance: &[],
             shows_ids: false,
             map: None,
             query: None,
@@ -80,30 +64,59 @@ impl<'a> KeyStyle<'a> {
         Self { shows_ids, ..self }
     }
 
+    pub(crate) fn json(self, is_json: bool) -> Self {
+        Self { is_json, ..self }
+    }
+
+    /// Gives a key in JSON the distance that is the place of the first of `queries` to match it.
+    pub(crate) fn distances(self, queries: &'a [Query]) -> Self {
+        Self { by_distance: queries, ..self }
+    }
+
+    /// For lines of running text, whose tabs and backslashes a terminal shows as they are.
+    pub(super) fn for_text(self) -> Self {
+        Self { escapes: if self.is_terminal() { Escapes::InText } else { Escapes::None }, ..self }
+    }
+
+    fn is_terminal(&self) -> bool {
+        self.escapes != Escapes::None
+    }
+
+    /// Whether a key is printed as its bytes and its terminator, and nothing else.
+    pub(super) fn is_bare(&self) -> bool {
+        let adds = self.shows_ids || self.colours || self.is_json || self.map.is_some();
+        self.shown == Shown::Keys && !adds && !self.is_terminal()
+    }
+
+    pub(super) fn terminator(&self) -> u8 {
+        self.terminator
+    }
+
     /// Prints a key once for each value that it has in `map`.
     pub(crate) fn values_in(self, map: Option<&'a KeyMap>) -> Self {
         Self { map, ..self }
     }
 
     pub(crate) fn matches_of(self, query: &'a Query, shown: Shown, color: Color) -> Self {
-        Self { query: Some(query), shown, colours: color.is_on(self.escapes), ..self }
+        Self { query: Some(query), shown, colours: color.is_on(self.is_terminal()), ..self }
     }
 
-    /// Whether a long key was shown only in part.
-    pub(crate) fn has_cut(&self) -> bool {
-        self.has_cut.load(Relaxed)
+    /// Tells the user if a long key was shown only in part.
+    pub(crate) fn hint_at_cuts(&self) {
+        if self.has_cut.load(Relaxed) {
+            report::hint("long keys are cut around their first match; a pipe gets them whole");
+        }
     }
 
     /// Whether a line end inside a key looks like the end of that key.
     pub(crate) fn splits_keys(&self) -> bool {
-        self.terminator == b'\n' && !self.escapes
+        self.terminator == b'\n' && !self.is_terminal() && !self.is_json
     }
 
     /// Appends `keys` until `text` is [`FULL`], and returns how many that were.
     pub(crate) fn render(&self, mut keys: Keys, text: &mut Vec<u8>) -> usize {
         let mut values = self.map.filter(|_| self.shown == Shown::Keys).map(ValueLines::new);
-        let is_bare = !self.shows_ids && !self.escapes && !self.colours && values.is_none();
-        if is_bare && self.shown == Shown::Keys {
+        if self.is_bare() {
             return keys.append_to(self.terminator, text, FULL);
         }
         let mut rendered = 0;
@@ -122,8 +135,24 @@ impl<'a> KeyStyle<'a> {
 
     /// Appends the lines of one key.
     pub(crate) fn push_entry(&self, id: usize, key: &[u8], text: &mut Vec<u8>) {
-        let push_id = |text: &mut Vec<u8>| self.shows_ids.then(|| push_number(text, id, b'\t'));
+        self.push_after(|_| {}, id, key, text);
+    }
+
+    /// The same, where `head` appends what comes before the key in each line.
+    #[inline]
+    pub(super) fn push_after(
+        &self,
+        head: impl Fn(&mut Vec<u8>),
+        id: usize,
+        key: &[u8],
+        text: &mut Vec<u8>,
+    ) {
+        let begin = |text: &mut Vec<u8>| {
+            self.shows_ids.then(|| push_number(text, id, b'\t'));
+            head(text);
+        };
         match (self.shown, self.query) {
+            _ if self.is_json => self.push_objects(head, id, Some(key), text),
             (Shown::Positions, Some(query)) => {
                 for span in query.occurrences(key) {
                     push_number(text, id, b'\t');
@@ -133,23 +162,95 @@ impl<'a> KeyStyle<'a> {
             }
             (Shown::Parts, Some(query)) => {
                 for span in query.spans(key) {
-                    push_id(text);
+                    begin(text);
                     self.push_part(key, span.clone(), &[span], text);
                     text.push(self.terminator);
                 }
             }
             _ => {
-                push_id(text);
+                begin(text);
                 self.push(key, text);
             }
         }
     }
 
+    /// Appends the object of a key or a null, or one for each match in the key.
+    pub(super) fn push_objects(
+        &self,
+        head: impl Fn(&mut Vec<u8>),
+        id: usize,
+        key: Option<&[u8]>,
+        text: &mut Vec<u8>,
+    ) {
+        let distance = key.and_then(|key| self.by_distance.iter().position(|it| it.is_match(key)));
+        let mut push = |span: Option<Range<usize>>| {
+            json::push_object(text, |text| {
+                head(text);
+                if self.shows_ids || self.shown == Shown::Positions {
+                    json::push_plain(text, "id", id);
+                }
+                match key {
+                    Some(key) => json::push_bytes(text, "key", key),
+                    None => json::push_plain(text, "key", "null"),
+                }
+                distance.inspect(|distance| json::push_plain(text, "distance", distance));
+                if let Some((key, span)) = key.zip(span) {
+                    json::push_span(text, span.clone());
+                    json::push_bytes(text, "match", &key[span]);
+                }
+            });
+        };
+        let spans = match (self.shown, self.query.zip(key)) {
+            (Shown::Positions, Some((query, key))) => query.occurrences(key),
+            (Shown::Parts, Some((query, key))) => query.spans(key),
+            _ => return push(None),
+        };
+        spans.into_iter().map(Some).for_each(push);
+    }
+
+    /// Appends a key of several indexes, once for each value if it has any.
+    pub(crate) fn push_united(&self, entry: UnionEntry, text: &mut Vec<u8>) {
+        let start = text.len();
+        self.push_entry(0, entry.key(), text);
+        let mut values = if self.shown == Shown::Keys { entry.values() } else { Vec::new() };
+        if !values.is_empty() {
+            values.iter_mut().for_each(|line| self.push_value(&std::mem::take(line), line));
+            self.repeat_with(&values, start, text);
+        }
+    }
+
+    /// Appends the end of a key's line that has `value`.
+    fn push_value(&self, value: &[u8], line: &mut Vec<u8>) {
+        if self.is_json {
+            json::push_bytes(line, "value", value);
+            return json::close(line);
+        }
+        // The tabs of a value part further columns, also on a terminal.
+        value.split(|&byte| byte == b'\t').for_each(|it| self.push_field(it, line));
+        line.pop();
+        line.push(self.terminator);
+    }
+
+    /// Turns the line `text[start..]` into one with each of these `ends`.
+    fn repeat_with(&self, ends: &[Vec<u8>], start: usize, text: &mut Vec<u8>) {
+        if self.is_json {
+            json::reopen(text);
+        } else {
+            text.pop();
+            text.push(b'\t');
+        }
+        let key = start..text.len();
+        for (number, end) in ends.iter().enumerate() {
+            text.extend_from_within(if number == 0 { 0..0 } else { key.clone() });
+            text.extend_from_slice(end);
+        }
+    }
+
     /// Appends a key and its terminator.
     #[inline]
-    pub(crate) fn push(&self, key: &[u8], text: &mut Vec<u8>) {
+    fn push(&self, key: &[u8], text: &mut Vec<u8>) {
         match self.query {
-            Some(query) if self.escapes && key.len() > LONG_KEY => {
+            Some(query) if self.is_terminal() && key.len() > LONG_KEY => {
                 self.push_cut(key, &query.spans(key), text)
             }
             Some(query) if self.colours => {
@@ -163,7 +264,7 @@ impl<'a> KeyStyle<'a> {
     /// Appends the key `id`, once for each value if it has any.
     pub(crate) fn push_with_values(&self, id: usize, key: &[u8], text: &mut Vec<u8>) {
         let start = text.len();
-        self.push(key, text);
+        self.push_entry(id, key, text);
         if let Some(map) = self.map {
             ValueLines::new(map).complete(self, id, start, text);
         }
@@ -172,11 +273,11 @@ impl<'a> KeyStyle<'a> {
     /// `field` as it is printed: escaped on a terminal, and unchanged elsewhere.
     #[inline]
     pub(crate) fn escaped<'b>(&self, field: &'b [u8]) -> Cow<'b, [u8]> {
-        if !self.escapes {
+        if !self.is_terminal() || self.is_json {
             return field.into();
         }
         let mut text = Vec::new();
-        decorate(field, 0..field.len(), &[], true, &mut text);
+        decorate(field, 0..field.len(), &[], self.escapes, &mut text);
         text.into()
     }
 
@@ -210,7 +311,7 @@ impl<'a> KeyStyle<'a> {
         spans: &[Range<usize>],
         text: &mut Vec<u8>,
     ) {
-        if self.escapes || self.colours {
+        if self.is_terminal() || self.colours {
             decorate(key, part, if self.colours { spans } else { &[] }, self.escapes, text);
         } else {
             text.extend_from_slice(&key[part]);
@@ -237,59 +338,9 @@ impl<'a> ValueLines<'a> {
             self.lines.resize(self.values.len(), Vec::new());
             for line in &mut self.lines {
                 line.clear();
-                // The tabs of a value part further columns, also on a terminal.
-                let value = self.values.next_value().unwrap_or_default();
-                value.split(|&byte| byte == b'\t').for_each(|it| style.push_field(it, line));
-                line.pop();
-                line.push(style.terminator);
+                style.push_value(self.values.next_value().unwrap_or_default(), line);
             }
         }
-        text.pop();
-        text.push(b'\t');
-        let key = start..text.len();
-        for (number, line) in self.lines.iter().enumerate() {
-            text.extend_from_within(if number == 0 { 0..0 } else { key.clone() });
-            text.extend_from_slice(line);
-        }
+        style.repeat_with(&self.lines, start, text);
     }
-}
-
-/// Appends a part of `key` with `spans` coloured. A span that begins or ends inside a character takes in all
-/// of it, since a terminal cannot show a part.
-fn decorate(
-    key: &[u8],
-    part: Range<usize>,
-    spans: &[Range<usize>],
-    escapes: bool,
-    text: &mut Vec<u8>,
-) {
-    let mut spans = spans.iter().filter(|span| !span.is_empty()).peekable();
-    let (mut start, mut is_coloured) = (part.start, false);
-    for (len, is_printable) in characters(&key[part]) {
-        let end = start + len;
-        while spans.next_if(|span| span.end <= start).is_some() {}
-        if is_coloured != spans.peek().is_some_and(|span| span.start < end) {
-            is_coloured = !is_coloured;
-            text.extend_from_slice(if is_coloured { MATCH } else { RESET });
-        }
-        if is_printable || !escapes {
-            text.extend_from_slice(&key[start..end]);
-        } else {
-            text.extend(key[start..end].escape_ascii());
-        }
-        start = end;
-    }
-    if is_coloured {
-        text.extend_from_slice(RESET);
-    }
-}
-
-/// The length of each character or stray byte of `key`, and whether a terminal can show it as it
-/// is. A backslash it cannot, or `\t` would stand for two things.
-fn characters(key: &[u8]) -> impl Iterator<Item = (usize, bool)> {
-    key.utf8_chunks().flat_map(|chunk| {
-        let is_printable = |symbol: char| !symbol.is_control() && symbol != '\\';
-        let valid = chunk.valid().chars().map(move |it| (it.len_utf8(), is_printable(it)));
-        valid.chain(chunk.invalid().iter().map(|_| (1, false)))
-    })
 }

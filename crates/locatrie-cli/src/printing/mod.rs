@@ -4,14 +4,19 @@
 pub(crate) mod destination;
 pub(crate) mod draw;
 mod fasta;
+pub(crate) mod json;
 mod keys;
 mod ordered;
 pub(crate) mod output;
 pub(crate) mod progress;
+mod rows;
+mod terminal;
 
 pub(crate) use fasta::{Region, print_fasta};
-pub(crate) use keys::{Color, KeyStyle, Shown};
+pub(crate) use keys::{KeyStyle, Shown};
 pub(crate) use ordered::{FULL, print_each, print_in_order};
+pub(crate) use rows::RowStyle;
+pub(crate) use terminal::Color;
 
 use locatrie_io::Index;
 

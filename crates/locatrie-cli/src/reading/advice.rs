@@ -32,6 +32,9 @@ fn explain(error: &Error) -> anyhow::Error {
         }
         ErrorKind::IsIndex => "; `locatrie dump` prints its keys as one",
         ErrorKind::Binary => "; if it holds keys, run `locatrie build`",
+        ErrorKind::NoIndexes => {
+            "; name a file, or index the files in it with `locatrie build --rows`"
+        }
         ErrorKind::Malformed { .. } => {
             "; mend that line, or name the right encoding with --encoding"
         }

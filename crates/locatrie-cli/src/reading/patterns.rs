@@ -48,7 +48,7 @@ impl Patterns {
             return Err(source.lacks_pattern(command));
         }
         if let Some(path) = &self.patterns {
-            if file::is_dash(path) && file::is_dash(&source.path) {
+            if file::is_dash(path) && file::is_dash(source.path()) {
                 bail!("standard input cannot be both SOURCE and --patterns; put one in a file");
             }
             if source.null && source.encoding.is_some() {

@@ -67,7 +67,8 @@ pub(crate) fn panics_as_errors<T>(
         FIRST_PANIC.get_or_init(|| panic.to_string().replace('\n', " "));
     }));
     let damaged = |damage: locatrie::Error| {
-        let name = INDEX.get().map_or("the index", String::as_str);
+        let name = damage.path().map(|path| path.display().to_string());
+        let name = name.as_ref().or(INDEX.get()).map_or("the index", String::as_str);
         Err(explain(name, &damage.in_file(name)))
     };
     panic::catch_unwind(move || locatrie::Error::catch(work).unwrap_or_else(damaged))

@@ -19,7 +19,7 @@ fn each_mistake_gets_one_line_that_names_it() {
         ("build keys.txt -o out --sample -1", &["--sample", "1 or more"]),
         ("count keys.ltr --patterns keys.txt -0 --encoding latin1", &["-0", "--encoding"]),
         ("draw keys.ltr -o trie.PNG", &["trie.PNG", ".svg"]),
-        ("search . a", &["directory"]),
+        ("count . a", &["directory"]),
         ("count keys.ltr", &["PATTERN"]),
         ("count keys.ltr a --patterns keys.txt", &["--patterns"]),
         ("count keys.ltr --patterns missing", &["missing", "no such file"]),

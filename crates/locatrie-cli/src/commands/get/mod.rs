@@ -5,18 +5,19 @@ mod regions;
 use std::ffi::OsString;
 
 use anyhow::{anyhow, bail, ensure};
-use locatrie_io::Index;
+use locatrie_io::{Excerpt, Index};
 use locatrie_seq::SequenceSet;
 
 use crate::arguments::{self, Settings};
-use crate::printing::{KeyStyle, print_each, print_fasta};
+use crate::printing::{KeyStyle, RowStyle, print_each, print_fasta};
 use crate::reading::source::Source;
 
-/// Print the key with each id, or regions of sequences
+/// Print the key or the row with each id, or regions of sequences
 #[derive(clap::Args)]
 #[command(after_help = "\
-A key's id is its rank in byte order, from 0, as `search --ids` prints it. A region is
-counted from 1 with both ends, and printed as FASTA.
+A key's id is its rank in byte order, from 0, as `search --ids` prints it. A row's id
+is its place among all rows, from 0. A region is counted from 1 with both ends, and
+printed as FASTA.
 
 Examples:
   locatrie get words.ltr 0 1 2
@@ -25,12 +26,15 @@ Examples:
 pub(crate) struct Get {
     #[command(flatten)]
     source: Source,
-    /// Key ids, or node ids with --node; of sequences, NAME or NAME:START-END
+    /// Ids of keys or rows, or node ids with --node; of sequences, NAME or NAME:START-END
     #[arg(required = true, value_name = "ID")]
     ids: Vec<OsString>,
     /// Take node ids, as `locate` prints them, and print the prefix that each stands for
     #[arg(long)]
     node: bool,
+    /// Print a JSON object on a line for each key or row
+    #[arg(long)]
+    json: bool,
 }
 
 impl Get {
@@ -45,7 +49,7 @@ impl Get {
     fn print_regions(&self, set: &SequenceSet) -> anyhow::Result<()> {
         let (name, mut regions) = (self.source.name(), Vec::new());
         ensure!(!self.node, "--node is for keys, but {name} holds sequences; give NAME:START-END");
-        self.source.refuse_null_for_fasta()?;
+        self.source.check_for_fasta(self.json)?;
         for word in &self.ids {
             regions.extend(regions::find(set, &name, word.as_encoded_bytes())?);
         }
@@ -54,7 +58,11 @@ impl Get {
 
     fn print_keys(&self, index: &Index) -> anyhow::Result<()> {
         let set = index.keys();
-        let (noun, len) = if self.node { ("node", set.node_count()) } else { ("key", set.len()) };
+        let (noun, len) = match index.rows() {
+            _ if self.node => ("node", self.source.keys_of(index, "--node")?.node_count()),
+            Some(rows) => ("row", rows.len()),
+            None => ("key", set.len()),
+        };
         let ids = self.ids.iter().map(|word| {
             let word = word.to_string_lossy();
             arguments::whole(&word).map_err(|error| {
@@ -69,9 +77,15 @@ impl Get {
                 None => bail!("{name} has no {noun} {id}; it is empty"),
             }
         }
-        let style = KeyStyle::new(self.source.null).values_in(index.map());
+        let style = KeyStyle::new(self.source.null).json(self.json).values_in(index.map());
+        if let Some(rows) = index.rows() {
+            let mut style = RowStyle::new(style).names(self.json && rows.sections().len() > 1);
+            return style.print(&self.source.name(), Excerpt::new(rows, ids));
+        }
         print_each(&ids, |&id, text| match self.node {
-            true => style.push(&set.node(id).map(|it| it.prefix()).unwrap_or_default(), text),
+            true => {
+                style.push_entry(id, &set.node(id).map(|it| it.prefix()).unwrap_or_default(), text)
+            }
             false => style.push_with_values(id, &set.get(id).unwrap_or_default(), text),
         })
     }

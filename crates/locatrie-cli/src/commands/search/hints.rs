@@ -38,18 +38,31 @@ fn with_backslashes(patterns: &Patterns) -> Option<Query> {
     Some(Query::all([Query::contains("\\"), query]))
 }
 
-/// Gives at most one hint.
-pub(super) fn give(set: &KeySet, source: &Source, patterns: &Patterns, has_match: bool) {
+/// Gives a hint if a pattern names an index, as in `search *.ltr word`, and returns whether one does.
+pub(super) fn point_to_in(source: &Source, patterns: &Patterns) -> bool {
+    let typed = patterns.all.iter().chain(patterns.any.iter().flatten().take(EXAMINED));
+    let mut names = typed.filter_map(|pattern| str::from_utf8(pattern).ok());
+    let Some(name) = names.find(|name| begins_as_index(Path::new(name))) else { return false };
+    let way_out = match source.is_several() || begins_as_index(source.path()) {
+        true => "to search several, name them all after --in",
+        false => "the SOURCE comes first, and several come after --in",
+    };
+    report::hint(format_args!("{name} is an index and was taken as a pattern; {way_out}"));
+    true
+}
+
+/// Gives at most one hint. Some rest on the `set` that was searched, if there was only one.
+pub(super) fn give(set: Option<&KeySet>, source: &Source, patterns: &Patterns, has_match: bool) {
     let wanted = || patterns.all.iter().chain(patterns.any.iter().flatten()).map(Vec::as_slice);
-    let other_form = || patterns::other_form_hint(set, &other_forms(patterns)?);
+    let other_form = || patterns::other_form_hint(set?, &other_forms(patterns)?);
     let mistake = || wanted().take(EXAMINED).find_map(|it| mistake_in(it, source, patterns));
     let all = wanted().chain(patterns.not.iter().map(Vec::as_slice));
     (patterns.syntax == Syntax::Glob)
         .then(|| all.take(EXAMINED).find_map(meant_as_path_glob))
         .flatten()
         .or_else(other_form)
-        .or_else(|| misread_exception(set, patterns, has_match))
-        .or_else(|| other_separator(set, patterns, has_match))
+        .or_else(|| misread_exception(set?, patterns, has_match))
+        .or_else(|| other_separator(set?, patterns, has_match))
         .or_else(|| (!has_match).then(mistake)?)
         .or_else(|| patterns.file_hint.clone())
         .inspect(|hint| report::hint(hint));
@@ -121,7 +134,7 @@ fn other_separator(set: &KeySet, patterns: &Patterns, has_match: bool) -> Option
 /// Why `pattern` may have found nothing.
 fn mistake_in(pattern: &[u8], source: &Source, patterns: &Patterns) -> Option<String> {
     let text = str::from_utf8(pattern).ok()?;
-    let (path, source_name) = (Path::new(text), file::name_of(&source.path));
+    let (path, source_name) = (Path::new(text), file::name_of(source.path()));
     let has = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
     let is_expression = text.starts_with('^')
         || text.ends_with('$')
@@ -130,12 +143,7 @@ fn mistake_in(pattern: &[u8], source: &Source, patterns: &Patterns) -> Option<St
     let sees_whole_keys =
         patterns.options == patterns.options.basename(false).place(Place::Anywhere);
     Some(match patterns.syntax {
-        _ if path.is_file() && begins_as_index(path) && begins_as_index(&source.path) => {
-            format!(
-                "{text} is an index and was taken as a pattern; search each, or `locatrie merge` them"
-            )
-        }
-        _ if path.is_file() && !begins_as_index(&source.path) => {
+        _ if path.is_file() && !source.is_several() && !begins_as_index(source.path()) => {
             format!(
                 "{text} was taken as a pattern and {source_name} as the SOURCE, which comes first"
             )

@@ -1,24 +1,30 @@
 //! `locatrie search`
 
 mod hints;
+mod keys;
 mod question;
+mod rows;
 mod sequences;
 
+use anyhow::bail;
 use locatrie::Query;
-use locatrie_io::Index;
+use locatrie_io::{Contents, Index, Indexes};
 
 use self::question::Question;
+use self::rows::RowOptions;
 use self::sequences::SequenceSearch;
-use crate::arguments::motifs::Motifs;
+use crate::arguments::motifs::{Motifs, first_given};
 use crate::arguments::{self, Settings};
-use crate::printing::{Color, KeyStyle, Shown, output, print_in_order};
-use crate::reading::source::Source;
+use crate::printing::{Color, KeyStyle, Shown, json, output};
+use crate::reading::source::{Several, Source};
 use crate::system::report;
 
-/// Print the keys that match in byte order, or the names of the records that do
+/// Print the keys that match in byte order, the rows as grep does, or the names of records
 #[derive(clap::Args)]
 #[command(
     args_override_self = true,
+    override_usage = "locatrie search [OPTIONS] <SOURCE> [PATTERN]...\n       \
+                      locatrie search [OPTIONS] [PATTERN]... --in <SOURCE>...",
     after_help = "\
 A key is printed if it matches every PATTERN, at least one of those of -e and -f, and none
 of --not. The options apply to all patterns.
@@ -28,15 +34,21 @@ Examples:
   locatrie search paths.ltr --glob '*.rs' --not '*/tests/*' -0 | xargs -0 wc -l
   locatrie search paths.ltr -E --basename '^python[0-9.]*$'
   locatrie search words.ltr -x --fuzzy 2 recieve
+  locatrie search app.ltr -n -A 3 Exception
+  locatrie search timeout -c --in logs/*.ltr
   locatrie search genomes.ltr -f primers.fa --both-strands --mismatches 1 --positions"
 )]
 pub(crate) struct Search {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
+    several: Several,
+    #[command(flatten)]
     question: Question,
     #[command(flatten)]
     answer: Answer,
+    #[command(flatten)]
+    rows: RowOptions,
     #[command(flatten)]
     motifs: Motifs,
 }
@@ -44,22 +56,25 @@ pub(crate) struct Search {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 struct Answer {
-    /// Print the number of keys instead of the keys
-    #[arg(short, long, group = "instead")]
+    /// Print the number of keys instead of the keys; of rows, that in each file
+    #[arg(short, long)]
     count: bool,
     /// Print nothing; the exit status tells
     #[arg(short, long, alias = "silent")]
     quiet: bool,
     /// Print only the parts that match, each on a line
-    #[arg(short, long, group = "instead")]
+    #[arg(short, long)]
     only_matching: bool,
     /// Print ID, START and END of each occurrence, in bytes from 0; of sequences, BED
-    #[arg(long, group = "instead")]
+    #[arg(long, conflicts_with_all = ["count", "only_matching"])]
     positions: bool,
     /// Print each key's id and a tab before it
     #[arg(long)]
     ids: bool,
-    /// Stop after N keys
+    /// Print a JSON object on a line for each result
+    #[arg(long)]
+    json: bool,
+    /// Stop after N keys, or N rows of each file
     #[arg(short = 'm', long, alias = "max-count", value_name = "N")]
     #[arg(value_parser = arguments::whole, allow_negative_numbers = true)]
     limit: Option<usize>,
@@ -71,43 +86,91 @@ struct Answer {
     explain: bool,
 }
 
+/// A search of keys or rows that is ready to run.
+#[derive(Clone, Copy)]
+struct Asked<'a> {
+    source: &'a Source,
+    indexes: &'a Indexes,
+    answer: &'a Answer,
+    query: &'a Query,
+    is_inverted: bool,
+    /// For JSON, a fuzzy query with no edit allowed, with one, and so on.
+    by_distance: &'a [Query],
+}
+
 impl Search {
     /// Returns whether a key matched.
-    pub(super) fn run(self, settings: &Settings) -> anyhow::Result<bool> {
-        let mut patterns = self.question.read(&self.source, settings)?;
+    pub(super) fn run(mut self, settings: &Settings) -> anyhow::Result<bool> {
+        self.question.begin_with(self.source.replace_by(self.several));
+        let Self { source, question, answer, rows, motifs, .. } = self;
+        let mut patterns = question.read(&source, settings)?;
         // A bad pattern should not have to wait for a list to be indexed. Plain ones are never bad.
         let query = (!patterns.are_bare).then(|| patterns.query()).transpose()?;
-        // Ids and a plan speak of the index of the whole list.
-        let Answer { ids, positions, explain, .. } = self.answer;
-        let wanted = || {
-            let query = || query.clone().map_or_else(|| patterns.query(), Ok);
-            (!(ids || positions || explain))
-                .then(|| Ok(hints::with_evidence(query()?, &patterns)))
-                .transpose()
-        };
-        let (index, _) = self.source.open_some(settings, wanted)?;
-        let gives_hints = self.answer.limit != Some(0);
-        if let Some(set) = index.sequences() {
+        let indexes = source.open_all(settings, rows.given().is_some(), |indexer, list| {
+            // Ids and a plan speak of the index of the whole list.
+            if answer.ids || answer.positions || answer.explain {
+                return Ok(indexer.open(list)?);
+            }
+            let query = query.clone().map_or_else(|| patterns.query(), Ok)?;
+            let (before, after) = rows.context().unwrap_or_default();
+            Ok(indexer.open_around(list, &hints::with_evidence(query, &patterns), before, after)?)
+        })?;
+        rows.check(&indexes)?;
+        answer.check_ids(&source, indexes.contents())?;
+        let gives_hints = !hints::point_to_in(&source, &patterns) && answer.limit != Some(0);
+        if let Some(set) = indexes.iter().find_map(|(_, index)| index.sequences()) {
             patterns.tidy_for_sequences()?;
-            let search = SequenceSearch {
-                set,
-                patterns: &patterns,
-                motifs: self.motifs,
-                answer: &self.answer,
-            };
-            let has_match = search.run(self.source.null)?;
+            let search = SequenceSearch { set, patterns: &patterns, motifs, answer: &answer };
+            let has_match = search.run(&indexes, source.null)?;
             if gives_hints && !has_match {
-                hints::give_for_sequences(&search, &self.source);
+                hints::give_for_sequences(&search, &source);
             }
             return Ok(has_match);
         }
-        self.motifs.refuse(&self.source.name())?;
-        let query = query.map_or_else(|| patterns.query(), Ok)?;
-        let has_match = self.answer.print(&index, &query, self.source.null)?;
+        motifs.refuse(&source.name())?;
+        let asked = Asked {
+            source: &source,
+            indexes: &indexes,
+            answer: &answer,
+            query: &query.map_or_else(|| patterns.query(), Ok)?,
+            is_inverted: patterns.is_inverted,
+            by_distance: &if answer.json { patterns.by_distance()? } else { Vec::new() },
+        };
+        let has_match = asked.print(&rows)?;
         if gives_hints {
-            hints::give(index.keys(), &self.source, &patterns, has_match);
+            hints::give(indexes.only().map(Index::keys), &source, &patterns, has_match);
         }
         Ok(has_match)
+    }
+}
+
+impl Asked<'_> {
+    /// Returns whether a key or a row matched.
+    fn print(&self, rows: &RowOptions) -> anyhow::Result<bool> {
+        let Self { indexes, answer, query, .. } = *self;
+        if let Some(index) = indexes.only().filter(|index| index.rows().is_none()) {
+            return keys::print(self, index);
+        }
+        for (name, index) in indexes.iter().filter(|_| answer.explain) {
+            let steps = index.keys().search_with_plan(query, None).1.sentences();
+            steps.into_iter().for_each(|step| report::plan(format_args!("{name}: {step}")));
+        }
+        match indexes.contents() {
+            _ if answer.quiet => Ok(answer.limit != Some(0) && indexes.has_match(query)),
+            Contents::Rows => rows.print(self),
+            _ => keys::print_union(self),
+        }
+    }
+
+    /// How to print a key with the matches of `query`.
+    fn style<'a>(&self, query: &'a Query) -> KeyStyle<'a> {
+        let Answer { ids, json, color, .. } = *self.answer;
+        let shown = match self.answer {
+            Answer { only_matching: true, .. } => Shown::Parts,
+            Answer { positions: true, .. } => Shown::Positions,
+            _ => Shown::Keys,
+        };
+        KeyStyle::new(self.source.null).ids(ids).json(json).matches_of(query, shown, color)
     }
 }
 
@@ -116,29 +179,23 @@ impl Answer {
         self.limit.into_iter().chain(self.quiet.then_some(1)).min()
     }
 
-    /// Returns whether a key matched.
-    fn print(&self, index: &Index, query: &Query, null: bool) -> anyhow::Result<bool> {
-        let set = index.keys();
-        let (matches, plan) = set.search_with_plan(query, self.limit());
-        if self.explain {
-            plan.sentences().into_iter().for_each(report::plan);
+    /// Refuses what prints ids, where those of several indexes would look alike.
+    fn check_ids(&self, source: &Source, contents: Contents) -> anyhow::Result<()> {
+        let has_ids = self.positions && contents != Contents::Sequences;
+        match first_given([(self.ids, "--ids"), (has_ids, "--positions")]) {
+            Some(flag) if source.is_several() => {
+                bail!("{flag} prints ids, and those belong to one index; name one as the SOURCE")
+            }
+            _ => Ok(()),
         }
-        let len = matches.len();
-        let shown = match self {
-            Self { quiet: true, .. } => return Ok(len > 0),
-            Self { count: true, .. } => return output::print(format!("{len}\n")).map(|()| len > 0),
-            Self { only_matching: true, .. } => Shown::Parts,
-            Self { positions: true, .. } => Shown::Positions,
-            _ => Shown::Keys,
-        };
-        let style = KeyStyle::new(null)
-            .ids(self.ids)
-            .values_in(index.map())
-            .matches_of(query, shown, self.color);
-        print_in_order(len, |slice, text| style.render(matches.keys_in(slice), text))?;
-        if style.has_cut() {
-            report::hint("long keys are cut around their first match; a pipe gets them whole");
+    }
+
+    fn print_count(&self, count: usize) -> anyhow::Result<()> {
+        let mut text = Vec::new();
+        match self.json {
+            true => json::push_object(&mut text, |text| json::push_plain(text, "count", count)),
+            false => output::push_number(&mut text, count, b'\n'),
         }
-        Ok(len > 0)
+        output::print(text)
     }
 }

@@ -65,7 +65,8 @@ struct Reading {
     #[arg(long)]
     swaps: bool,
     /// Match only whole words
-    #[arg(short, long = "word", alias = "word-regexp", group = "place")]
+    #[arg(short, long = "word", alias = "word-regexp")]
+    #[arg(conflicts_with_all = ["prefix", "suffix", "prefixes_of"])]
     word: bool,
     /// Match only whole keys
     #[arg(short = 'x', long, alias = "line-regexp", group = "place")]
@@ -132,6 +133,11 @@ pub(super) struct Patterns {
 }
 
 impl Question {
+    /// Takes a `pattern` that came before the others.
+    pub(super) fn begin_with(&mut self, pattern: Option<OsString>) {
+        self.patterns.splice(..0, pattern);
+    }
+
     /// Reads the pattern files, after the checks that should not have to wait for that.
     pub(super) fn read(&self, source: &Source, settings: &Settings) -> anyhow::Result<Patterns> {
         self.check(source)?;
@@ -207,7 +213,7 @@ impl Question {
         if on_line.iter().all(|patterns| patterns.is_empty()) && self.files.is_empty() {
             return Err(source.lacks_pattern("search"));
         }
-        let inputs = self.files.iter().chain([&source.path]);
+        let inputs = self.files.iter().chain(source.paths());
         if inputs.filter(|path| file::is_dash(path)).count() > 1 {
             bail!(
                 "standard input cannot be both SOURCE and -f, or be read twice; put one in a file"
@@ -241,8 +247,8 @@ impl Reading {
 
     fn options(&self) -> QueryOptions {
         let place = match self {
-            Self { word: true, .. } => Place::Word,
             Self { exact: true, .. } => Place::Exact,
+            Self { word: true, .. } => Place::Word,
             Self { prefix: true, .. } => Place::Prefix,
             Self { suffix: true, .. } => Place::Suffix,
             _ => Place::Anywhere,
@@ -294,8 +300,22 @@ impl Patterns {
 
     /// The query of the patterns that are wanted, without `--not` and `-v`.
     pub(super) fn wanted_query(&self) -> Result<Query, PatternError> {
+        self.wanted_with(self.options)
+    }
+
+    /// For a fuzzy search, that query with no edit allowed, with one, and so on.
+    pub(super) fn by_distance(&self) -> Result<Vec<Query>, PatternError> {
+        let (Syntax::Fuzzy(most), false) = (self.syntax, self.is_inverted) else {
+            return Ok(Vec::new());
+        };
+        (0..=most)
+            .map(|edits| self.wanted_with(self.options.syntax(Syntax::Fuzzy(edits))))
+            .collect()
+    }
+
+    fn wanted_with(&self, options: QueryOptions) -> Result<Query, PatternError> {
         let groups = self.all.chunks(1).chain(self.any.as_deref());
-        groups.map(|any| self.options.build_any(any)).collect::<Result<Vec<_>, _>>().map(Query::all)
+        groups.map(|any| options.build_any(any)).collect::<Result<Vec<_>, _>>().map(Query::all)
     }
 
     /// The whole query, where `compile` makes that for any of several patterns, and `all` joins those.
