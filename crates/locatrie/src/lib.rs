@@ -32,7 +32,7 @@ pub use keys::Keys;
 pub use kind::{Kind, ParseKindError};
 pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
 pub use locatrie_xbwt::Trie;
-pub use map::{KeyMap, KeyMapBuilder, Values};
+pub use map::{KeyMap, KeyMapBuilder, KeyMapMerger, Values};
 pub use matches::Matches;
 pub use node::Node;
 pub use nodes::Nodes;

@@ -13,12 +13,16 @@ use crate::{DAMAGED, KeySet, Keys};
 /// What an input does with its keys. Of inputs with the same key, the earlier role comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
+    /// Removes every key that begins with one of its own.
+    RemovePrefix,
     Remove,
     /// A key is kept only if all such inputs have it.
     Require,
     /// Adds them, and is the set whose index the build starts from.
     Base,
     Add,
+    /// Adds them, even if they are removed or lack what is required.
+    Keep,
 }
 
 /// The keys of a build.
@@ -113,23 +117,28 @@ pub(super) fn merge<'a>(
     let (mut all, mut others, mut repeated) = (Stream::new(scratch), Stream::new(scratch), 0);
     // The last key that an input had a say on: whether it is removed, and how many require it.
     let (mut judged, mut is_removed, mut found) = (Vec::new(), false, 0);
+    // A prefix comes before all keys that begin with it, and those follow each other.
+    let mut removed_prefix = None::<Vec<u8>>;
     while let Some(mut input) = heap.peek_mut() {
         let (key, role) = (input.key(), input.role);
         if (is_removed || found > 0) && judged != key {
             (is_removed, found) = (false, 0);
         }
+        removed_prefix.take_if(|prefix| !key.starts_with(prefix));
+        let is_out = is_removed || found < required || removed_prefix.is_some();
         match role {
+            Role::RemovePrefix => _ = removed_prefix.get_or_insert_with(|| key.to_vec()),
             Role::Remove | Role::Require => {
                 key.clone_into(&mut judged);
                 is_removed |= role == Role::Remove;
                 found += usize::from(role == Role::Require);
             }
             // Nodes cannot be taken out of an index, so a base that loses a key is of no use.
-            _ if is_removed || found < required => base = base.filter(|_| role != Role::Base),
+            Role::Base | Role::Add if is_out => base = base.filter(|_| role != Role::Base),
             _ => match all.push(key) {
                 Ordering::Less => panic!("{DAMAGED}"),
                 Ordering::Equal => repeated += key.len() + 1,
-                Ordering::Greater if role == Role::Add && base.is_some() => _ = others.push(key),
+                Ordering::Greater if role != Role::Base && base.is_some() => _ = others.push(key),
                 Ordering::Greater => {}
             },
         }

@@ -4,6 +4,7 @@
 //! sorted. The others fill one buffer for each thread, and each full buffer becomes a stream.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use locatrie_dict::Stream;
 use locatrie_store::Scratch;
@@ -31,6 +32,7 @@ const STREAM_MEMORY: usize = 128 << 10;
 /// Builds a [`KeySet`] from keys in any order and from whole sets, within the memory limit of its
 /// [`BuildOptions`]. What does not fit waits in a temporary file. Repeats count once, and the order
 /// of the calls does not matter: a key that is removed stays out, even if it is added later.
+/// Only [`keep_set`](Self::keep_set) brings it back.
 ///
 /// ```
 /// use locatrie::{BuildOptions, KeySet};
@@ -49,6 +51,7 @@ pub struct UnsortedBuilder {
     added: Sorter,
     removed: Sorter,
     sets: Vec<(KeySet, Role)>,
+    removed_prefixes: BTreeSet<Vec<u8>>,
 }
 
 impl UnsortedBuilder {
@@ -61,7 +64,8 @@ impl UnsortedBuilder {
     pub(super) fn with(options: &BuildOptions, scratch: &Scratch, parts: usize) -> Self {
         let [added, removed] =
             options.budget().for_sorting_keys().map(|it| Sorter::new(it / parts, scratch));
-        Self { options: options.clone(), added, removed, sets: Vec::new() }
+        let (sets, removed_prefixes) = Default::default();
+        Self { options: options.clone(), added, removed, sets, removed_prefixes }
     }
 
     /// Adds a key.
@@ -95,6 +99,28 @@ impl UnsortedBuilder {
     /// Keeps the keys of `set` out.
     pub fn remove_set(&mut self, set: &KeySet) {
         self.sets.push((set.clone(), Role::Remove));
+    }
+
+    /// Keeps out every key that begins with `prefix`. The prefixes are held in memory.
+    pub fn remove_prefix(&mut self, prefix: impl AsRef<[u8]>) {
+        self.removed_prefixes.insert(prefix.as_ref().into());
+    }
+
+    /// Adds the keys of `set`, even those that other calls keep out. That is how a set is updated in
+    /// one step: all removing comes first, and then these keys.
+    ///
+    /// ```
+    /// use locatrie::{KeySet, UnsortedBuilder};
+    ///
+    /// let mut builder = UnsortedBuilder::new();
+    /// builder.push_set(&KeySet::from_iter(["/etc/hosts", "/home/gone", "/home/notes"]));
+    /// builder.remove_prefix("/home/");
+    /// builder.keep_set(&KeySet::from_iter(["/home/notes"]));
+    /// assert!(builder.finish()?.iter().eq([&b"/etc/hosts"[..], b"/home/notes"]));
+    /// # Ok::<(), locatrie::BuildError>(())
+    /// ```
+    pub fn keep_set(&mut self, set: &KeySet) {
+        self.sets.push((set.clone(), Role::Keep));
     }
 
     /// Keeps out every key that `set` does not have.
@@ -141,8 +167,9 @@ impl UnsortedBuilder {
     }
 
     fn into_keys(self) -> Result<Merged, BuildError> {
-        let Self { options, added, removed, mut sets } = self;
-        if added.is_in_order() && removed.settled == 0 && sets.is_empty() {
+        let Self { options, added, removed, mut sets, removed_prefixes } = self;
+        let removes = removed.settled > 0 || !removed_prefixes.is_empty();
+        if added.is_in_order() && !removes && sets.is_empty() {
             return Ok(added.in_order.into());
         }
         options.watch.begin(Stage::SortingKeys)?;
@@ -162,6 +189,10 @@ impl UnsortedBuilder {
         let (added, removed) = (added.into_streams()?, removed.into_streams()?);
         let added = added.iter().map(|stream| (stream, Role::Add));
         let streams = added.chain(removed.iter().map(|stream| (stream, Role::Remove)));
+        let mut prefixes = Stream::new(&scratch);
+        removed_prefixes.iter().for_each(|prefix| _ = prefixes.push(prefix));
+        prefixes.close();
+        let streams = streams.chain([(&prefixes, Role::RemovePrefix)]);
         Ok(merge(streams, &sets, &scratch).in_file(&scratch)?.0)
     }
 }

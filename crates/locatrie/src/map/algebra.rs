@@ -6,7 +6,8 @@ use crate::{BuildOptions, KeySet};
 /// # Operations that keep the values
 ///
 /// Each builds a new map of the same [kind](KeySet::kind) as this one, with no limit on memory.
-/// [`gather`](Self::gather) does the same with any options, and for many maps at once.
+/// A [`KeyMapMerger`](crate::KeyMapMerger) does the same with any options, for many maps at once, and
+/// can replace values.
 ///
 /// ```
 /// use locatrie::{KeyMap, KeySet};

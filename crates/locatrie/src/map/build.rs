@@ -130,6 +130,17 @@ impl KeyMap {
         maps: &[&Self],
         options: &BuildOptions,
     ) -> Result<Self, BuildError> {
+        Self::gather_from(keys, maps, options, |_, _| 0)
+    }
+
+    /// The same, where a key's values come only from some map on. `first_map` tells which, from the key
+    /// and the last map that has it.
+    pub(super) fn gather_from(
+        keys: KeySet,
+        maps: &[&Self],
+        options: &BuildOptions,
+        first_map: impl Fn(&[u8], usize) -> usize,
+    ) -> Result<Self, BuildError> {
         let options = options.clone().reserve_memory(keys.size_report().bytes());
         let longest_value = maps.iter().map(|map| map.lists.distinct.key_len_bound()).sum();
         if !options.fits(listing_memory(0, 0, longest_value))
@@ -142,15 +153,17 @@ impl KeyMap {
         let (mut sources, scratch) =
             (Vec::from_iter(maps.iter().map(|map| Source::new(map))), options.scratch());
         let (mut lists, mut wanted) = (ListsBuilder::new(&options, &scratch), keys.iter());
-        let mut least = Vec::new();
+        let (mut least, mut first) = (Vec::new(), 0);
         while let Some((_, key)) = wanted.next_entry() {
             let has_changed = sources.iter_mut().fold(false, |any, source| any | source.seek(key));
-            let is_known = sources.iter().any(|source| source.run.is_some());
-            assert!(is_known, "the key {} is in none of the maps", key.escape_ascii());
-            if !has_changed {
+            let Some(last) = sources.iter().rposition(|source| source.run.is_some()) else {
+                panic!("the key {} is in none of the maps", key.escape_ascii())
+            };
+            if std::mem::replace(&mut first, first_map(key, last)) == first && !has_changed {
                 lists.repeat_key();
                 continue;
             }
+            let sources = &mut sources[first..];
             sources.iter_mut().for_each(Source::open_values);
             while let Some(value) = sources.iter().filter_map(Source::value).min() {
                 value.clone_into(&mut least);

@@ -4,6 +4,7 @@ mod algebra;
 mod build;
 mod listing;
 mod lists;
+mod merger;
 pub(crate) mod pairs;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ use locatrie_store::{Error, Persist, Reader, Writer};
 
 pub use self::build::KeyMapBuilder;
 use self::lists::Lists;
+pub use self::merger::KeyMapMerger;
 use crate::{BuildError, BuildOptions, DAMAGED, KeySet};
 
 /// An immutable, compressed map from byte strings to one or more byte strings.

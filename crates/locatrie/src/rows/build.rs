@@ -113,14 +113,39 @@ impl RowsBuilder {
     /// # Errors
     /// Those of [`push`](Self::push).
     pub fn push_rows(&mut self, rows: &Rows) -> Result<(), BuildError> {
-        let mut sections = rows.sections().peekable();
-        for batch in rows.batches(0..rows.len()).max_bytes(self.batch_bytes) {
+        self.push_rows_if(rows, |_| true, |_| true)
+    }
+
+    /// Adds the sections of `rows` whose names pass `keeps_section`, with their nulls and with those of
+    /// their rows that pass `keeps_row`.
+    ///
+    /// ```
+    /// use locatrie::{Rows, RowsBuilder};
+    ///
+    /// let (log, mut builder) = (Rows::from_iter(["up", "ping", "down"]), RowsBuilder::new());
+    /// builder.push_rows_if(&log, |_| true, |row| row != b"ping")?;
+    /// assert_eq!(builder.finish()?, Rows::from_iter(["up", "down"]));
+    /// # Ok::<(), locatrie::BuildError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`push`](Self::push).
+    pub fn push_rows_if(
+        &mut self,
+        rows: &Rows,
+        keeps_section: impl Fn(&[u8]) -> bool,
+        mut keeps_row: impl FnMut(&[u8]) -> bool,
+    ) -> Result<(), BuildError> {
+        let kept = rows.sections().filter(|section| keeps_section(section.name()));
+        let (ids, mut sections) = (kept.clone().flat_map(|it| it.rows()), kept.peekable());
+        for batch in rows.batches(ids).max_bytes(self.batch_bytes) {
             for (id, row) in batch.iter() {
                 while let Some(section) = sections.next_if(|next| next.rows().start <= id) {
                     self.start_section(section.name());
                 }
                 match row {
-                    Some(row) => self.push(row)?,
+                    Some(row) if keeps_row(row) => self.push(row)?,
+                    Some(_) => {}
                     None => self.push_null()?,
                 }
             }

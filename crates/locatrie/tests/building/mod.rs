@@ -79,6 +79,42 @@ fn keys_and_sets_in_any_order_give_the_bytes_of_their_sorted_keys() {
 }
 
 #[test]
+fn an_update_removes_keys_and_prefixes_first_and_then_keeps_what_is_added() {
+    fn property(Keys(old): Keys, Keys(pushed): Keys, Keys(mut new): Keys, seed: u64) {
+        let (rng, layouts) = (&mut seeded(seed), every_layout(4));
+        let [input, output] = [(); 2].map(|()| &layouts[rng.random_range(0..layouts.len())]);
+        new.extend(old.iter().step_by(3).cloned());
+        let mut builder = output.clone().part_nodes(seed as usize % 31).unsorted_builder();
+        builder.keep_set(&input.build(&new).unwrap());
+        builder.push_set(&input.build(&old).unwrap());
+        pushed.iter().for_each(|key| builder.push(key).unwrap());
+        let mut expected = BTreeSet::from_iter(old.iter().chain(&pushed));
+        for key in old.iter().chain(&pushed).chain(&new) {
+            let prefix = &key[..rng.random_range(0..=key.len())];
+            match rng.random_range(0..20) {
+                0 => _ = (builder.remove(key).unwrap(), expected.remove(key)),
+                1 => {
+                    builder.remove_prefix(prefix);
+                    expected.retain(|other| !other.starts_with(prefix));
+                }
+                _ => {}
+            }
+        }
+        expected.extend(&new);
+        assert!(builder.finish().unwrap().to_bytes() == bytes(output, expected));
+    }
+    check(200, 20, property as fn(Keys, Keys, Keys, u64));
+}
+
+#[test]
+fn a_prefix_is_removed_from_keys_that_came_in_order() {
+    let mut builder = BuildOptions::new().unsorted_builder();
+    ["a", "ab", "abc", "abd", "ac"].iter().for_each(|key| builder.push(key).unwrap());
+    ["abc", "ab", "x"].iter().for_each(|prefix| builder.remove_prefix(prefix));
+    assert_eq!(builder.finish().unwrap(), KeySet::from_iter(["a", "ac"]));
+}
+
+#[test]
 fn union_intersection_and_difference_are_those_of_ordered_sets() {
     fn property(Keys(ours): Keys, Keys(mut theirs): Keys, kinds: u8) {
         theirs.extend(ours.iter().step_by(3).cloned());
