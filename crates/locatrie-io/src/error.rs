@@ -129,11 +129,13 @@ pub enum ErrorKind {
     NoValues,
     /// Rows were asked for, but the index holds this.
     NoRows(Contents),
-    /// Keys were to be removed from rows.
-    RemovesFromRows,
+    /// A table is to be added to keys with values, but no column is named for its values.
+    NoValueColumn,
+    /// A merge is to [replace](crate::Merge::replace), but the index holds keys alone.
+    NothingToReplace,
     /// The keys to remove were given as an index of sequences.
     RemovesSequences,
-    /// The indexes of a merge or of a search hold different things.
+    /// The inputs of a merge or of a search hold different things.
     #[non_exhaustive]
     Mixed {
         /// What the first index holds.
@@ -292,11 +294,16 @@ impl ErrorKind {
             }
             Self::NoValues => write!(f, "{name} has no values"),
             Self::NoRows(contents) => write!(f, "{name} holds {contents}, and no rows"),
-            Self::RemovesFromRows => write!(f, "no key can be removed from the rows of {name}"),
+            Self::NoValueColumn => {
+                write!(f, "{name} is added to keys with values, but no column is named for those")
+            }
+            Self::NothingToReplace => {
+                write!(f, "{name} holds keys alone, and so has no values to replace")
+            }
             Self::RemovesSequences => write!(f, "{name} holds sequences"),
             Self::Mixed { contents, other, other_contents } => write!(
                 f,
-                "{name} holds {contents}, but {other} holds {other_contents}; search or merge only indexes \
+                "{name} holds {contents}, but {other} holds {other_contents}; search or merge only inputs \
                  of one sort"
             ),
         }

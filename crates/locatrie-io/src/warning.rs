@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Contents;
+
 /// Something about an input that its user should know. It displays as one sentence with the input's
 /// name and the cause, and leaves advice about options to the caller.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -96,6 +98,14 @@ pub enum WarningKind {
     QualitiesDropped,
     /// A list of keys to remove from keys with values has a tab, and may hold values too.
     RemovesPairs,
+    /// A prefix to remove takes nothing out of the merged indexes.
+    #[non_exhaustive]
+    UnusedPrefix {
+        /// The prefix.
+        prefix: Vec<u8>,
+        /// What the indexes hold.
+        contents: Contents,
+    },
     /// Some of the names to remove belong to no record.
     #[non_exhaustive]
     UnknownNames {
@@ -190,6 +200,14 @@ impl fmt::Display for WarningKind {
                 "has a tab in a line, which so is no key; list only keys, which go with all their \
                  values",
             ),
+            Self::UnusedPrefix { prefix, contents } => {
+                let thing = match contents {
+                    Contents::Keys | Contents::Map => "key",
+                    Contents::Sequences => "name",
+                    Contents::Rows => "row",
+                };
+                write!(f, "had no {thing} that begins with '{}'", String::from_utf8_lossy(prefix))
+            }
             Self::UnknownNames { count, first } => {
                 let first = String::from_utf8_lossy(&first[..first.len().min(80)]);
                 match count {

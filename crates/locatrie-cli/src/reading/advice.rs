@@ -64,7 +64,8 @@ fn explain(error: &Error) -> anyhow::Error {
         }
         ErrorKind::NoValues => "; drop --values, or pass it to `locatrie build`",
         ErrorKind::NoRows(_) => "; index its input again with `locatrie build --rows`",
-        ErrorKind::RemovesFromRows => "; print the others with `search -v -x -f`, and index those",
+        ErrorKind::NoValueColumn => "; name it after --value-column",
+        ErrorKind::NothingToReplace => "; drop --replace, or pass --force to overwrite the output",
         ErrorKind::RemovesSequences => "; --remove takes keys, or names of records",
         _ => "",
     };

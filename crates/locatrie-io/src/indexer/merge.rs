@@ -1,45 +1,55 @@
-//! One index from several, without the keys or the records that other inputs name.
+//! One index from several: those that are merged, less what is removed, and then those that are added.
+//!
+//! A list to add is first [indexed by itself](added), so the later steps see only indexes. Keys, values
+//! and rows are then merged in [`keys`], and records in [`sequences`].
 
-use locatrie::{BuildError, KeyMap, KeySet, UnsortedBuilder};
-use locatrie_seq::{SequenceSet, SequenceSetBuilder};
+mod added;
+mod keys;
+mod sequences;
+#[cfg(test)]
+mod tests;
 
-use super::sequences::Tally;
 use super::{Indexer, Job, name_of_all};
-use crate::memory::Cost;
-use crate::reader::name_in;
 use crate::{
-    Demand, Error, ErrorKind, Index, Input, MemoryLimit, Need, Reader, Warning, WarningKind,
+    Contents, Demand, Error, ErrorKind, Index, Input, MemoryLimit, Need, Warning, WarningKind,
 };
 
 /// While the indexes are read, the keys to remove are sorted in one part in so many more than those take.
 const SORTING_SHARE: usize = 7;
 
-/// The inputs of [`Indexer::merge`].
+/// The inputs of [`Indexer::merge`]. Whatever the order of the calls, all removing comes before the adding.
 ///
 /// ```
 /// use locatrie::{KeySet, Persist};
 /// use locatrie_io::{Indexer, Input, Merge, ReadOptions};
 ///
 /// let saved = |keys: [&str; 2]| std::io::Cursor::new(KeySet::from_iter(keys).to_bytes());
-/// let (old, new) = (saved(["a", "b"]), saved(["b", "c"]));
-/// let merge = Merge::new([Input::reader("old", old), Input::reader("new", new)]);
-/// let merge = merge.remove([Input::reader("deleted", &b"a\n"[..])]);
-/// assert!(Indexer::new(ReadOptions::new()).merge(merge)?.keys().iter().eq([b"b", b"c"]));
+/// let (old, new) = (saved(["a", "b"]), saved(["c/1", "c/2"]));
+/// let merge = Merge::new([Input::reader("old", old), Input::reader("new", new)])
+///     .remove([Input::reader("deleted", &b"a\n"[..])])
+///     .remove_prefix("c/")
+///     .add_inputs([Input::reader("found", &b"c/2\n"[..])]);
+/// let merged = Indexer::new(ReadOptions::new()).merge(merge)?;
+/// assert!(merged.keys().iter().eq([&b"b"[..], b"c/2"]));
 /// # Ok::<(), locatrie_io::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Merge {
     indexes: Vec<Input>,
     removed: Vec<Input>,
+    prefixes: Vec<Vec<u8>>,
+    added: Vec<Input>,
+    replaces: bool,
 }
 
 impl Merge {
     /// A merge of these saved indexes, which may be of any kind and may share keys.
     pub fn new(indexes: impl IntoIterator<Item = Input>) -> Self {
-        Self { indexes: Vec::from_iter(indexes), removed: Vec::new() }
+        let (removed, prefixes, added, replaces) = Default::default();
+        Self { indexes: Vec::from_iter(indexes), removed, prefixes, added, replaces }
     }
 
-    /// Leaves out the keys of these lists, tables or indexes.
+    /// Leaves out the keys of these lists, tables or indexes, and the rows that equal one of them.
     ///
     /// Of sequences, it leaves out the records that they name. A line may then be a name or a whole
     /// header, with or without its `>` or `@`, and FASTA and FASTQ stand for their names.
@@ -49,196 +59,191 @@ impl Merge {
         self
     }
 
-    /// The size of the files to leave out that are indexes. What is wrong with one is told when it is read.
-    fn removed_index_bytes(&mut self) -> usize {
+    /// Leaves out the keys or the rows that begin with `prefix`, or the records whose names do. It is
+    /// a warning if there are none.
+    #[must_use]
+    pub fn remove_prefix(mut self, prefix: impl Into<Vec<u8>>) -> Self {
+        self.prefixes.push(prefix.into());
+        self
+    }
+
+    /// Adds these lists, tables, sequences or indexes after the removing. They are read as what the
+    /// merged indexes hold, so the options need not ask for [values](crate::ReadOptions::values) or
+    /// [rows](crate::ReadOptions::rows).
+    #[must_use]
+    pub fn add_inputs(mut self, inputs: impl IntoIterator<Item = Input>) -> Self {
+        self.added.extend(inputs);
+        self
+    }
+
+    /// Whether a later input replaces what earlier ones have: the values of a key, the records of a
+    /// name, or the [sections](locatrie::Rows::sections) of a name. The added inputs come last.
+    /// Keys alone have nothing to replace, so with them it is an error.
+    #[must_use]
+    pub fn replace(self, replaces: bool) -> Self {
+        Self { replaces, ..self }
+    }
+
+    /// The size of the files to leave out or to add that are indexes. What is wrong with one is told
+    /// when it is read.
+    fn other_index_bytes(&mut self) -> [usize; 2] {
         let size =
             |input: &mut Input| input.mappable_len().filter(|_| input.is_index().unwrap_or(false));
-        self.removed.iter_mut().filter_map(size).sum()
+        [&mut self.removed, &mut self.added].map(|inputs| inputs.iter_mut().filter_map(size).sum())
     }
 }
 
-impl Indexer {
-    /// The index that a build would make of all that the merged indexes hold. Keys keep all their
-    /// values, and the records or the rows of one index follow those of another.
-    ///
-    /// # Errors
-    /// If an input cannot be read, the indexes hold different things, or the build fails.
-    pub fn merge(&self, mut merge: Merge) -> Result<Index, Error> {
-        let (name, mut indexes) = (name_of_all(&merge.indexes, "indexes"), Vec::new());
-        let (limit, removed_bytes) = (self.reading.limit(), merge.removed_index_bytes());
-        let (building, mut first) = (self.building_within(limit), None);
-        let with_sorting = |mapped: usize| mapped + mapped / SORTING_SHARE;
-        let files =
-            removed_bytes + merge.indexes.iter().filter_map(Input::mappable_len).sum::<usize>();
-        let fits = limit.can_map(with_sorting(files));
-        for mut input in merge.indexes {
-            let index = match fits {
-                true => self.reading.open_checked(&mut input)?,
-                false => self.reading.open_unread(&mut input)?,
-            };
-            let (other, other_contents) = (input.name().to_owned(), index.contents());
-            let &mut (ref name, contents) = first.get_or_insert((other.clone(), other_contents));
-            if contents != other_contents {
-                return Err(Error::new(name, ErrorKind::Mixed { contents, other, other_contents }));
+/// The open indexes of a merge, which all hold one sort of thing.
+struct Sources {
+    indexes: Vec<Index>,
+    /// The name of the first.
+    name: String,
+    /// How many come before the removing.
+    merged_count: usize,
+    prefixes: Vec<Vec<u8>>,
+    replaces: bool,
+    /// The size of the indexes of keys to remove, which are opened later.
+    removed_bytes: usize,
+}
+
+impl Sources {
+    fn contents(&self) -> Option<Contents> {
+        self.indexes.first().map(Index::contents)
+    }
+
+    fn push(&mut self, name: &str, index: Index) -> Result<(), Error> {
+        let other_contents = index.contents();
+        match self.contents() {
+            None if self.replaces && other_contents == Contents::Keys => {
+                return Err(Error::new(name, ErrorKind::NothingToReplace));
             }
-            indexes.push(index);
-        }
-        let mapped =
-            removed_bytes + indexes.iter().map(|it| it.size_report().bytes()).sum::<usize>();
-        let refusal = |indexes: &[Index], least: usize| {
-            let kind = self.rows_kind.filter(|_| matches!(indexes, [Index::Rows(_), ..]));
-            let building = kind.into_iter().fold(building.clone(), |it, kind| it.kind(kind));
-            let rebuilding: usize = indexes.iter().map(|it| it.rebuilding_memory(&building)).sum();
-            let need =
-                MemoryLimit::leaving(with_sorting(mapped) + rebuilding, &building).max(least);
-            Error::new(&name, limit.refusal(Demand::Indexing, Need::About(need)))
-        };
-        if !fits {
-            return Err(refusal(&indexes, 0));
-        }
-        let mut job = Job::new(self, name.clone(), merge.removed);
-        (job.reading.has_values, job.reading.columns.value) = (false, None);
-        if let Some(Index::Keys(_)) | None = indexes.first() {
-            return job.merge_keys(indexes, false).map(Index::Keys);
-        }
-        // Values, records and rows are read in later steps. So the inputs stay mapped, and one
-        // step's refusal must also allow for the next.
-        job.building = job.building.reserve_memory(mapped);
-        let merged = match indexes[0] {
-            Index::Map(_) => job.merge_maps(&indexes).map(Index::Map),
-            Index::Rows(_) => job.merge_rows(&indexes).map(Index::Rows),
-            _ => job.merge_sequences(&indexes).map(Index::Sequences),
-        };
-        merged.map_err(|error| match error.kind() {
-            ErrorKind::Memory { demand: Demand::Indexing, shortage } => {
-                refusal(&indexes, shortage.need().bytes())
+            None => self.name = name.into(),
+            Some(contents) if contents != other_contents => {
+                let mixed = ErrorKind::Mixed { contents, other: name.into(), other_contents };
+                return Err(Error::new(&self.name, mixed));
             }
-            _ => error,
+            Some(_) => {}
+        }
+        self.indexes.push(index);
+        Ok(())
+    }
+
+    fn bytes(&self) -> usize {
+        self.removed_bytes + self.indexes.iter().map(|it| it.size_report().bytes()).sum::<usize>()
+    }
+
+    /// Whether the index at this place loses a key, a row or a name that `is_listed` tells.
+    fn removes(&self, at: usize, text: &[u8], is_listed: impl Fn(&[u8]) -> bool) -> bool {
+        let has_prefix = || self.prefixes.iter().any(|prefix| text.starts_with(prefix));
+        at < self.merged_count && (has_prefix() || is_listed(text))
+    }
+
+    /// A prefix that takes nothing out may be mistyped, and then the old keys stay beside the new ones.
+    fn unused_prefixes(&self) -> impl Iterator<Item = WarningKind> {
+        let begins = |index: &Index, prefix: &[u8]| match index.sequences() {
+            Some(set) => set.records().any(|record| record.name().starts_with(prefix)),
+            None => index.keys().successor(prefix).is_some_and(|key| key.starts_with(prefix)),
+        };
+        let (merged, contents) = (&self.indexes[..self.merged_count], self.contents());
+        let unused = self.prefixes.iter().filter(move |it| !merged.iter().any(|m| begins(m, it)));
+        unused.filter_map(move |prefix| {
+            Some(WarningKind::UnusedPrefix { prefix: prefix.clone(), contents: contents? })
         })
     }
 }
 
-/// An input that names what to leave out.
-#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
-enum Removed {
-    Index(KeySet, String),
-    Text(Reader),
+fn with_sorting(mapped: usize) -> usize {
+    mapped + mapped / SORTING_SHARE
 }
 
-impl Job<'_> {
-    fn next_removed(&mut self) -> Result<Option<Removed>, Error> {
-        let Some(mut input) = self.inputs.next() else { return Ok(None) };
-        if !input.is_index()? {
-            return self.reader(input).map(|reader| Some(Removed::Text(reader)));
-        }
-        match self.reading.open_checked(&mut input)? {
-            Index::Sequences(_) => Err(Error::new(input.name(), ErrorKind::RemovesSequences)),
-            index => Ok(Some(Removed::Index(index.keys().clone(), input.name().into()))),
-        }
-    }
+impl Indexer {
+    /// The index that a build would make of all that the merge leaves. Keys keep all their values unless
+    /// those are [replaced](Merge::replace). The records or the rows of one input follow those of another.
+    ///
+    /// # Errors
+    /// If an input cannot be read, the inputs hold different things, or the build fails.
+    pub fn merge(&self, mut merge: Merge) -> Result<Index, Error> {
+        let [removed_bytes, added_bytes] = merge.other_index_bytes();
+        let Merge { indexes, removed, prefixes, added, replaces } = merge;
+        let (name, limit) = (name_of_all(&indexes, "indexes"), self.reading.limit());
+        let building = self.building_within(limit);
+        let need = |sources: &Sources, more: usize| {
+            let kind = self.rows_kind.filter(|_| sources.contents() == Some(Contents::Rows));
+            let building = kind.into_iter().fold(building.clone(), |it, kind| it.kind(kind));
+            let rebuilding = sources.indexes.iter().map(|it| it.rebuilding_memory(&building));
+            let room = with_sorting(sources.bytes() + more) + rebuilding.sum::<usize>();
+            MemoryLimit::leaving(room, &building)
+        };
+        let refusal = |need| Error::new(&name, limit.refusal(Demand::Indexing, need));
 
-    /// Each index is unmapped as soon as the build has no more use for it.
-    fn merge_keys(&mut self, indexes: Vec<Index>, have_values: bool) -> Result<KeySet, Error> {
-        let mut builder = self.building.unsorted_builder();
-        indexes.into_iter().for_each(|index| builder.push_set(index.keys()));
-        while let Some(removed) = self.next_removed()? {
-            match removed {
-                Removed::Index(set, _) => builder.remove_set(&set),
-                Removed::Text(mut list) => {
-                    let mut has_tab = false;
-                    self.read_keys(&mut list, |key| {
-                        has_tab |= have_values && key.contains(&b'\t');
-                        builder.remove(key)
-                    })?;
-                    list.warn_of(has_tab.then_some(WarningKind::RemovesPairs));
-                    self.close(list);
-                }
+        let files: usize = indexes.iter().filter_map(Input::mappable_len).sum();
+        let fits = limit.can_map(with_sorting(removed_bytes + files + added_bytes));
+        let mut sources = Sources {
+            indexes: Vec::new(),
+            name: String::new(),
+            merged_count: indexes.len(),
+            prefixes,
+            replaces,
+            removed_bytes,
+        };
+        let open = |input: &mut Input| match fits {
+            true => self.reading.open_checked(input),
+            false => self.reading.open_unread(input),
+        };
+        for mut input in indexes {
+            let index = open(&mut input)?;
+            sources.push(input.name(), index)?;
+        }
+        let (added_count, count) = (added.len(), added.len() + removed.len());
+        for (at, mut input) in added.into_iter().enumerate() {
+            let name = input.name().to_owned();
+            let index = match input.is_index()? {
+                true => open(&mut input),
+                false if !fits => return Err(refusal(Need::AtLeast(need(&sources, 0)))),
+                false => self.reporting(at..at + 1, count).index_added(input, &sources, limit),
+            };
+            match index.map_err(|error| {
+                or_refusal(error, |least| refusal(Need::AtLeast(need(&sources, least))))
+            })? {
+                // A blank input cannot show what it was meant to hold.
+                Index::Keys(set) if set.is_empty() => {}
+                index => sources.push(&name, index)?,
             }
         }
-        builder.finish().map_err(|error| self.late(error))
-    }
-
-    fn merge_maps(mut self, indexes: &[Index]) -> Result<KeyMap, Error> {
-        let keys = self.merge_keys(indexes.to_vec(), true)?;
-        let maps = Vec::from_iter(indexes.iter().filter_map(Index::map));
-        KeyMap::gather(keys, &maps, &self.building).map_err(|error| self.late(error))
-    }
-
-    fn merge_sequences(mut self, indexes: &[Index]) -> Result<SequenceSet, Error> {
-        let sets = Vec::from_iter(indexes.iter().filter_map(Index::sequences));
-        let names = self.removed_names(&sets)?;
-        let (mut builder, mut tally) =
-            (SequenceSetBuilder::with_options(&self.building), Tally::default());
-        let records = sets.iter().flat_map(|set| set.records());
-        for record in records.filter(|it| names.is_empty() || !names.contains(it.name())) {
-            if record.len() > self.limit.most(Cost::KEY) {
-                let longest = sets.iter().flat_map(|set| set.records()).map(|it| it.len()).max();
-                let need = Cost::KEY.of(longest.unwrap_or(0));
-                return Err(Error::new(&self.name, self.limit.refusal(Demand::Indexing, need)));
-            }
-            let letters = record.sequence();
-            tally.add(&letters);
-            // The rest are only counted, so that a refusal knows the whole need.
-            if tally.fits(&self, true) {
-                builder.push(record.header(), letters).map_err(|error| self.early(error))?;
-            }
+        if !fits || !limit.can_map(with_sorting(sources.bytes())) {
+            return Err(refusal(Need::About(need(&sources, 0))));
         }
-        if !tally.fits(&self, true) {
-            return Err(tally.refusal(&self));
+        for kind in sources.unused_prefixes() {
+            (self.warn)(&[Warning::new(&name, kind)]);
         }
-        builder.finish().map_err(|error| self.late(error))
-    }
 
-    fn removed_names(&mut self, sets: &[&SequenceSet]) -> Result<KeySet, Error> {
-        let mut names = Names { sets, found: self.building.unsorted_builder(), unknown: None };
-        while let Some(removed) = self.next_removed()? {
-            match removed {
-                Removed::Index(set, input) => {
-                    set.iter().try_for_each(|it| names.add(&it)).map_err(|it| self.early(it))?;
-                    if let Some(kind) = names.unknown.take() {
-                        (self.indexer.warn)(&[Warning::new(&input, kind)]);
-                    }
-                }
-                Removed::Text(mut text) => {
-                    if text.format().has_sequences() {
-                        let tally = &mut Tally::default();
-                        self.read_sequences(&mut text, tally, |record| names.add(record.name()))?;
-                    } else {
-                        self.read_keys(&mut text, |line| names.add(line))?;
-                    }
-                    text.warn_of(names.unknown.take());
-                    self.close(text);
-                }
-            }
+        let indexer = self.reporting(added_count..count, count);
+        let mut job = Job::new(&indexer, name.clone(), removed);
+        (job.reading.has_values, job.reading.keeps_rows) = (false, false);
+        job.reading.columns.value = None;
+        if let Some(Contents::Keys) | None = sources.contents() {
+            return job.merge_keys(sources).map(Index::Keys);
         }
-        names.found.finish().map_err(|error| self.late(error))
+        // Values, records and rows are read in later steps. So the inputs stay mapped, and
+        // one step's refusal must also allow for the next.
+        job.building = job.building.reserve_memory(sources.bytes());
+        let merged = match sources.indexes[0] {
+            Index::Map(_) => job.merge_maps(&sources).map(Index::Map),
+            Index::Rows(_) => job.merge_rows(&sources).map(Index::Rows),
+            _ => job.merge_sequences(&sources).map(Index::Sequences),
+        };
+        merged.map_err(|error| {
+            or_refusal(error, |least| refusal(Need::About(need(&sources, 0).max(least))))
+        })
     }
 }
 
-/// The names of the records to leave out.
-struct Names<'a> {
-    sets: &'a [&'a SequenceSet],
-    found: UnsortedBuilder,
-    /// The warning about the lines that name no record.
-    unknown: Option<WarningKind>,
-}
-
-impl Names<'_> {
-    /// A name may itself begin with a header's sign, so the line is first tried as it is.
-    fn add(&mut self, line: &[u8]) -> Result<(), BuildError> {
-        let (line, is_known) =
-            (line.trim_ascii(), |name: &&[u8]| self.sets.iter().any(|it| it.named(name).len() > 0));
-        let header =
-            if let [b'>' | b'@', rest @ ..] = line { rest.trim_ascii_start() } else { line };
-        match ([name_in(line), name_in(header)].into_iter().find(is_known), &mut self.unknown) {
-            _ if line.is_empty() => {}
-            (Some(name), _) => self.found.push(name)?,
-            (None, Some(WarningKind::UnknownNames { count, .. })) => *count += 1,
-            (None, unknown) => {
-                *unknown =
-                    Some(WarningKind::UnknownNames { count: 1, first: name_in(header).into() });
-            }
+/// `error`, or if one step of indexing lacked memory, the refusal for the bytes that it named.
+fn or_refusal(error: Error, refusal: impl FnOnce(usize) -> Error) -> Error {
+    match error.kind() {
+        ErrorKind::Memory { demand: Demand::Indexing, shortage } => {
+            refusal(shortage.need().bytes())
         }
-        Ok(())
+        _ => error,
     }
 }

@@ -1,4 +1,4 @@
-//! Rows from lists and tables, with a section for each input, and from other rows.
+//! Rows from lists and tables, with a section for each input.
 
 use std::collections::VecDeque;
 
@@ -6,7 +6,7 @@ use locatrie::{BuildError, Rows, RowsBuilder};
 
 use super::job::Job;
 use super::wanted::Wanted;
-use crate::{Error, ErrorKind, Index, Reader};
+use crate::{Error, ErrorKind, Reader};
 
 /// With more rows of context before a match, all rows are kept, so that the memory limit counts them.
 const MAX_WAITING: usize = 1000;
@@ -34,18 +34,7 @@ impl Job<'_> {
         builder.finish().map_err(|error| self.late(error))
     }
 
-    pub(super) fn merge_rows(self, indexes: &[Index]) -> Result<Rows, Error> {
-        if self.inputs.len() > 0 {
-            return Err(Error::new(&self.name, ErrorKind::RemovesFromRows));
-        }
-        let mut builder = self.rows_builder();
-        for rows in indexes.iter().filter_map(Index::rows) {
-            builder.push_rows(rows).map_err(|error| self.early(error))?;
-        }
-        builder.finish().map_err(|error| self.late(error))
-    }
-
-    fn rows_builder(&self) -> RowsBuilder {
+    pub(super) fn rows_builder(&self) -> RowsBuilder {
         let kind = self.indexer.rows_kind.into_iter();
         RowsBuilder::with_options(&kind.fold(self.building.clone(), |it, kind| it.kind(kind)))
     }
