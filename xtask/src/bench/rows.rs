@@ -101,7 +101,7 @@ impl Side {
             _ => return None,
         };
         let mut command = Command::new(&self.program);
-        command.args(words).arg(&self.file).args(pattern.into_iter().flat_map(|it| ["--", it]));
+        command.args(words).arg(&self.file).args(pattern.into_iter().flat_map(|it| ["-e", it]));
         Some(command)
     }
 }
