@@ -25,6 +25,8 @@ pub struct Input {
     peeked: Cursor<Vec<u8>>,
     /// A terminal reports its end only once, and would wait again if it were read again.
     has_ended: bool,
+    /// Whether it was only found in a folder, and so need not be text.
+    pub(crate) may_be_skipped: bool,
 }
 
 impl Input {
@@ -46,7 +48,16 @@ impl Input {
 
     fn new(name: String, path: Option<PathBuf>, source: Option<Box<dyn Read + Send>>) -> Self {
         let peeked = Cursor::default();
-        Self { name, path, source, file_len: None, taken: 0, peeked, has_ended: false }
+        Self {
+            name,
+            path,
+            source,
+            file_len: None,
+            taken: 0,
+            peeked,
+            has_ended: false,
+            may_be_skipped: false,
+        }
     }
 
     /// What messages call it.

@@ -4,6 +4,7 @@ pub mod bed;
 mod error;
 mod excerpt;
 pub mod fasta;
+mod folder;
 mod index;
 mod indexer;
 mod input;

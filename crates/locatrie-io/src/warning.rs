@@ -94,6 +94,12 @@ pub enum WarningKind {
         /// The line at which it begins.
         line: u64,
     },
+    /// The input was found in a folder and holds no text, so it has no rows. A build says so once.
+    #[non_exhaustive]
+    Skipped {
+        /// How many later inputs were skipped too.
+        others: usize,
+    },
     /// The qualities of FASTQ are not kept. A build says so once.
     QualitiesDropped,
     /// A list of keys to remove from keys with values has a tab, and may hold values too.
@@ -195,6 +201,8 @@ impl fmt::Display for WarningKind {
             Self::Title { line } => {
                 write!(f, "has a title in line {line}, and all before its first record is skipped")
             }
+            Self::Skipped { others: 0 } => f.write_str("is no text, and is skipped"),
+            Self::Skipped { others } => write!(f, "and {others} more are no text, and are skipped"),
             Self::QualitiesDropped => f.write_str("is FASTQ, and its qualities are dropped"),
             Self::RemovesPairs => f.write_str(
                 "has a tab in a line, which so is no key; list only keys, which go with all their \

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
+use locatrie_io::Input;
 
 use super::making::Making;
 use crate::arguments::Settings;
@@ -31,8 +32,8 @@ Examples:
   locatrie build visits.csv --column url --value-column country -o visits.ltr
   locatrie build genomes.fa.gz -o genomes.ltr")]
 pub(crate) struct Build {
-    /// Key lists, tables, FASTA or FASTQ; - is standard input
-    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
+    /// Key lists, tables, FASTA or FASTQ, or with --rows folders; - is standard input
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     making: Making,
@@ -40,7 +41,9 @@ pub(crate) struct Build {
 
 impl Build {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
-        self.making
-            .make(&self.inputs, settings, |indexer| indexer.build(file::inputs(&self.inputs)))
+        self.making.make(&self.inputs, settings, |indexer| {
+            // Without --rows, a folder has been refused by now.
+            indexer.build(file::inputs_under(&self.inputs, Input::texts_in)?)
+        })
     }
 }

@@ -77,7 +77,8 @@ impl Making {
         })?;
         destination.save(|out| index.write_to(out))?;
         if index.is_empty() {
-            report::warning("the input has no keys, so the index is empty");
+            let what = if index.rows().is_some() { "rows" } else { "keys" };
+            report::warning(format_args!("the input has no {what}, so the index is empty"));
         } else if io::stderr().is_terminal() {
             let (keys, size) = (summary(&index), Size(index.size_report().bytes()));
             let seconds = start.elapsed().as_secs_f64();
@@ -107,7 +108,8 @@ impl Making {
         if let Some(folder) = self.temp_dir.as_ref().filter(|folder| !folder.is_dir()) {
             bail!("{} is no directory; name one that exists after --temp-dir", folder.display());
         }
-        inputs.iter().try_for_each(|path| file::metadata(path).map(drop))?;
+        let mut files = inputs.iter().filter(|path| !(self.shape.rows && file::is_folder(path)));
+        files.try_for_each(|path| file::metadata(path).map(drop))?;
         Destination::check(&self.output, Content::Index, inputs, self.force)
     }
 

@@ -83,7 +83,7 @@ impl Source {
 
     /// Whether it stands for any number of indexes, even if there is only one now.
     pub(crate) fn is_several(&self) -> bool {
-        !self.several.is_empty() || is_folder(self.path())
+        !self.several.is_empty() || file::is_folder(self.path())
     }
 
     pub(crate) fn paths(&self) -> &[PathBuf] {
@@ -99,7 +99,7 @@ impl Source {
     pub(crate) fn check_order(&self, pattern: &OsStr) -> anyhow::Result<()> {
         let is_missing =
             !file::is_dash(self.path()) && matches!(self.path().try_exists(), Ok(false));
-        if is_missing && self.several.is_empty() && (Path::new(pattern).is_file() || pattern == "-")
+        if is_missing && self.several.is_empty() && (Path::new(pattern).exists() || pattern == "-")
         {
             let (name, pattern) = (self.path().display(), pattern.display());
             bail!("cannot read {name}: no such file; if {pattern} is the SOURCE, put it first");
@@ -152,13 +152,7 @@ impl Source {
         as_rows: bool,
         open_list: impl Fn(&Indexer, Input) -> anyhow::Result<Index>,
     ) -> anyhow::Result<Indexes> {
-        let mut inputs = Vec::new();
-        for path in self.paths() {
-            match is_folder(path) {
-                true => inputs.extend(Input::indexes_in(path)?),
-                false => inputs.push(file::input(path)),
-            }
-        }
+        let mut inputs = file::inputs_under(self.paths(), Input::indexes_in)?;
         if let [only] = &mut inputs[..] {
             if only.is_index()? {
                 self.refuse_columns(only.name())?;
@@ -270,8 +264,4 @@ impl Source {
         }
         Ok(index)
     }
-}
-
-fn is_folder(path: &Path) -> bool {
-    !file::is_dash(path) && path.is_dir()
 }

@@ -2,10 +2,10 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
-use locatrie_io::Input;
+use locatrie_io::{Error, Input};
 
 use crate::system::report;
 
@@ -23,8 +23,27 @@ pub(crate) fn inputs(paths: &[impl AsRef<Path>]) -> Vec<Input> {
     paths.iter().map(|path| input(path.as_ref())).collect()
 }
 
+/// The same, where a folder stands for what `in_folder` finds in it.
+pub(crate) fn inputs_under<'a>(
+    paths: &'a [PathBuf],
+    in_folder: impl Fn(&'a Path) -> Result<Vec<Input>, Error>,
+) -> Result<Vec<Input>, Error> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        match is_folder(path) {
+            true => inputs.extend(in_folder(path)?),
+            false => inputs.push(input(path)),
+        }
+    }
+    Ok(inputs)
+}
+
 pub(crate) fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+pub(crate) fn is_folder(path: &Path) -> bool {
+    !is_dash(path) && path.is_dir()
 }
 
 pub(crate) fn is_named_as_index(path: &Path) -> bool {
@@ -50,7 +69,8 @@ pub(crate) fn unreadable(name: &str, error: &io::Error) -> anyhow::Error {
     let way_out = match error.kind() {
         io::ErrorKind::IsADirectory => {
             return anyhow!(
-                "{name} is a directory; name a file, or pipe the output of `find` to -"
+                "{name} is a directory; name a file, pipe the output of `find` to -, or index the \
+                 lines of its files with `locatrie build --rows`"
             );
         }
         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => "check the path",

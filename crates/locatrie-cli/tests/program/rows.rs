@@ -65,6 +65,30 @@ fn each_input_is_a_section_and_a_merge_keeps_them() {
 }
 
 #[test]
+fn a_folder_stands_for_its_visible_files_of_text() {
+    let folder = Folder::new();
+    for name in ["tree/.git", "tree/a"] {
+        std::fs::create_dir_all(folder.path(name)).unwrap();
+    }
+    for name in ["tree/b", "tree/a/z", "tree/a.c", "tree/.git/HEAD", "tree/.hidden"] {
+        folder.write(name, "x\0\n\nx\n");
+    }
+    folder.write("tree/c.gz", gzip(b"x\n"));
+    folder.write("tree/d.zip", b"PK\x03\x04x");
+    folder.write("tree/e.png", b"\x89PNG\r\n\x1a\n\x01\x02\x03x");
+    // The second build meets the index of the first.
+    for _ in 0..2 {
+        folder
+            .run("build --rows tree -o tree/all.ltr")
+            .says(0, &["tree/d.zip and 1 more", "skipped"]);
+        folder.run("search tree -l x").prints("tree/a.c\ntree/a/z\ntree/b\ntree/c.gz\n");
+    }
+    folder.run("build --rows tree/d.zip -o out").fails(&["zip"]);
+    folder.run("build tree -o out").fails(&["directory", "--rows"]);
+    folder.run("search x tree").fails(&["tree is the SOURCE"]);
+}
+
+#[test]
 fn a_record_is_a_row_and_an_empty_cell_a_null() {
     let folder = Folder::new();
     folder.write("csv", "id,name\n1,\"a\nb\"\n2,\n3,c\n");

@@ -160,3 +160,23 @@ fn names_of_files_and_records_are_escaped_only_on_a_terminal() {
         assert!(folder.run(&words).text().contains("\x1b[2J"));
     }
 }
+
+#[test]
+fn rows_keep_their_tabs_and_backslashes_but_no_other_control_byte() {
+    let folder = Folder::new();
+    folder.write("code", "\ta\\n\x1b\n");
+    assert_eq!(shown(&folder, "search code -n --color never a", &[]), "1:\ta\\n\\x1b\n");
+}
+
+#[test]
+fn a_terminal_hears_of_the_repeats_that_were_dropped() {
+    let folder = Folder::new();
+    folder.write("log", "a\na\na\nb\n");
+    let cases = [("build log -o log.ltr", "dropped 2 repeats"), ("search log a", "--rows")];
+    for (words, phrase) in cases {
+        let (mut screen, mut program) = terminal();
+        assert!(folder.command(words).stderr(program.try_clone().unwrap()).output().is_ok());
+        program.write_all(b"$").unwrap();
+        assert!(shown_until(&mut screen, "$").contains(phrase), "{words}");
+    }
+}

@@ -25,7 +25,7 @@ pub(super) struct Job<'a> {
     input_count: usize,
     /// Which keys to keep, if not all.
     pub(super) wanted: Option<&'a Wanted<'a>>,
-    /// Whether the user hears of the repeats that a set drops.
+    /// Whether scattered repeats, which a set drops, bring a warning.
     pub(super) reports_repeats: bool,
 }
 
@@ -99,12 +99,10 @@ impl<'a> Job<'a> {
             Ok(())
         })?;
         let set = builder.finish().map_err(|error| self.late(error))?;
-        if self.reports_repeats {
-            let count = repeats.count(set.len());
-            (self.indexer.count_repeats)(count);
-            if repeats.are_scattered(set.len()) {
-                (self.indexer.warn)(&[Warning::new(&self.name, WarningKind::Repeats { count })]);
-            }
+        let count = repeats.count(set.len());
+        (self.indexer.count_repeats)(count);
+        if self.reports_repeats && repeats.are_scattered(set.len()) {
+            (self.indexer.warn)(&[Warning::new(&self.name, WarningKind::Repeats { count })]);
         }
         Ok(set)
     }

@@ -82,8 +82,8 @@ impl Indexer {
         Self { rows_kind, ..self }
     }
 
-    /// Calls `report` after a [build](Self::build) of keys alone, with the number of repeats that it
-    /// has dropped.
+    /// Calls `report` when lists have been indexed as keys alone, with the number of repeats that were
+    /// dropped. [`open_for`](Self::open_for) counts only those of the keys that it keeps.
     #[must_use]
     pub fn on_repeats(self, report: impl Fn(usize) + Send + Sync + 'static) -> Self {
         Self { count_repeats: Arc::new(report), ..self }

@@ -6,7 +6,7 @@ use locatrie::{BuildError, Rows, RowsBuilder};
 
 use super::job::Job;
 use super::wanted::Wanted;
-use crate::{Error, ErrorKind, Reader};
+use crate::{Error, ErrorKind, Reader, Warning, WarningKind};
 
 /// With more rows of context before a match, all rows are kept, so that the memory limit counts them.
 const MAX_WAITING: usize = 1000;
@@ -16,10 +16,16 @@ impl Job<'_> {
         if self.reading.wants_values() {
             return Err(Error::new(&self.name, ErrorKind::NoValues));
         }
-        let mut builder = self.rows_builder();
+        let (mut builder, mut skipped) = (self.rows_builder(), Vec::new());
         while let Some(input) = self.inputs.next() {
-            builder.start_section(input.label());
-            let mut reader = self.reader(input)?;
+            let (label, name) = (input.label(), input.name().to_owned());
+            let (may_be_skipped, reader) = (input.may_be_skipped, self.reader(input));
+            if may_be_skipped && is_no_text(&reader) {
+                skipped.push(name);
+                continue;
+            }
+            let mut reader = reader?;
+            builder.start_section(label);
             match self.wanted.filter(|wanted| wanted.context.0 <= MAX_WAITING) {
                 Some(wanted) => {
                     let mut near = Near { wanted, waiting: VecDeque::new(), following: 0 };
@@ -30,6 +36,10 @@ impl Job<'_> {
                 None => self.read_in_order(&mut reader, |row| push(&mut builder, row))?,
             }
             self.close(reader);
+        }
+        if let [first, others @ ..] = &skipped[..] {
+            let kind = WarningKind::Skipped { others: others.len() };
+            (self.indexer.warn)(&[Warning::new(first, kind)]);
         }
         builder.finish().map_err(|error| self.late(error))
     }
@@ -55,6 +65,13 @@ impl Job<'_> {
             self.report(reader)?;
         }
         Ok(())
+    }
+}
+
+fn is_no_text(reader: &Result<Reader, Error>) -> bool {
+    match reader {
+        Ok(reader) => reader.looks_binary(),
+        Err(error) => matches!(error.kind(), ErrorKind::Foreign { .. } | ErrorKind::IsIndex),
     }
 }
 

@@ -5,12 +5,8 @@
 
 mod union;
 
-use std::io;
-use std::path::Path;
-
 use locatrie::Query;
 use locatrie_store::parallel;
-use walkdir::WalkDir;
 
 pub use self::union::{Union, UnionEntry, UnionKeys};
 use crate::index::SMALL_INDEX;
@@ -139,32 +135,5 @@ impl ReadOptions {
             index.map_or_else(|| index_list(input, contents), Ok).map(|index| (name, index))
         });
         Ok(Indexes::new(named.collect::<Result<Vec<_>, E>>()?)?)
-    }
-}
-
-impl Input {
-    /// The files named `.ltr` anywhere under `folder`, in the byte order of their paths. A symbolic
-    /// link to a file counts, and one to a folder is not followed.
-    ///
-    /// # Errors
-    /// If a folder cannot be read, or there is no such file.
-    pub fn indexes_in(folder: impl AsRef<Path>) -> Result<Vec<Self>, Error> {
-        let (folder, mut paths) = (folder.as_ref(), Vec::new());
-        for entry in WalkDir::new(folder).min_depth(1) {
-            let entry = entry.map_err(|error| {
-                let name = error.path().unwrap_or(folder).display().to_string();
-                Error::new(&name, error.into_io_error().unwrap_or(io::ErrorKind::Other.into()))
-            })?;
-            let is_file =
-                entry.file_type().is_file() || entry.path_is_symlink() && !entry.path().is_dir();
-            if is_file && Self::file(entry.path()).is_named_as_index() {
-                paths.push(entry.into_path().into_os_string());
-            }
-        }
-        if paths.is_empty() {
-            return Err(Error::new(&folder.display().to_string(), ErrorKind::NoIndexes));
-        }
-        paths.sort_unstable();
-        Ok(paths.into_iter().map(Self::file).collect())
     }
 }

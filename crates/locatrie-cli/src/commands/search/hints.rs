@@ -1,7 +1,8 @@
 //! What a user may have meant, when a search did not do it.
 
-use std::io::Read;
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
+use std::sync::Once;
 
 use locatrie::{KeySet, MAGIC, Place, Query, Syntax};
 
@@ -36,6 +37,18 @@ fn with_backslashes(patterns: &Patterns) -> Option<Query> {
     let compile = |texts: &[Vec<u8>]| patterns.options.separator(b'\\').build_any(texts);
     let query = patterns.assumes_slashes.then(|| patterns.query_by(compile, Query::all).ok())??;
     Some(Query::all([Query::contains("\\"), query]))
+}
+
+/// Someone at a terminal who searches a list with so many `repeats` may expect what grep would print.
+pub(super) fn point_to_rows(repeats: usize) {
+    static ONCE: Once = Once::new();
+    if repeats > 0 && io::stderr().is_terminal() {
+        ONCE.call_once(|| {
+            report::hint(
+                "a line that repeats counts only once; pass --rows for every line in its order",
+            );
+        });
+    }
 }
 
 /// Gives a hint if a pattern names an index, as in `search *.ltr word`, and returns whether one does.

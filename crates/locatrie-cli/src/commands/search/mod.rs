@@ -113,6 +113,7 @@ impl Search {
             }
             let query = query.clone().map_or_else(|| patterns.query(), Ok)?;
             let (before, after) = rows.context().unwrap_or_default();
+            let indexer = indexer.clone().on_repeats(hints::point_to_rows);
             Ok(indexer.open_around(list, &hints::with_evidence(query, &patterns), before, after)?)
         })?;
         rows.check(&indexes)?;
