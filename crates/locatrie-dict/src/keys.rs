@@ -108,6 +108,45 @@ impl<'a> KeyReader<'a> {
         );
         ids.start = id;
     }
+
+    /// Appends the keys with these ids to `out`, back to back, until `out` has `full` bytes or more.
+    /// After each key it adds the length of `out` to `ends`. It is quickest for ids that increase.
+    ///
+    /// ```
+    /// let dictionary = locatrie_dict::Dictionary::from_sorted(["bar", "baz", "foo"])?;
+    /// let (mut text, mut ends) = (Vec::new(), Vec::new());
+    /// dictionary.reader().append_each(&[0, 2, 1], &mut text, &mut ends, 5);
+    /// assert_eq!((text, ends), (b"barfoo".to_vec(), vec![3, 6]));
+    /// # Ok::<(), locatrie_dict::OrderError>(())
+    /// ```
+    ///
+    /// # Panics
+    /// At an id that no key has.
+    pub fn append_each(
+        &mut self,
+        ids: &[usize],
+        out: &mut Vec<u8>,
+        ends: &mut Vec<usize>,
+        full: usize,
+    ) {
+        let (dictionary, cursor) = (self.dictionary, &mut self.cursor);
+        Cpu::dispatch(
+            #[inline(always)]
+            |_| {
+                for &id in ids {
+                    if out.len() >= full {
+                        break;
+                    }
+                    assert!(id < dictionary.len(), "there is no key with the id {id}");
+                    let cursor = cursor.get_or_insert_with(|| near(dictionary, id));
+                    cursor.approach(id);
+                    while !cursor.advance(id) {}
+                    cursor.append_path(out);
+                    ends.push(out.len());
+                }
+            },
+        );
+    }
 }
 
 /// A cursor in the block where the key `id` ends.

@@ -19,6 +19,12 @@ const ROW_BYTES: usize = 40;
 const TASK_LEN: usize = 1 << 14;
 const SMALL_TASK_LEN: usize = 1 << 8;
 const LARGE: usize = 2048;
+/// Threads add up what they have decoded after so many bytes, so that they seldom meet.
+const COUNTED_BYTES: usize = 1 << 14;
+/// Rows whose keys lie in stretches of so many, as those of a log do, gain nothing from a large batch.
+/// Theirs stay within so many bytes, which the cache holds and the allocator keeps.
+const DENSE_STRETCH: usize = 16;
+const DENSE_BYTES: usize = 4 << 20;
 
 /// The batches of some rows, from [`Rows::batches`]. Each is decoded on all threads.
 #[derive(Clone, Debug)]
@@ -58,7 +64,12 @@ impl<I: Iterator<Item = usize>> Iterator for RowBatches<'_, I> {
                 Ok(batch) => {
                     let text = batch.texts.iter().map(|text| text.bytes.len()).sum::<usize>();
                     // A quarter is left free, since the next rows may be longer.
-                    let fitting = self.max_bytes / 4 * 3 / (ROW_BYTES + text / len);
+                    let most = if batch.is_dense {
+                        DENSE_BYTES.min(self.max_bytes)
+                    } else {
+                        self.max_bytes
+                    };
+                    let fitting = most / 4 * 3 / (ROW_BYTES + text / len);
                     self.next_len = fitting.clamp(1, GROWTH * len);
                     return Some(batch);
                 }
@@ -82,6 +93,7 @@ pub struct RowBatch {
     /// Those keys, in tasks of 2 to this power.
     texts: Vec<Text>,
     task_shift: u32,
+    is_dense: bool,
 }
 
 /// Keys back to back, and where each starts and the last ends.
@@ -102,25 +114,34 @@ impl RowBatch {
         let mut keys = into_ranks(&mut ranks);
         keys.pop_if(|null| *null == rows.keys.len());
 
+        let stretches = keys.chunk_by(|key, next| key + 1 == *next).count();
+        let is_dense = stretches * DENSE_STRETCH <= keys.len();
+
         let taken = AtomicUsize::new(0);
         let texts = parallel::map(is_large, &Vec::from_iter(keys.chunks(task_len)), |keys| {
-            let (mut reader, mut counted) = (rows.keys.store().reader(), 0);
-            let mut text = Text { bytes: Vec::new(), starts: Vec::with_capacity(keys.len() + 1) };
-            text.starts.push(0);
-            for &key in *keys {
-                text.bytes.extend_from_slice(reader.key(key));
-                text.starts.push(text.bytes.len());
-                // Threads add up what they have only now and then, so that they seldom meet.
-                if text.bytes.len() - counted >= TASK_LEN {
-                    let more = text.bytes.len() - std::mem::replace(&mut counted, text.bytes.len());
-                    let all = taken.fetch_add(more, Relaxed) + more;
-                    room.is_none_or(|room| all <= room).then_some(())?;
+            let mut reader = rows.keys.store().reader();
+            let (mut bytes, mut starts) = (Vec::new(), Vec::with_capacity(keys.len() + 1));
+            starts.push(0);
+            while starts.len() <= keys.len() {
+                let before = bytes.len();
+                reader.append_each(
+                    &keys[starts.len() - 1..],
+                    &mut bytes,
+                    &mut starts,
+                    before + COUNTED_BYTES,
+                );
+                let all = taken.fetch_add(bytes.len() - before, Relaxed) + bytes.len() - before;
+                room.is_none_or(|room| all <= room).then_some(())?;
+                if before == 0 {
+                    // The first keys tell what the others will take, which spares moving them all.
+                    let expected = bytes.len() * keys.len() / (starts.len() - 1);
+                    bytes.reserve((expected + expected / 8).min(room.unwrap_or(0)));
                 }
             }
-            Some(text)
+            Some(Text { bytes, starts })
         });
         match texts.into_iter().collect() {
-            Some(texts) => Ok(Self { ids, ranks, texts, task_shift: task_len.ilog2() }),
+            Some(texts) => Ok(Self { ids, ranks, texts, task_shift: task_len.ilog2(), is_dense }),
             None => Err(ids),
         }
     }

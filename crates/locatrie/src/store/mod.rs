@@ -219,6 +219,26 @@ impl KeyReader<'_> {
         }
     }
 
+    /// Appends the keys with these ids to `out` until that has `full` bytes, and their ends to `ends`.
+    pub(crate) fn append_each(
+        &mut self,
+        ids: &[usize],
+        out: &mut Vec<u8>,
+        ends: &mut Vec<usize>,
+        full: usize,
+    ) {
+        if let Self::Dictionary(reader) = self {
+            return reader.append_each(ids, out, ends, full);
+        }
+        let mut ids = ids.iter();
+        while out.len() < full
+            && let Some(&id) = ids.next()
+        {
+            out.extend_from_slice(self.key(id));
+            ends.push(out.len());
+        }
+    }
+
     /// Takes ids from the front of `ids` and appends their keys to `out`, each followed by `end`,
     /// until `out` has `full` bytes.
     pub(crate) fn append_to(
