@@ -1,10 +1,13 @@
 //! How rows are printed: as grep prints lines, after their file's name and their number.
 
-use locatrie_io::{Excerpt, ExcerptRow};
+use locatrie_io::{Excerpt, ExcerptBatch, ExcerptRow};
 
 use super::output::push_number;
 use super::terminal::{NAME, NUMBER, RESET, SEPARATOR};
 use super::{FULL, KeyStyle, Shown, json, print_in_order};
+
+/// A batch of fewer rows is printed before threads could start.
+const LONG_BATCH: usize = 4096;
 
 pub(crate) struct RowStyle<'a> {
     keys: KeyStyle<'a>,
@@ -41,30 +44,42 @@ impl<'a> RowStyle<'a> {
     }
 
     /// Prints rows of the index called `index`, which is also the name of a section that has none.
-    pub(crate) fn print(&mut self, index: &str, excerpt: Excerpt) -> anyhow::Result<()> {
-        let has_head = self.shows_names || self.shows_numbers;
-        let is_bare = self.keys.is_bare() && self.context.is_none() && !has_head;
-        for batch in excerpt {
-            print_in_order(batch.len(), |places, text| {
-                let mut rendered = 0;
-                for row in batch.slice(places.clone()) {
-                    if is_bare {
-                        text.extend_from_slice(row.bytes.unwrap_or_default());
-                        text.push(self.keys.terminator());
-                    } else {
-                        let is_first = !self.has_printed && places.start + rendered == 0;
-                        self.push_row(index, row, is_first, text);
-                    }
-                    rendered += 1;
-                    if text.len() >= FULL {
-                        break;
-                    }
-                }
-                rendered
-            })?;
+    pub(crate) fn print(&mut self, index: &str, mut excerpt: Excerpt) -> anyhow::Result<()> {
+        let mut next = excerpt.next();
+        while let Some(batch) = next {
+            let print = || self.print_batch(index, &batch);
+            // While a long batch waits for the reader of the output, the next is decoded.
+            next = if batch.len() >= LONG_BATCH {
+                let (printed, next) = rayon::join(print, || excerpt.next());
+                printed.map(|()| next)?
+            } else {
+                print().map(|()| excerpt.next())?
+            };
             self.has_printed = true;
         }
         Ok(())
+    }
+
+    fn print_batch(&self, index: &str, batch: &ExcerptBatch) -> anyhow::Result<()> {
+        let has_head = self.shows_names || self.shows_numbers;
+        let is_bare = self.keys.is_bare() && self.context.is_none() && !has_head;
+        print_in_order(batch.len(), |places, text| {
+            let mut rendered = 0;
+            for row in batch.slice(places.clone()) {
+                if is_bare {
+                    text.extend_from_slice(row.bytes.unwrap_or_default());
+                    text.push(self.keys.terminator());
+                } else {
+                    let is_first = !self.has_printed && places.start + rendered == 0;
+                    self.push_row(index, row, is_first, text);
+                }
+                rendered += 1;
+                if text.len() >= FULL {
+                    break;
+                }
+            }
+            rendered
+        })
     }
 
     fn push_row(&self, index: &str, row: ExcerptRow, is_first: bool, text: &mut Vec<u8>) {

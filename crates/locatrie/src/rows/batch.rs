@@ -6,6 +6,8 @@
 use std::iter::FusedIterator;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use locatrie_bits::prefetch;
+
 use super::Rows;
 use crate::{DAMAGED, parallel};
 
@@ -15,10 +17,14 @@ const GROWTH: usize = 16;
 pub(super) const BATCH_BYTES: usize = 64 << 20;
 /// What a batch takes for each row beside the keys' bytes.
 const ROW_BYTES: usize = 40;
-/// The rows or the keys of one task, and the rows from which on threads earn their start.
+/// A batch is cut into about so many tasks, each of a number of rows or keys within these bounds.
+const TASKS: usize = 8;
 const TASK_LEN: usize = 1 << 14;
 const SMALL_TASK_LEN: usize = 1 << 8;
+/// The rows from which on threads earn their start.
 const LARGE: usize = 2048;
+/// So many rows ahead of the one that is read, a key's bytes start loading, and twice as far its place.
+const AHEAD: usize = 8;
 /// Threads add up what they have decoded after so many bytes, so that they seldom meet.
 const COUNTED_BYTES: usize = 1 << 14;
 /// Rows whose keys lie in stretches of so many, as those of a log do, gain nothing from a large batch.
@@ -107,7 +113,7 @@ impl RowBatch {
     /// The error gives `ids` back, if their keys have more bytes than there is `room` for.
     fn new(rows: &Rows, ids: Vec<usize>, room: Option<usize>) -> Result<Self, Vec<usize>> {
         let is_large = ids.len() >= LARGE;
-        let task_len = if ids.len() >= 4 * TASK_LEN { TASK_LEN } else { SMALL_TASK_LEN };
+        let task_len = (ids.len() / TASKS).next_power_of_two().clamp(SMALL_TASK_LEN, TASK_LEN);
         let tasks = Vec::from_iter(ids.chunks(task_len));
         let mut ranks = parallel::map(is_large, &tasks, |ids| rows.order.keys_of(ids)).concat();
         assert!(ranks.iter().all(|&key| key <= rows.keys.len()), "{DAMAGED}");
@@ -158,13 +164,25 @@ impl RowBatch {
     /// If it has no such row.
     #[inline]
     pub fn get(&self, at: usize) -> (usize, Option<&[u8]>) {
-        let rank = self.ranks[at];
-        let (task, index) = (rank >> self.task_shift, rank % (1 << self.task_shift));
-        let bytes = self.texts.get(task).and_then(|text| {
+        // Rows are mostly read in turn, and their keys lie all over the batch.
+        if let Some((text, index)) = self.place(at + 2 * AHEAD) {
+            prefetch(&text.starts, index);
+        }
+        if let Some((text, index)) = self.place(at + AHEAD) {
+            text.starts.get(index).inspect(|&&start| prefetch(&text.bytes, start));
+        }
+        let bytes = self.place(at).and_then(|(text, index)| {
             let &[start, end] = text.starts.get(index..)?.first_chunk()?;
             Some(&text.bytes[start..end])
         });
         (self.ids[at], bytes)
+    }
+
+    /// The text that has the key of a row, and its index there.
+    #[inline(always)]
+    fn place(&self, at: usize) -> Option<(&Text, usize)> {
+        let rank = self.ranks.get(at)?;
+        Some((self.texts.get(rank >> self.task_shift)?, rank % (1 << self.task_shift)))
     }
 
     /// Each of its rows, as [`get`](Self::get) gives it.

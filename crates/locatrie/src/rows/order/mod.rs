@@ -26,7 +26,7 @@ use super::frames::{FRAME_LEN, Frames};
 const MAX_BUCKETS: usize = 256;
 const MAX_PAGE_SHIFT: usize = 24;
 /// Counting a byte in a page takes about as long as passing so many rows one by one.
-const ROWS_PER_COUNT: usize = 48;
+const ROWS_PER_COUNT: usize = 128;
 
 /// The columns of a bucket.
 const KEY: usize = 0;
