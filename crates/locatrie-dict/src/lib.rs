@@ -4,6 +4,7 @@ mod build;
 mod cursor;
 mod dictionary;
 mod directory;
+mod explore;
 mod finder;
 mod heads;
 mod keys;
@@ -20,6 +21,7 @@ pub use build::{CodingError, DictionaryBuilder, OrderError};
 pub use dictionary::Dictionary;
 #[doc(hidden)]
 pub use dictionary::ids_within;
+pub use explore::Guide;
 pub use finder::Finder;
 pub use keys::{KeyReader, Keys};
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, Scratch, SizeReport};

@@ -18,7 +18,7 @@ use crate::{DAMAGED, Dictionary};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    dictionary: &'a Dictionary,
+    pub(crate) dictionary: &'a Dictionary,
     id: usize,
 }
 
