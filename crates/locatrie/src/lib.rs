@@ -7,6 +7,8 @@ mod hits;
 mod index;
 mod keys;
 mod kind;
+#[cfg(feature = "patterns")]
+mod lookup;
 mod map;
 mod matches;
 mod node;
@@ -32,6 +34,8 @@ pub use keys::Keys;
 pub use kind::{Kind, ParseKindError};
 pub use locatrie_store::{Error, ErrorKind, MAGIC, OpenOptions, Persist, SizeReport, StagedFile};
 pub use locatrie_xbwt::Trie;
+#[cfg(feature = "patterns")]
+pub use lookup::{Answer, Lookup, LookupOptions, Relation};
 pub use map::{KeyMap, KeyMapBuilder, KeyMapMerger, Values};
 pub use matches::Matches;
 pub use node::Node;

@@ -36,7 +36,7 @@ impl PatternError {
     }
 
     /// A fault that has no one place.
-    pub(super) fn new(message: String) -> Self {
+    pub(crate) fn new(message: String) -> Self {
         Self { message, index: None, offset: None }
     }
 

@@ -61,6 +61,14 @@ impl<'a> Descent<'a> {
         )
     }
 
+    /// The first label of a child from `least` on.
+    #[cfg(feature = "patterns")]
+    pub(crate) fn label_from(self, least: u8) -> Option<u8> {
+        any_kind!(self.store.index, index => {
+            index.xbwt().labels(self.colex).find(|&label| label >= least)
+        })
+    }
+
     /// The id of the key that ends here, if one does.
     pub(crate) fn key_id(self) -> Option<usize> {
         self.store.shape.key_at(Cpu::current(), self.stop.index).filter(|_| self.edges_left == 0)

@@ -12,7 +12,7 @@ use std::ops::Range;
 use locatrie_bits::Cpu;
 use locatrie_dict::Dictionary;
 
-use self::descent::Descent;
+pub(crate) use self::descent::Descent;
 pub(crate) use self::shape::Shape;
 use self::spell::Speller;
 use crate::index::Index;

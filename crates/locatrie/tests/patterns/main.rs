@@ -7,6 +7,7 @@ mod examples;
 mod folding;
 mod generate;
 mod globs;
+mod lookups;
 mod oracle;
 
 use std::ops::Range;
