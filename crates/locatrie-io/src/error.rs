@@ -121,7 +121,23 @@ pub enum ErrorKind {
         line: u64,
         /// Whether entries end in NUL.
         ends_in_nul: bool,
+        /// Whether a weight should follow the tab, and not a value.
+        for_weights: bool,
     },
+    /// A key's weight is no whole number from 0 to `u64::MAX`.
+    #[non_exhaustive]
+    Weight {
+        /// The line, or the entry if entries end in NUL.
+        line: u64,
+        /// The start of what stands there instead.
+        text: Vec<u8>,
+        /// Whether that is a whole number.
+        is_too_large: bool,
+    },
+    /// Weights were asked for, but the input holds this.
+    NoWeights(Contents),
+    /// A table is read for weights, but no column is named for them.
+    NoWeightColumn,
     /// The input has this format, where another is expected: sequences among lists, or the reverse.
     Unexpected(Format),
     /// Values were asked for, but the index has none, the format is FASTA or FASTQ, or no column of
@@ -280,7 +296,7 @@ impl ErrorKind {
                     false => write!(f, "; its columns are {}{more}", shown.join(", ")),
                 }
             }
-            Self::NoTab { line, ends_in_nul } => {
+            Self::NoTab { line, ends_in_nul, .. } => {
                 let noun = if *ends_in_nul { "entry" } else { "line" };
                 write!(f, "{name} has no tab in {noun} {line}")
             }
@@ -291,6 +307,21 @@ impl ErrorKind {
                     _ => "holds sequences",
                 };
                 write!(f, "{name} {what}, where something else is expected")
+            }
+            Self::Weight { line, text, .. } if text.is_empty() => {
+                write!(f, "{name} has a key without a weight in line {line}")
+            }
+            Self::Weight { line, text, is_too_large } => {
+                let text = String::from_utf8_lossy(text);
+                write!(f, "{name} has the weight {text:?} in line {line}, which is ")?;
+                match is_too_large {
+                    true => write!(f, "more than {}", u64::MAX),
+                    false => f.write_str("no whole number from 0"),
+                }
+            }
+            Self::NoWeights(contents) => write!(f, "{name} holds {contents}, and no weights"),
+            Self::NoWeightColumn => {
+                write!(f, "{name} is a table, and no column is named for its weights")
             }
             Self::NoValues => write!(f, "{name} has no values"),
             Self::NoRows(contents) => write!(f, "{name} holds {contents}, and no rows"),

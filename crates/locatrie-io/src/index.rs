@@ -4,7 +4,9 @@ use std::fmt;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use locatrie::{BuildError, BuildOptions, KeyMap, KeySet, OpenOptions, Persist, Rows, SizeReport};
+use locatrie::{
+    BuildError, BuildOptions, KeyMap, KeySet, OpenOptions, Persist, Rows, SizeReport, WeightedSet,
+};
 use locatrie_seq::SequenceSet;
 
 use crate::input::Bytes;
@@ -30,6 +32,8 @@ pub enum Index {
     Sequences(SequenceSet),
     /// Lines or cells in their order, with repeats.
     Rows(Rows),
+    /// Keys with weights.
+    Weights(WeightedSet),
 }
 
 /// What an [`Index`] holds. It displays in words, such as "keys with values".
@@ -44,6 +48,8 @@ pub enum Contents {
     Sequences,
     /// Lines or cells in their order, with repeats.
     Rows,
+    /// Keys with weights.
+    Weights,
 }
 
 impl fmt::Display for Contents {
@@ -53,6 +59,7 @@ impl fmt::Display for Contents {
             Self::Map => "keys with values",
             Self::Sequences => "sequences",
             Self::Rows => "rows",
+            Self::Weights => "keys with weights",
         })
     }
 }
@@ -65,6 +72,7 @@ macro_rules! whichever {
             Index::Map($it) => $body,
             Index::Sequences($it) => $body,
             Index::Rows($it) => $body,
+            Index::Weights($it) => $body,
         }
     };
 }
@@ -86,6 +94,7 @@ impl Index {
             Self::Map(_) => Contents::Map,
             Self::Sequences(_) => Contents::Sequences,
             Self::Rows(_) => Contents::Rows,
+            Self::Weights(_) => Contents::Weights,
         }
     }
 
@@ -96,12 +105,18 @@ impl Index {
             Self::Map(map) => map,
             Self::Sequences(set) => set.sequences(),
             Self::Rows(rows) => rows.keys(),
+            Self::Weights(set) => set.keys(),
         }
     }
 
     /// The map, if it holds keys with values.
     pub fn map(&self) -> Option<&KeyMap> {
         if let Self::Map(map) = self { Some(map) } else { None }
+    }
+
+    /// The weighted set, if it holds keys with weights.
+    pub fn weights(&self) -> Option<&WeightedSet> {
+        if let Self::Weights(set) = self { Some(set) } else { None }
     }
 
     /// The records, if it holds sequences.
@@ -157,8 +172,8 @@ impl ReadOptions {
     /// else is read whole, within the memory limit.
     ///
     /// # Errors
-    /// If it cannot be read, is damaged, is no index, or lacks the [values](Self::values) or the
-    /// [rows](Self::rows) that the options ask for.
+    /// If it cannot be read, is damaged, is no index, or lacks the [values](Self::values), the
+    /// [weights](Self::weights) or the [rows](Self::rows) that the options ask for.
     pub fn open_index(&self, input: &mut Input) -> Result<Index, Error> {
         self.open_lazily_above(SMALL_INDEX, input)
     }
@@ -172,6 +187,9 @@ impl ReadOptions {
             None => Saved::Bytes(self.read_whole(input)?).open(options),
         };
         match index.map_err(|error| damage(input.name(), error))? {
+            index if self.has_weights && index.weights().is_none() => {
+                Err(Error::new(input.name(), ErrorKind::NoWeights(index.contents())))
+            }
             index if self.wants_values() && index.map().is_none() => {
                 Err(Error::new(input.name(), ErrorKind::NoValues))
             }
@@ -237,6 +255,9 @@ impl Saved<'_> {
             }
             WrongKind { found, .. } if *found == Rows::file_kind() => {
                 self.open_as(options).map(Index::Rows)
+            }
+            WrongKind { found, .. } if *found == WeightedSet::file_kind() => {
+                self.open_as(options).map(Index::Weights)
             }
             _ => Err(error),
         })

@@ -36,6 +36,7 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) format: Option<Format>,
     pub(crate) has_values: bool,
+    pub(crate) has_weights: bool,
     pub(crate) keeps_rows: bool,
     pub(crate) columns: Columns,
     pub(crate) trims: bool,
@@ -75,6 +76,23 @@ impl ReadOptions {
         Self { has_values, ..self }
     }
 
+    /// Whether an [`Indexer`](crate::Indexer) reads each line as a key, a tab and a whole number from 0,
+    /// and makes a [`WeightedSet`](locatrie::WeightedSet). In a table the weights are those of the
+    /// [`value_column`](Self::value_column). This overrules [`values`](Self::values).
+    ///
+    /// ```
+    /// use locatrie_io::{Indexer, Input, ReadOptions};
+    ///
+    /// let counts = Input::reader("counts", &b"fig\t2\npear\t4\nfig\t3\n"[..]);
+    /// let index = Indexer::new(ReadOptions::new().weights(true)).build([counts])?;
+    /// assert_eq!(index.weights().unwrap().weight_of("fig"), Some(5));
+    /// # Ok::<(), locatrie_io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn weights(self, has_weights: bool) -> Self {
+        Self { has_weights, ..self }
+    }
+
     /// Whether the inputs are [`Rows`](locatrie::Rows): every line or record in its order, with repeats
     /// and empty ones, in a section for each input.
     ///
@@ -105,7 +123,7 @@ impl ReadOptions {
         self
     }
 
-    /// Takes this column of a table as the values of its keys.
+    /// Takes this column of a table as the values of its keys, or as their [weights](Self::weights).
     #[must_use]
     pub fn value_column(mut self, column: impl Into<String>) -> Self {
         self.columns.value = Some(column.into());
@@ -165,7 +183,12 @@ impl ReadOptions {
     }
 
     pub(crate) fn wants_values(&self) -> bool {
-        self.has_values || (self.is_table() && self.columns.value.is_some())
+        !self.has_weights && (self.has_values || (self.is_table() && self.columns.value.is_some()))
+    }
+
+    /// Whether a line of a list is a key, a tab and something more.
+    pub(crate) fn has_pairs(&self) -> bool {
+        self.has_values || self.has_weights
     }
 
     /// Asking the system takes as long as a small search, so it waits until the limit is needed.

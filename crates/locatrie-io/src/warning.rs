@@ -210,7 +210,7 @@ impl fmt::Display for WarningKind {
             ),
             Self::UnusedPrefix { prefix, contents } => {
                 let thing = match contents {
-                    Contents::Keys | Contents::Map => "key",
+                    Contents::Keys | Contents::Map | Contents::Weights => "key",
                     Contents::Sequences => "name",
                     Contents::Rows => "row",
                 };

@@ -27,6 +27,8 @@ mod set;
 mod sieve;
 mod spans;
 mod store;
+mod update;
+mod weights;
 
 pub use build::{BuildError, BuildOptions, KeySetBuilder, Stage, UnsortedBuilder};
 pub use cursor::Cursor;
@@ -52,6 +54,7 @@ pub use rows::{RowBatch, RowBatches, Rows, RowsBuilder, Section};
 pub use search::{Plan, Reason, Route, Step, Subject};
 pub use set::KeySet;
 pub use spans::Ids;
+pub use weights::{Heaviest, WeightedSet, WeightedSetBuilder, WeightedSetMerger};
 
 /// The message of a query's panic on parts that contradict each other, which checksums rule out.
 const DAMAGED: &str = "the index is damaged";

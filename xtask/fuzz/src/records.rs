@@ -1,6 +1,6 @@
-//! The loaders of maps, rows and sequence sets, followed by queries.
+//! The loaders of maps, weighted sets, rows and sequence sets, followed by queries.
 
-use locatrie::{KeyMap, Query, Rows};
+use locatrie::{KeyMap, Query, Rows, WeightedSet};
 use locatrie_seq::{Motif, SequenceSet};
 use locatrie_testkit::files::check_nonsense;
 
@@ -9,6 +9,7 @@ use crate::probes;
 pub(crate) fn run(input: &[u8]) {
     let file = crate::as_file(input);
     check_nonsense(&file, map);
+    check_nonsense(&file, weights);
     check_nonsense(&file, rows);
     check_nonsense(&file, sequences);
 }
@@ -19,6 +20,15 @@ fn map(map: &KeyMap) {
         assert!(!values.is_empty() && values.is_sorted());
         assert_eq!(map.values_of(map.get(id).unwrap()).next().as_ref(), values.first());
     }
+}
+
+fn weights(set: &WeightedSet) {
+    let all = set.keys().search(&Query::prefix(""));
+    let top = Vec::from_iter(set.heaviest(all.ids()).take(64));
+    assert!(top.is_sorted_by_key(|&(id, weight)| (std::cmp::Reverse(weight), id)));
+    assert!(top.iter().all(|&(id, weight)| set.weight(id) == Some(weight)));
+    assert_eq!(set.max_weight(), top.first().map_or(0, |&(_, weight)| weight));
+    assert!(probes(set.len()).all(|id| set.weight(id).unwrap() <= set.max_weight()));
 }
 
 fn rows(rows: &Rows) {

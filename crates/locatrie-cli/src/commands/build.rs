@@ -29,6 +29,7 @@ Examples:
   find /usr -print0 | locatrie build -0 - -o paths.ltr
   locatrie build --rows app.log app.log.1.gz -o app.ltr
   locatrie build --values packages.tsv -o packages.ltr
+  locatrie build --weights counts.tsv -o counts.ltr
   locatrie build visits.csv --column url --value-column country -o visits.ltr
   locatrie build genomes.fa.gz -o genomes.ltr")]
 pub(crate) struct Build {

@@ -7,7 +7,7 @@ use crate::printing::{KeyStyle, Region, RowStyle, print_fasta, print_in_order};
 use crate::reading::source::Source;
 use crate::system::report;
 
-/// Print every key in byte order, with its values; every row as it came; or every record as FASTA
+/// Print every key in byte order, with its values or weight; every row as it came; or every record as FASTA
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -34,7 +34,7 @@ impl Dump {
             });
             return print_fasta(whole);
         }
-        let style = KeyStyle::new(self.source.null).json(self.json).values_in(index.map());
+        let style = KeyStyle::new(self.source.null).json(self.json).beside_keys(&index);
         if let Some(rows) = index.rows() {
             let mut style = RowStyle::new(style).names(self.json && rows.sections().len() > 1);
             return style.print(&self.source.name(), Excerpt::new(rows, 0..rows.len()));

@@ -24,7 +24,7 @@ pub(super) struct Making {
     /// The index to write, by convention NAME.ltr; - is standard output
     #[arg(short, long, value_name = "INDEX", value_hint = ValueHint::FilePath)]
     output: PathBuf,
-    /// How the index locates matches [default: auto; grams for rows; intervals with --sample]
+    /// How the index locates matches [default: auto; grams for rows and for merging grams; intervals with --sample]
     #[arg(long, value_parser = kinds())]
     kind: Option<Choice>,
     /// Store one node id in every T: less is quicker and larger (not for anchors or grams)
@@ -71,8 +71,7 @@ impl Making {
         let (start, destination) = (Instant::now(), self.check(inputs)?);
         let (sender, repeats) = mpsc::channel();
         let index = with_indexer(self.reading(settings)?, self.options(), inputs, |indexer| {
-            let is_chosen = self.kind.is_some() || self.sample.is_some();
-            let indexer = if is_chosen { indexer.rows_kind(None) } else { indexer };
+            let indexer = if self.chooses_kind() { indexer.rows_kind(None) } else { indexer };
             work(indexer.on_repeats(move |count| _ = sender.send(count)))
         })?;
         destination.save(|out| index.write_to(out))?;
@@ -89,6 +88,11 @@ impl Making {
             let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s{dropped}");
         }
         Ok(())
+    }
+
+    /// Whether the user has said which kind to make.
+    pub(super) fn chooses_kind(&self) -> bool {
+        self.kind.is_some() || self.sample.is_some()
     }
 
     /// Refuses all that can be refused before a key is read.

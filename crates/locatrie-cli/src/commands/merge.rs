@@ -14,9 +14,10 @@ use crate::system::{file, report};
 #[derive(clap::Args)]
 #[command(after_help = "\
 The indexes may be of any kind, and may share keys. All removing comes before --add.
-The result is the file that `build` makes of what is left, with the same options.
-Options for reading apply to each LIST. Keys keep all their values. Rows and sequences
-follow each other, and sequences are removed by their names.
+The result is the file that `build` makes of what is left, with the same options,
+but indexes that are all of the kind grams stay so unless --kind names another.
+Options for reading apply to each LIST. Keys keep all their values, and weights add up.
+Rows and sequences follow each other, and sequences are removed by their names.
 
 Examples:
   locatrie merge old.ltr new.ltr -o all.ltr
@@ -31,7 +32,7 @@ pub(crate) struct Merge {
     /// Add this list, table, FASTA or index, after the removing; may be repeated
     #[arg(long, value_name = "LIST", value_hint = ValueHint::FilePath)]
     add: Vec<PathBuf>,
-    /// A later input replaces a key's values, a record of the same name, or the rows of the same file
+    /// A later input replaces a key's values or weight, a record of the same name, or the rows of the same file
     #[arg(long)]
     replace: bool,
     /// Leave out the keys of this list or index; may be repeated
@@ -58,7 +59,8 @@ impl Merge {
             let merge = locatrie_io::Merge::new(file::inputs(&self.indexes))
                 .remove(file::inputs(&self.remove))
                 .add_inputs(file::inputs(&self.add))
-                .replace(self.replace);
+                .replace(self.replace)
+                .keep_grams(!self.making.chooses_kind());
             let prefixes = self.remove_prefix.iter().map(|prefix| prefix.as_encoded_bytes());
             indexer.merge(prefixes.fold(merge, locatrie_io::Merge::remove_prefix))
         })

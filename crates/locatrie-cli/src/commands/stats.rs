@@ -83,6 +83,7 @@ impl Measures {
 fn counts_beside_keys(index: &Index) -> Vec<(&'static str, usize)> {
     match index {
         Index::Map(map) => vec![("values", map.value_count())],
+        Index::Weights(set) => vec![("max_weight", set.max_weight() as usize)],
         Index::Sequences(set) => vec![("records", set.len()), ("letters", set.total_len())],
         Index::Rows(rows) => vec![("rows", rows.len()), ("files", rows.sections().len())],
         _ => Vec::new(),

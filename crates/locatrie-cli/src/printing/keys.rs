@@ -2,12 +2,12 @@
 //! bytes escaped.
 
 use std::borrow::Cow;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use locatrie::{KeyMap, Keys, Query, Values};
-use locatrie_io::UnionEntry;
+use locatrie::{KeyMap, Keys, Query, Values, WeightedSet};
+use locatrie_io::{Index, UnionEntry};
 
 use super::json;
 use super::ordered::FULL;
@@ -36,6 +36,7 @@ pub(crate) struct KeyStyle<'a> {
     by_distance: &'a [Query],
     shows_ids: bool,
     map: Option<&'a KeyMap>,
+    weights: Option<&'a WeightedSet>,
     query: Option<&'a Query>,
     pub(super) shown: Shown,
     pub(super) colours: bool,
@@ -53,6 +54,7 @@ impl<'a> KeyStyle<'a> {
             by_distance: &[],
             shows_ids: false,
             map: None,
+            weights: None,
             query: None,
             shown: Shown::Keys,
             colours: false,
@@ -84,7 +86,8 @@ impl<'a> KeyStyle<'a> {
 
     /// Whether a key is printed as its bytes and its terminator, and nothing else.
     pub(super) fn is_bare(&self) -> bool {
-        let adds = self.shows_ids || self.colours || self.is_json || self.map.is_some();
+        let adds = self.shows_ids || self.colours || self.is_json;
+        let adds = adds || self.map.is_some() || self.weights.is_some();
         self.shown == Shown::Keys && !adds && !self.is_terminal()
     }
 
@@ -92,9 +95,9 @@ impl<'a> KeyStyle<'a> {
         self.terminator
     }
 
-    /// Prints a key once for each value that it has in `map`.
-    pub(crate) fn values_in(self, map: Option<&'a KeyMap>) -> Self {
-        Self { map, ..self }
+    /// Prints a key with the weight that it has in `index`, or once for each value.
+    pub(crate) fn beside_keys(self, index: &'a Index) -> Self {
+        Self { map: index.map(), weights: index.weights(), ..self }
     }
 
     pub(crate) fn matches_of(self, query: &'a Query, shown: Shown, color: Color) -> Self {
@@ -124,7 +127,7 @@ impl<'a> KeyStyle<'a> {
             && let Some((id, key)) = keys.next_entry()
         {
             let start = text.len();
-            self.push_entry(id, key, text);
+            self.push_weighted(id, key, self.weight_of(id), text);
             if let Some(values) = &mut values {
                 values.complete(self, id, start, text);
             }
@@ -138,7 +141,34 @@ impl<'a> KeyStyle<'a> {
         self.push_after(|_| {}, id, key, text);
     }
 
-    /// The same, where `head` appends what comes before the key in each line.
+    /// The same, with its weight if it has one and is shown whole.
+    pub(crate) fn push_weighted(
+        &self,
+        id: usize,
+        key: &[u8],
+        weight: Option<u128>,
+        text: &mut Vec<u8>,
+    ) {
+        self.push_entry(id, key, text);
+        match weight.filter(|_| self.shown == Shown::Keys) {
+            Some(weight) if self.is_json => {
+                json::reopen(text);
+                json::push_plain(text, "weight", weight);
+                json::close(text);
+            }
+            Some(weight) => {
+                text.pop();
+                let _ = write!(text, "\t{weight}{}", char::from(self.terminator));
+            }
+            None => {}
+        }
+    }
+
+    fn weight_of(&self, id: usize) -> Option<u128> {
+        self.weights?.weight(id).map(u128::from)
+    }
+
+    /// Appends the lines of one key, where `head` appends what comes before the key in each line.
     #[inline]
     pub(super) fn push_after(
         &self,
@@ -208,10 +238,10 @@ impl<'a> KeyStyle<'a> {
         spans.into_iter().map(Some).for_each(push);
     }
 
-    /// Appends a key of several indexes, once for each value if it has any.
+    /// Appends a key of several indexes with its weight, or once for each value if it has any.
     pub(crate) fn push_united(&self, entry: UnionEntry, text: &mut Vec<u8>) {
         let start = text.len();
-        self.push_entry(0, entry.key(), text);
+        self.push_weighted(0, entry.key(), entry.weight(), text);
         let mut values = if self.shown == Shown::Keys { entry.values() } else { Vec::new() };
         if !values.is_empty() {
             values.iter_mut().for_each(|line| self.push_value(&std::mem::take(line), line));
@@ -261,10 +291,10 @@ impl<'a> KeyStyle<'a> {
         text.push(self.terminator);
     }
 
-    /// Appends the key `id`, once for each value if it has any.
+    /// Appends the key `id` with its weight, or once for each value if it has any.
     pub(crate) fn push_with_values(&self, id: usize, key: &[u8], text: &mut Vec<u8>) {
         let start = text.len();
-        self.push_entry(id, key, text);
+        self.push_weighted(id, key, self.weight_of(id), text);
         if let Some(map) = self.map {
             ValueLines::new(map).complete(self, id, start, text);
         }

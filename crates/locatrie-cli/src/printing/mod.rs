@@ -27,6 +27,7 @@ pub(crate) fn summary(index: &Index) -> String {
     let keys = counted(index.keys().len(), "key");
     match index {
         Index::Map(map) => format!("{keys} with {}", counted(map.value_count(), "value")),
+        Index::Weights(_) => format!("{keys} with weights"),
         Index::Sequences(set) => counted(set.len(), "record"),
         Index::Rows(rows) => counted(rows.len(), "row"),
         _ => keys,

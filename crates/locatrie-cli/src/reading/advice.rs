@@ -47,6 +47,19 @@ fn explain(error: &Error) -> anyhow::Error {
             "; pass -0 if its entries end in NUL, or --encoding if it is UTF-16"
         }
         ErrorKind::Record { .. } => "; mend it, or pass --format lines if the file is a list",
+        ErrorKind::NoTab { for_weights: true, .. } => {
+            "; with --weights or --top each is a key, a tab and a whole number; for CSV, a title or \
+             quotes, also pass --column and --value-column"
+        }
+        ErrorKind::Weight { is_too_large: true, .. }
+        | ErrorKind::Build(BuildError::WeightOverflow { .. }) => "; scale the weights down",
+        ErrorKind::Weight { line: 1, .. } => {
+            "; write it in digits alone, or skip a header with --column and --value-column"
+        }
+        ErrorKind::Weight { .. } => "; write it in digits alone, and scale fractions up",
+        ErrorKind::NoWeights(_) => {
+            "; `locatrie build --weights` makes an index with them, which --top needs"
+        }
         ErrorKind::NoTab { .. } => {
             "; with --values each is a key, a tab and a value; for CSV, a title or quotes, pass \
              --column and --value-column instead"
@@ -64,7 +77,7 @@ fn explain(error: &Error) -> anyhow::Error {
         }
         ErrorKind::NoValues => "; drop --values, or pass it to `locatrie build`",
         ErrorKind::NoRows(_) => "; index its input again with `locatrie build --rows`",
-        ErrorKind::NoValueColumn => "; name it after --value-column",
+        ErrorKind::NoValueColumn | ErrorKind::NoWeightColumn => "; name it after --value-column",
         ErrorKind::NothingToReplace => "; drop --replace, or pass --force to overwrite the output",
         ErrorKind::RemovesSequences => "; --remove takes keys, or names of records",
         _ => "",

@@ -7,15 +7,18 @@ use locatrie_io::{Format, ReadOptions};
 #[derive(clap::Args, Clone)]
 pub(crate) struct Shape {
     /// Keep every line or record in its order, with repeats and empty ones, as a log needs
-    #[arg(long, display_order = 52, conflicts_with_all = ["values", "value_column"])]
+    #[arg(long, display_order = 52, conflicts_with_all = ["values", "weights", "value_column"])]
     pub(crate) rows: bool,
     /// A line of a list is a key, a tab and a value
     #[arg(long, display_order = 52)]
     values: bool,
+    /// A line of a list is a key, a tab and a whole number; a repeated key's weights add up
+    #[arg(long, display_order = 52, conflicts_with = "values")]
+    pub(super) weights: bool,
     /// Read CSV, TSV or JSON Lines, with the keys in this column: a name, or a number from 1
     #[arg(long, value_name = "C", display_order = 52, conflicts_with = "values")]
     column: Option<String>,
-    /// The column with the values of those keys
+    /// The column with the values of those keys, or with --weights their weights
     #[arg(long, value_name = "C", display_order = 52, requires = "column")]
     value_column: Option<String>,
     /// The first row of CSV or TSV is data
@@ -40,6 +43,9 @@ impl Shape {
             Some(format) if self.values && format.has_sequences() => {
                 bail!("records have names, and --values is for lists; drop it or --format")
             }
+            Some(format) if self.weights && format.has_sequences() => {
+                bail!("records have no weights, and --weights is for lists; drop it or --format")
+            }
             Some(format) if self.rows && format.has_sequences() => {
                 bail!(
                     "records keep their order anyway, and --rows is for lines; drop it or --format"
@@ -54,6 +60,7 @@ impl Shape {
             _ => {}
         }
         let options = options.rows(self.rows).values(self.values).header(!self.no_header);
+        let options = options.weights(self.weights);
         let options = self.column.iter().fold(options, ReadOptions::column);
         let options = self.value_column.iter().fold(options, ReadOptions::value_column);
         Ok(self.format.into_iter().fold(options, ReadOptions::format))

@@ -81,6 +81,11 @@ impl Source {
         self.path.take_if(|_| !self.several.is_empty()).map(PathBuf::into_os_string)
     }
 
+    /// Reads lists as keys with weights, and refuses indexes that have none.
+    pub(crate) fn require_weights(&mut self) {
+        self.shape.weights = true;
+    }
+
     /// Whether it stands for any number of indexes, even if there is only one now.
     pub(crate) fn is_several(&self) -> bool {
         !self.several.is_empty() || file::is_folder(self.path())
@@ -136,7 +141,7 @@ impl Source {
     ) -> anyhow::Result<(Index, Option<u64>)> {
         let mut input = file::input(self.path());
         if !input.is_index()? {
-            return Ok((self.index_list(input, settings, false, Indexer::open)?, None));
+            return Ok((self.index_list(input, settings, None, Indexer::open)?, None));
         }
         self.refuse_columns(input.name())?;
         report::blame_panics_on(input.name());
@@ -145,7 +150,7 @@ impl Source {
     }
 
     /// Opens all that it stands for. `open_list` indexes each that is no saved index, and reads it as
-    /// rows if `as_rows`, or if the saved ones are rows.
+    /// rows if `as_rows`, and as rows or weights if the saved ones are such.
     pub(crate) fn open_all(
         &self,
         settings: &Settings,
@@ -168,7 +173,7 @@ impl Source {
                 self.index_list(
                     list,
                     settings,
-                    as_rows || saved == Some(Contents::Rows),
+                    if as_rows { Some(Contents::Rows) } else { saved },
                     &open_list,
                 )
             })?;
@@ -243,20 +248,26 @@ impl Source {
         &self,
         input: Input,
         settings: &Settings,
-        as_rows: bool,
+        expected: Option<Contents>,
         open: impl FnOnce(&Indexer, Input) -> Result<Index, E>,
     ) -> anyhow::Result<Index> {
         let (start, name) = (Instant::now(), input.name().to_owned());
         // `-0` may be meant for the output alone, so a list of lines stays one.
         let separator = if self.null { Separator::Detect } else { Separator::LineEnd };
         let reading = self.shape.applied_to(self.reading_text(settings, separator))?;
-        let reading = reading.rows(as_rows || self.shape.rows);
+        let reading = reading
+            .rows(expected == Some(Contents::Rows) || self.shape.rows)
+            .weights(expected == Some(Contents::Weights) || self.shape.weights);
         let index = with_indexer(reading, BuildOptions::new(), self.paths(), |indexer| {
             Ok(open(&indexer, input))
         })?
         .map_err(Into::into)?;
         if start.elapsed() > LONG {
-            let flag = if index.rows().is_some() { " --rows" } else { "" };
+            let flag = match index.contents() {
+                Contents::Rows => " --rows",
+                Contents::Weights => " --weights",
+                _ => "",
+            };
             report::hint(format_args!(
                 "reading {name} took {:.1} s; `locatrie build{flag}` saves an index that opens at once",
                 start.elapsed().as_secs_f64()

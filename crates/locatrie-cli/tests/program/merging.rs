@@ -167,3 +167,15 @@ fn an_update_keeps_to_the_memory_limit_and_its_refusals_lead_to_one_that_is_enou
         done.prints(folder.run(update).output(0));
     }
 }
+
+#[test]
+fn indexes_that_are_all_of_the_kind_grams_stay_so() {
+    let folder = Folder::with_index("a\n");
+    folder.feed("build - --kind grams -o grams.ltr", "b\n").prints("");
+    let is_grams = |words: &str| {
+        folder.run(&format!("merge {words} -o new.ltr")).prints("");
+        folder.run("stats new.ltr --json").text().contains(r#""kind":"grams""#)
+    };
+    assert!(is_grams("grams.ltr grams.ltr") && is_grams("grams.ltr --add keys.txt"));
+    assert!(!is_grams("grams.ltr keys.ltr") && !is_grams("grams.ltr --kind auto"));
+}

@@ -33,7 +33,7 @@ impl<'a> Job<'a> {
     pub(super) fn new(indexer: &'a Indexer, name: String, inputs: Vec<Input>) -> Self {
         let limit = indexer.reading.limit();
         let mut reading = indexer.reading.clone().memory_limit(limit).interactive(false);
-        if reading.has_values && !reading.is_table() {
+        if reading.has_pairs() && !reading.is_table() {
             reading.format.get_or_insert(Format::Lines);
         }
         let (building, input_count) = (indexer.building_within(limit), inputs.len());
@@ -57,6 +57,9 @@ impl<'a> Job<'a> {
         }
         if first.is_none() {
             first = self.next_reader()?;
+        }
+        if self.reading.has_weights {
+            return self.weighted(first).map(Index::Weights);
         }
         if self.reading.wants_values() {
             return self.map(first).map(Index::Map);
@@ -118,7 +121,7 @@ impl<'a> Job<'a> {
     pub(super) fn reader(&self, input: Input) -> Result<Reader, Error> {
         let spaces = match self.reading {
             // The tab at the end of a line comes before an empty value.
-            ReadOptions { has_values: true, .. } => Spaces::Keep,
+            _ if self.reading.has_pairs() => Spaces::Keep,
             ReadOptions { trims: true, .. } => Spaces::Trim,
             ReadOptions { keeps_rows: true, .. } => Spaces::Keep,
             _ => Spaces::Report,
@@ -187,9 +190,21 @@ impl<'a> Job<'a> {
         table: &mut Reader,
         mut take: impl FnMut(&[u8], &[u8]) -> Result<(), BuildError>,
     ) -> Result<(), Error> {
+        self.read_cells(table, |key, value, _| match self.wants(key) {
+            true => take(key, value).map_err(|error| self.early(error)),
+            false => Ok(()),
+        })
+    }
+
+    /// The same for keys that are not wanted too, with the line of each row.
+    pub(super) fn read_cells(
+        &self,
+        table: &mut Reader,
+        mut take: impl FnMut(&[u8], &[u8], u64) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         while let Some(row) = table.next_row()? {
-            if let Some(key) = row.key().filter(|key| !key.is_empty() && self.wants(key)) {
-                take(key, row.value().unwrap_or_default()).map_err(|error| self.early(error))?;
+            if let Some(key) = row.key().filter(|key| !key.is_empty()) {
+                take(key, row.value().unwrap_or_default(), row.line())?;
             }
             self.report(table)?;
         }

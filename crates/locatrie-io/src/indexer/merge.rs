@@ -1,13 +1,15 @@
 //! One index from several: those that are merged, less what is removed, and then those that are added.
 //!
-//! A list to add is first [indexed by itself](added), so the later steps see only indexes. Keys, values
-//! and rows are then merged in [`keys`], and records in [`sequences`].
+//! A list to add is first [indexed by itself](added), so the later steps see only indexes. Keys, values,
+//! weights and rows are then merged in [`keys`], and records in [`sequences`].
 
 mod added;
 mod keys;
 mod sequences;
 #[cfg(test)]
 mod tests;
+
+use locatrie::{BuildOptions, Kind};
 
 use super::{Indexer, Job, name_of_all};
 use crate::{
@@ -40,13 +42,14 @@ pub struct Merge {
     prefixes: Vec<Vec<u8>>,
     added: Vec<Input>,
     replaces: bool,
+    keeps_grams: bool,
 }
 
 impl Merge {
     /// A merge of these saved indexes, which may be of any kind and may share keys.
     pub fn new(indexes: impl IntoIterator<Item = Input>) -> Self {
-        let (removed, prefixes, added, replaces) = Default::default();
-        Self { indexes: Vec::from_iter(indexes), removed, prefixes, added, replaces }
+        let (removed, prefixes, added, replaces, keeps_grams) = Default::default();
+        Self { indexes: Vec::from_iter(indexes), removed, prefixes, added, replaces, keeps_grams }
     }
 
     /// Leaves out the keys of these lists, tables or indexes, and the rows that equal one of them.
@@ -68,20 +71,27 @@ impl Merge {
     }
 
     /// Adds these lists, tables, sequences or indexes after the removing. They are read as what the
-    /// merged indexes hold, so the options need not ask for [values](crate::ReadOptions::values) or
-    /// [rows](crate::ReadOptions::rows).
+    /// merged indexes hold, so the options need not ask for [values](crate::ReadOptions::values),
+    /// [weights](crate::ReadOptions::weights) or [rows](crate::ReadOptions::rows).
     #[must_use]
     pub fn add_inputs(mut self, inputs: impl IntoIterator<Item = Input>) -> Self {
         self.added.extend(inputs);
         self
     }
 
-    /// Whether a later input replaces what earlier ones have: the values of a key, the records of a
-    /// name, or the [sections](locatrie::Rows::sections) of a name. The added inputs come last.
+    /// Whether a later input replaces what earlier ones have: the values or the weight of a key, the
+    /// records of a name, or the [sections](locatrie::Rows::sections) of a name. The added inputs come last.
     /// Keys alone have nothing to replace, so with them it is an error.
     #[must_use]
     pub fn replace(self, replaces: bool) -> Self {
         Self { replaces, ..self }
+    }
+
+    /// Whether the result is of the kind [`Kind::Grams`] if all the merged indexes are, whatever the
+    /// indexer's kind. Whoever chose that kind for its quick builds mostly wants quick updates too.
+    #[must_use]
+    pub fn keep_grams(self, keeps_grams: bool) -> Self {
+        Self { keeps_grams, ..self }
     }
 
     /// The size of the files to leave out or to add that are indexes. What is wrong with one is told
@@ -102,6 +112,7 @@ struct Sources {
     merged_count: usize,
     prefixes: Vec<Vec<u8>>,
     replaces: bool,
+    keeps_grams: bool,
     /// The size of the indexes of keys to remove, which are opened later.
     removed_bytes: usize,
 }
@@ -126,6 +137,14 @@ impl Sources {
         }
         self.indexes.push(index);
         Ok(())
+    }
+
+    /// `building` with the kind that the merged indexes pass on, if they do.
+    fn inherited(&self, building: BuildOptions) -> BuildOptions {
+        let merged = &self.indexes[..self.merged_count];
+        let are_grams =
+            !merged.is_empty() && merged.iter().all(|it| it.keys().kind() == Kind::Grams);
+        if self.keeps_grams && are_grams { building.kind(Kind::Grams) } else { building }
     }
 
     fn bytes(&self) -> usize {
@@ -157,19 +176,21 @@ fn with_sorting(mapped: usize) -> usize {
 }
 
 impl Indexer {
-    /// The index that a build would make of all that the merge leaves. Keys keep all their values unless
-    /// those are [replaced](Merge::replace). The records or the rows of one input follow those of another.
+    /// The index that a build would make of all that the merge leaves. Keys keep all their values, and
+    /// weights add up, unless they are [replaced](Merge::replace). The records or the rows of one input follow those of another.
     ///
     /// # Errors
     /// If an input cannot be read, the inputs hold different things, or the build fails.
     pub fn merge(&self, mut merge: Merge) -> Result<Index, Error> {
         let [removed_bytes, added_bytes] = merge.other_index_bytes();
-        let Merge { indexes, removed, prefixes, added, replaces } = merge;
+        let Merge { indexes, removed, prefixes, added, replaces, keeps_grams } = merge;
         let (name, limit) = (name_of_all(&indexes, "indexes"), self.reading.limit());
         let building = self.building_within(limit);
         let need = |sources: &Sources, more: usize| {
             let kind = self.rows_kind.filter(|_| sources.contents() == Some(Contents::Rows));
-            let building = kind.into_iter().fold(building.clone(), |it, kind| it.kind(kind));
+            let building = kind
+                .into_iter()
+                .fold(sources.inherited(building.clone()), |it, kind| it.kind(kind));
             let rebuilding = sources.indexes.iter().map(|it| it.rebuilding_memory(&building));
             let room = with_sorting(sources.bytes() + more) + rebuilding.sum::<usize>();
             MemoryLimit::leaving(room, &building)
@@ -184,6 +205,7 @@ impl Indexer {
             merged_count: indexes.len(),
             prefixes,
             replaces,
+            keeps_grams,
             removed_bytes,
         };
         let open = |input: &mut Input| match fits {
@@ -220,15 +242,17 @@ impl Indexer {
         let indexer = self.reporting(added_count..count, count);
         let mut job = Job::new(&indexer, name.clone(), removed);
         (job.reading.has_values, job.reading.keeps_rows) = (false, false);
-        job.reading.columns.value = None;
+        (job.reading.has_weights, job.reading.columns.value) = (false, None);
+        job.building = sources.inherited(job.building);
         if let Some(Contents::Keys) | None = sources.contents() {
             return job.merge_keys(sources).map(Index::Keys);
         }
-        // Values, records and rows are read in later steps. So the inputs stay mapped, and
+        // Values, weights, records and rows are read in later steps. So the inputs stay mapped, and
         // one step's refusal must also allow for the next.
         job.building = job.building.reserve_memory(sources.bytes());
         let merged = match sources.indexes[0] {
             Index::Map(_) => job.merge_maps(&sources).map(Index::Map),
+            Index::Weights(_) => job.merge_weights(&sources).map(Index::Weights),
             Index::Rows(_) => job.merge_rows(&sources).map(Index::Rows),
             _ => job.merge_sequences(&sources).map(Index::Sequences),
         };

@@ -10,6 +10,7 @@ mod sequences;
 mod tests;
 mod values;
 mod wanted;
+mod weights;
 
 use std::fmt;
 use std::sync::Arc;
@@ -109,8 +110,8 @@ impl Indexer {
         Self { is_cancelled: Some(Arc::new(is_cancelled)), ..self }
     }
 
-    /// The index of what the inputs hold: keys, keys with values, or sequences. The first input that
-    /// is not blank decides, unless the options ask for [rows](ReadOptions::rows).
+    /// The index of what the inputs hold: keys, keys with values or weights, or sequences. The first
+    /// input that is not blank decides, unless the options ask for [rows](ReadOptions::rows).
     ///
     /// # Errors
     /// If an input cannot be read or holds something else than the first, or the build fails.

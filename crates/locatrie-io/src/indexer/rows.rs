@@ -6,7 +6,7 @@ use locatrie::{BuildError, Rows, RowsBuilder};
 
 use super::job::Job;
 use super::wanted::Wanted;
-use crate::{Error, ErrorKind, Reader, Warning, WarningKind};
+use crate::{Contents, Error, ErrorKind, Reader, Warning, WarningKind};
 
 /// With more rows of context before a match, all rows are kept, so that the memory limit counts them.
 const MAX_WAITING: usize = 1000;
@@ -15,6 +15,9 @@ impl Job<'_> {
     pub(super) fn rows(mut self) -> Result<Rows, Error> {
         if self.reading.wants_values() {
             return Err(Error::new(&self.name, ErrorKind::NoValues));
+        }
+        if self.reading.has_weights {
+            return Err(Error::new(&self.name, ErrorKind::NoWeights(Contents::Rows)));
         }
         let (mut builder, mut skipped) = (self.rows_builder(), Vec::new());
         while let Some(input) = self.inputs.next() {

@@ -12,7 +12,10 @@ impl Job<'_> {
     pub(super) fn map(mut self, first: Option<Reader>) -> Result<KeyMap, Error> {
         let mut builder = KeyMapBuilder::with_options(&self.building);
         self.for_each_reader(first, |job, reader| match reader.format() {
-            Format::Lines => job.read_pairs(reader, &mut builder),
+            Format::Lines => job.read_pairs(reader, |key, value, _| match job.wants(key) {
+                true => builder.insert(key, value).map_err(|error| job.early(error)),
+                false => Ok(()),
+            }),
             format if format.is_table() && job.reading.columns.value.is_some() => {
                 job.read_rows(reader, |key, value| builder.insert(key, value))
             }
@@ -21,7 +24,12 @@ impl Job<'_> {
         builder.finish().map_err(|error| self.late(error))
     }
 
-    fn read_pairs(&self, list: &mut Reader, builder: &mut KeyMapBuilder) -> Result<(), Error> {
+    /// Gives `take` the key, the value and the number of each line.
+    pub(super) fn read_pairs(
+        &self,
+        list: &mut Reader,
+        mut take: impl FnMut(&[u8], &[u8], u64) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let (name, ends_in_nul) = (list.name().to_owned(), list.ends_in_nul());
         let (trims, mut line, mut doubts) = (self.reading.trims, 0, Doubts::default());
         self.read_lines(list, |lines| {
@@ -32,15 +40,19 @@ impl Job<'_> {
                     continue;
                 }
                 let Some(tab) = memchr(b'\t', text) else {
-                    return Err(Error::new(&name, ErrorKind::NoTab { line, ends_in_nul }));
+                    let for_weights = self.reading.has_weights;
+                    return Err(Error::new(
+                        &name,
+                        ErrorKind::NoTab { line, ends_in_nul, for_weights },
+                    ));
                 };
                 let (key, value) = (&text[..tab], &text[tab + 1..]);
                 let (key, value) =
                     if trims { (trimmed(key), trimmed(value)) } else { (key, value) };
-                if self.wants(key) {
-                    builder.insert(key, value).map_err(|error| self.early(error))?;
-                }
+                take(key, value, line)?;
                 if !ends_in_nul {
+                    // Spaces around a number are no part of it.
+                    let value = if self.reading.has_weights { trimmed(value) } else { value };
                     doubts.inspect(key, value, line);
                 }
             }

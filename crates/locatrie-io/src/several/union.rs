@@ -50,6 +50,11 @@ impl<'a> Union<'a> {
         Self { members, limit: limit.filter(|&limit| limit < most) }
     }
 
+    /// Each index that has matches, with all of them.
+    pub(super) fn matches(&self) -> impl Iterator<Item = (&'a Index, &Matches<'a>)> {
+        self.members.iter().map(|member| (member.index, &member.matches))
+    }
+
     /// Whether no key matches, in constant time.
     pub fn is_empty(&self) -> bool {
         self.members.is_empty()
@@ -179,6 +184,11 @@ impl<'a> UnionEntry<'a> {
     /// Its bytes.
     pub fn key(self) -> &'a [u8] {
         self.key
+    }
+
+    /// The sum of its weights in the indexes, if they hold weights.
+    pub fn weight(self) -> Option<u128> {
+        self.holders.iter().map(|&(index, id)| index.weights()?.weight(id).map(u128::from)).sum()
     }
 
     /// The values that it has in any of the indexes, each once and in byte order.

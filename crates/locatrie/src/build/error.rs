@@ -42,6 +42,12 @@ pub enum BuildError {
     },
     /// [`BuildOptions::cancel_when`](crate::BuildOptions::cancel_when) said so.
     Cancelled,
+    /// The weights of a key add up to more than `u64::MAX`.
+    #[non_exhaustive]
+    WeightOverflow {
+        /// The key.
+        key: Vec<u8>,
+    },
 }
 
 impl fmt::Display for BuildError {
@@ -69,6 +75,9 @@ impl fmt::Display for BuildError {
                 write!(f, "cannot use a temporary file in {}: {message}", folder.display())
             }
             Self::Cancelled => f.write_str("the build was cancelled"),
+            Self::WeightOverflow { key } => {
+                write!(f, "the weights of {} add up to more than {}", shown(key), u64::MAX)
+            }
             Self::TooManyNodes => TrieError::TooManyNodes.fmt(f),
             Self::ZeroSample => f.write_str("the sampling distance must be at least 1"),
         }

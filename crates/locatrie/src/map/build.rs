@@ -7,6 +7,7 @@ use locatrie_store::Scratch;
 use super::listing::{ListsBuilder, listing_memory};
 use super::pairs::Pairs;
 use super::{KeyMap, Values};
+use crate::update::{FirstStore, Follower};
 use crate::{BuildError, BuildOptions, KeySet, Persist};
 
 /// The pairs are sorted in half of a builder's memory, since each is held once more as it is joined.
@@ -130,7 +131,7 @@ impl KeyMap {
         maps: &[&Self],
         options: &BuildOptions,
     ) -> Result<Self, BuildError> {
-        Self::gather_from(keys, maps, options, |_, _| 0)
+        Self::gather_from(keys, maps, options, &|_, _| 0)
     }
 
     /// The same, where a key's values come only from some map on. `first_map` tells which, from the key
@@ -139,7 +140,7 @@ impl KeyMap {
         keys: KeySet,
         maps: &[&Self],
         options: &BuildOptions,
-        first_map: impl Fn(&[u8], usize) -> usize,
+        first_map: &FirstStore,
     ) -> Result<Self, BuildError> {
         let options = options.clone().reserve_memory(keys.size_report().bytes());
         let longest_value = maps.iter().map(|map| map.lists.distinct.key_len_bound()).sum();
@@ -195,11 +196,8 @@ impl KeyMap {
 
 /// A map that is read alongside the keys of another.
 struct Source<'a> {
-    keys: crate::Keys<'a>,
-    /// The first key that is not below the last one sought, if there is one, and its id.
-    key: Vec<u8>,
-    id: Option<usize>,
-    /// If it has the last one sought: the ids of the keys around that with the same values.
+    keys: Follower<'a>,
+    /// If it has the last key sought: the ids of the keys around that with the same values.
     run: Option<Range<usize>>,
     /// The least of those values that is not gathered yet, if there is one, and the others.
     value: Vec<u8>,
@@ -209,25 +207,13 @@ struct Source<'a> {
 
 impl<'a> Source<'a> {
     fn new(map: &'a KeyMap) -> Self {
-        let (keys, values, [key, value]) = (map.iter(), map.no_values(), Default::default());
-        let mut source = Self { keys, key, id: None, run: None, value, has_value: false, values };
-        source.advance();
-        source
-    }
-
-    fn advance(&mut self) {
-        self.id = self.keys.next_entry().map(|(id, key)| {
-            key.clone_into(&mut self.key);
-            id
-        });
+        let (keys, values) = (Follower::new(map), map.no_values());
+        Self { keys, run: None, value: Vec::new(), has_value: false, values }
     }
 
     /// Goes on to `key`, and tells whether it has other values for that than for the last one sought.
     fn seek(&mut self, key: &[u8]) -> bool {
-        while self.id.is_some() && *self.key < *key {
-            self.advance();
-        }
-        match (self.id.filter(|_| self.key == key), &self.run) {
+        match (self.keys.seek(key), &self.run) {
             (Some(id), Some(run)) if run.contains(&id) => false,
             (Some(id), _) => {
                 self.run = Some(self.values.move_to(id));

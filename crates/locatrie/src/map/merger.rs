@@ -1,7 +1,8 @@
 //! Merging and updating maps: the keys are merged as sets, and then each gathers its values.
 
 use super::KeyMap;
-use crate::{BuildError, BuildOptions, KeySet, Kind, Persist, UnsortedBuilder};
+use crate::update::Update;
+use crate::{BuildError, BuildOptions, KeySet};
 
 /// Makes one [`KeyMap`] of several in one step, within the memory limit of its [`BuildOptions`].
 ///
@@ -22,51 +23,30 @@ use crate::{BuildError, BuildOptions, KeySet, Kind, Persist, UnsortedBuilder};
 /// # Ok::<(), locatrie::BuildError>(())
 /// ```
 #[derive(Debug)]
-pub struct KeyMapMerger {
-    options: BuildOptions,
-    pushed: Vec<KeyMap>,
-    added: Vec<KeyMap>,
-    replaces: bool,
-    keys: UnsortedBuilder,
-    /// The added keys that are not removed, and so keep the values that were pushed.
-    unremoved: UnsortedBuilder,
-    has_removed: bool,
-}
+pub struct KeyMapMerger(Update<KeyMap>);
 
 impl KeyMapMerger {
     /// A merger with these options. Their memory limit counts the maps that it is given only if
     /// those are [reserved](BuildOptions::reserve_memory).
     pub fn with_options(options: &BuildOptions) -> Self {
-        let scratch = options.scratch();
-        let quietly = options.clone().kind(Kind::Grams).progress(|_| {}).progress_share(|_| {});
-        Self {
-            options: options.clone(),
-            pushed: Vec::new(),
-            added: Vec::new(),
-            replaces: false,
-            keys: options.sharing_builder(&scratch, 1),
-            unremoved: quietly.sharing_builder(&scratch, 1),
-            has_removed: false,
-        }
+        Self(Update::new(options))
     }
 
     /// Whether a key has only the values of the last map that has it. By default it has them all.
     #[must_use]
-    pub fn replace(self, replaces: bool) -> Self {
-        Self { replaces, ..self }
+    pub fn replace(mut self, replaces: bool) -> Self {
+        self.0.replaces = replaces;
+        self
     }
 
     /// Takes the pairs of `map`, but for those whose keys are removed.
     pub fn push(&mut self, map: &KeyMap) {
-        self.keys.push_set(map);
-        self.pushed.push(map.clone());
+        self.0.push(map, map);
     }
 
     /// Takes all pairs of `map`, after the removing.
     pub fn add(&mut self, map: &KeyMap) {
-        self.keys.keep_set(map);
-        self.unremoved.push_set(map);
-        self.added.push(map.clone());
+        self.0.add(map, map);
     }
 
     /// Removes a key from the pushed maps.
@@ -74,22 +54,17 @@ impl KeyMapMerger {
     /// # Errors
     /// If a temporary file cannot be written.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Result<(), BuildError> {
-        self.removing().into_iter().try_for_each(|keys| keys.remove(&key))
+        self.0.remove(key.as_ref())
     }
 
     /// Removes the keys of `set` from the pushed maps.
     pub fn remove_set(&mut self, set: &KeySet) {
-        self.removing().into_iter().for_each(|keys| keys.remove_set(set));
+        self.0.remove_set(set);
     }
 
     /// Removes every key that begins with `prefix` from the pushed maps.
     pub fn remove_prefix(&mut self, prefix: impl AsRef<[u8]>) {
-        self.removing().into_iter().for_each(|keys| keys.remove_prefix(&prefix));
-    }
-
-    fn removing(&mut self) -> [&mut UnsortedBuilder; 2] {
-        self.has_removed = true;
-        [&mut self.keys, &mut self.unremoved]
+        self.0.remove_prefix(prefix.as_ref());
     }
 
     /// Builds the map.
@@ -97,18 +72,7 @@ impl KeyMapMerger {
     /// # Errors
     /// Those of building a set, and of [`KeyMap::gather`].
     pub fn finish(self) -> Result<KeyMap, BuildError> {
-        let Self { options, pushed, added, replaces, keys, unremoved, has_removed } = self;
-        let matters = has_removed && !replaces && !added.is_empty();
-        let unremoved = Some(unremoved).filter(|_| matters).map(|it| it.finish()).transpose()?;
-        let held = unremoved.as_ref().map_or(0, |set| set.size_report().bytes());
-        let options = options.reserve_memory(held);
-        let keys = keys.finish_with(options.clone())?;
-        let maps = Vec::from_iter(pushed.iter().chain(&added));
-        KeyMap::gather_from(keys, &maps, &options, |key, last| match &unremoved {
-            _ if replaces => last,
-            Some(unremoved) if last >= pushed.len() && !unremoved.contains(key) => pushed.len(),
-            _ => 0,
-        })
+        self.0.finish(KeyMap::gather_from)
     }
 }
 
@@ -119,6 +83,7 @@ mod tests {
     use locatrie_testkit::check;
 
     use super::*;
+    use crate::{Kind, Persist};
 
     /// One of 40 keys of up to three letters, so that maps, removals and prefixes often meet.
     fn key(number: u8) -> Vec<u8> {

@@ -18,6 +18,7 @@ fn every_public_type_can_be_sent_and_shared() {
     all_are_shareable!(Matches, OwnedMatches, Keys, OwnedKeys, Ids, Values, Nodes, Node, Cursor);
     all_are_shareable!(Rows, RowsBuilder, RowBatch, RowBatches<Ids>, Section);
     all_are_shareable!(BuildOptions, KeySetBuilder, UnsortedBuilder, KeyMapBuilder);
+    all_are_shareable!(WeightedSet, WeightedSetBuilder, WeightedSetMerger, Heaviest);
     all_are_shareable!(BuildError, Error, ParseKindError, OpenOptions, SizeReport);
     #[cfg(feature = "patterns")]
     all_are_shareable!(QueryOptions, PatternError);

@@ -54,6 +54,7 @@ fn every_saved_type_comes_back_from_bytes_and_from_json() {
     check::<KeySet>("", "compact");
     check::<KeySet>("", "grams");
     check::<KeyMap>("", "map");
+    check::<locatrie::WeightedSet>("", "weights");
     check::<Rows>("", "rows");
     check::<SequenceSet>("-seq", "compact");
 }

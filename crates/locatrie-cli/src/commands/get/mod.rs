@@ -77,7 +77,7 @@ impl Get {
                 None => bail!("{name} has no {noun} {id}; it is empty"),
             }
         }
-        let style = KeyStyle::new(self.source.null).json(self.json).values_in(index.map());
+        let style = KeyStyle::new(self.source.null).json(self.json).beside_keys(index);
         if let Some(rows) = index.rows() {
             let mut style = RowStyle::new(style).names(self.json && rows.sections().len() > 1);
             return style.print(&self.source.name(), Excerpt::new(rows, ids));

@@ -16,7 +16,7 @@ pub(super) fn print(asked: &Asked, index: &Index) -> anyhow::Result<bool> {
     if answer.count && !answer.quiet {
         answer.print_count(matches.len())?;
     } else if !answer.quiet {
-        let style = asked.style(query).distances(asked.by_distance).values_in(index.map());
+        let style = asked.style(query).distances(asked.by_distance).beside_keys(index);
         print_in_order(matches.len(), |slice, text| style.render(matches.keys_in(slice), text))?;
         style.hint_at_cuts();
     }
@@ -26,7 +26,7 @@ pub(super) fn print(asked: &Asked, index: &Index) -> anyhow::Result<bool> {
 /// Returns whether a key matched.
 pub(super) fn print_union(asked: &Asked) -> anyhow::Result<bool> {
     let Asked { indexes, answer, query, .. } = *asked;
-    let union = indexes.search(query, answer.limit);
+    let union = indexes.search(query, answer.limit());
     if answer.count {
         return answer.print_count(union.count()).map(|()| !union.is_empty());
     }

@@ -5,6 +5,7 @@ mod keys;
 mod question;
 mod rows;
 mod sequences;
+mod top;
 
 use anyhow::bail;
 use locatrie::Query;
@@ -34,6 +35,7 @@ Examples:
   locatrie search paths.ltr --glob '*.rs' --not '*/tests/*' -0 | xargs -0 wc -l
   locatrie search paths.ltr -E --basename '^python[0-9.]*$'
   locatrie search words.ltr -x --fuzzy 2 recieve
+  locatrie search queries.ltr --prefix wea --top 10
   locatrie search app.ltr -n -A 3 Exception
   locatrie search timeout -c --in logs/*.ltr
   locatrie search genomes.ltr -f primers.fa --both-strands --mismatches 1 --positions"
@@ -78,6 +80,10 @@ struct Answer {
     #[arg(short = 'm', long, alias = "max-count", value_name = "N")]
     #[arg(value_parser = arguments::whole, allow_negative_numbers = true)]
     limit: Option<usize>,
+    /// Print the N heaviest matches with their weights, the heaviest first
+    #[arg(long, value_name = "N", conflicts_with_all = ["rows", "values"])]
+    #[arg(value_parser = arguments::whole, allow_negative_numbers = true)]
+    top: Option<usize>,
     /// When to colour the matches
     #[arg(long, value_name = "WHEN", default_value = "auto", alias = "colour")]
     color: Color,
@@ -102,6 +108,9 @@ impl Search {
     /// Returns whether a key matched.
     pub(super) fn run(mut self, settings: &Settings) -> anyhow::Result<bool> {
         self.question.begin_with(self.source.replace_by(self.several));
+        if self.answer.top.is_some() {
+            self.source.require_weights();
+        }
         let Self { source, question, answer, rows, motifs, .. } = self;
         let mut patterns = question.read(&source, settings)?;
         // A bad pattern should not have to wait for a list to be indexed. Plain ones are never bad.
@@ -118,7 +127,7 @@ impl Search {
         })?;
         rows.check(&indexes)?;
         answer.check_ids(&source, indexes.contents())?;
-        let gives_hints = !hints::point_to_in(&source, &patterns) && answer.limit != Some(0);
+        let gives_hints = !hints::point_to_in(&source, &patterns) && answer.limit() != Some(0);
         if let Some(set) = indexes.iter().find_map(|(_, index)| index.sequences()) {
             patterns.tidy_for_sequences()?;
             let search = SequenceSearch { set, patterns: &patterns, motifs, answer: &answer };
@@ -149,16 +158,18 @@ impl Asked<'_> {
     /// Returns whether a key or a row matched.
     fn print(&self, rows: &RowOptions) -> anyhow::Result<bool> {
         let Self { indexes, answer, query, .. } = *self;
+        let ranks = answer.top.is_some() && !answer.count && !answer.quiet;
         if let Some(index) = indexes.only().filter(|index| index.rows().is_none()) {
-            return keys::print(self, index);
+            return if ranks { top::print(self, index) } else { keys::print(self, index) };
         }
         for (name, index) in indexes.iter().filter(|_| answer.explain) {
             let steps = index.keys().search_with_plan(query, None).1.sentences();
             steps.into_iter().for_each(|step| report::plan(format_args!("{name}: {step}")));
         }
         match indexes.contents() {
-            _ if answer.quiet => Ok(answer.limit != Some(0) && indexes.has_match(query)),
+            _ if answer.quiet => Ok(answer.limit() != Some(0) && indexes.has_match(query)),
             Contents::Rows => rows.print(self),
+            _ if ranks => top::print_union(self),
             _ => keys::print_union(self),
         }
     }
@@ -177,7 +188,7 @@ impl Asked<'_> {
 
 impl Answer {
     fn limit(&self) -> Option<usize> {
-        self.limit.into_iter().chain(self.quiet.then_some(1)).min()
+        self.limit.into_iter().chain(self.top).chain(self.quiet.then_some(1)).min()
     }
 
     /// Refuses what prints ids, where those of several indexes would look alike.

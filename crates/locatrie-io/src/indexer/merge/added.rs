@@ -31,6 +31,7 @@ impl Indexer {
             Some(Contents::Map) if reading.columns.value.is_none() => {
                 return Err(Error::new(input.name(), ErrorKind::NoValueColumn));
             }
+            Some(Contents::Weights) => reading.has_weights = true,
             Some(Contents::Rows) => reading.keeps_rows = true,
             _ => {}
         }

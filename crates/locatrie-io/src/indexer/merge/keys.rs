@@ -1,8 +1,11 @@
-//! Merging keys, keys with values, and rows. What they lose is given as keys.
+//! Merging keys, keys with values or weights, and rows. What they lose is given as keys.
 
 use std::collections::HashMap;
 
-use locatrie::{BuildError, KeyMap, KeyMapMerger, KeySet, Kind, Persist, Rows, UnsortedBuilder};
+use locatrie::{
+    BuildError, KeyMap, KeyMapMerger, KeySet, Kind, Persist, Rows, UnsortedBuilder, WeightedSet,
+    WeightedSetMerger,
+};
 
 use super::Sources;
 use crate::indexer::Job;
@@ -19,6 +22,7 @@ pub(super) enum Removed {
 enum Remover<'a> {
     Keys(&'a mut UnsortedBuilder),
     Map(&'a mut KeyMapMerger),
+    Weights(&'a mut WeightedSetMerger),
     /// Rows are tested one by one against a set of them.
     Collector(&'a mut UnsortedBuilder),
 }
@@ -28,6 +32,7 @@ impl Remover<'_> {
         match self {
             Self::Keys(builder) => builder.remove(key),
             Self::Map(merger) => merger.remove(key),
+            Self::Weights(merger) => merger.remove(key),
             Self::Collector(builder) => builder.push(key),
         }
     }
@@ -36,6 +41,7 @@ impl Remover<'_> {
         match self {
             Self::Keys(builder) => builder.remove_set(set),
             Self::Map(merger) => merger.remove_set(set),
+            Self::Weights(merger) => merger.remove_set(set),
             Self::Collector(builder) => builder.push_set(set),
         }
     }
@@ -54,7 +60,7 @@ impl Job<'_> {
     }
 
     fn read_removed(&mut self, mut remover: Remover) -> Result<(), Error> {
-        let have_values = matches!(remover, Remover::Map(_));
+        let have_values = matches!(remover, Remover::Map(_) | Remover::Weights(_));
         while let Some(removed) = self.next_removed()? {
             match removed {
                 Removed::Index(set, _) => remover.set(&set),
@@ -93,6 +99,16 @@ impl Job<'_> {
         }
         sources.prefixes.iter().for_each(|prefix| merger.remove_prefix(prefix));
         self.read_removed(Remover::Map(&mut merger))?;
+        merger.finish().map_err(|error| self.late(error))
+    }
+
+    pub(super) fn merge_weights(mut self, sources: &Sources) -> Result<WeightedSet, Error> {
+        let mut merger = WeightedSetMerger::with_options(&self.building).replace(sources.replaces);
+        for (at, set) in sources.indexes.iter().filter_map(Index::weights).enumerate() {
+            if at < sources.merged_count { merger.push(set) } else { merger.add(set) }
+        }
+        sources.prefixes.iter().for_each(|prefix| merger.remove_prefix(prefix));
+        self.read_removed(Remover::Weights(&mut merger))?;
         merger.finish().map_err(|error| self.late(error))
     }
 

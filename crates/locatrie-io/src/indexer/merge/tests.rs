@@ -26,6 +26,7 @@ fn saved(index: &Index) -> Vec<u8> {
 enum Sort {
     Keys,
     Values,
+    Weights,
     Records,
     Rows,
 }
@@ -37,7 +38,7 @@ impl Sort {
     fn text(self, (name, entries): &File) -> Input {
         let entry = |(key, value): &(String, u8)| match self {
             Self::Keys | Self::Rows => format!("{key}\n"),
-            Self::Values => format!("{key}\t{}\n", value % 3),
+            Self::Values | Self::Weights => format!("{key}\t{}\n", value % 3),
             Self::Records => format!(">{key}\n{}\n", &"GATTACA"[usize::from(value % 5)..]),
         };
         input(name, String::from_iter(entries.iter().map(entry)))
@@ -45,6 +46,7 @@ impl Sort {
 
     fn build(self, files: &[File]) -> Vec<u8> {
         let options = ReadOptions::new().values(self == Self::Values).rows(self == Self::Rows);
+        let options = options.weights(self == Self::Weights);
         saved(&Indexer::new(options).build(files.iter().map(|file| self.text(file))).unwrap())
     }
 }
@@ -57,8 +59,8 @@ fn an_update_of_any_sort_has_the_bytes_of_a_build_of_what_is_left() {
         prefix: Option<u8>,
         choices: [u8; 8],
     ) {
-        let sort =
-            [Sort::Keys, Sort::Values, Sort::Records, Sort::Rows][usize::from(choices[4] % 4)];
+        let sort = [Sort::Keys, Sort::Values, Sort::Weights, Sort::Records, Sort::Rows]
+            [usize::from(choices[4] % 5)];
         let replaces = sort != Sort::Keys && choices[5].is_multiple_of(2);
         let merged_count = usize::from(choices[6] % 4) + 1;
         let mut files = Vec::from_iter(entries.iter().zip(choices).map(|(entries, choice)| {
