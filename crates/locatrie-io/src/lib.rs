@@ -12,6 +12,7 @@ mod memory;
 mod options;
 mod reader;
 mod several;
+mod stream;
 mod warning;
 
 pub use error::{Error, ErrorKind, Flaw};
@@ -24,4 +25,5 @@ pub use memory::{Demand, MemoryLimit, Need, Shortage, Size};
 pub use options::{ParseError, ReadOptions, Separator};
 pub use reader::{Encoding, Format, Lines, Reader, Row, Sequence, is_residue};
 pub use several::{Indexes, Union, UnionEntry, UnionKeys};
+pub use stream::{Output, Text, TextBatch, TextStream};
 pub use warning::{Warning, WarningKind};

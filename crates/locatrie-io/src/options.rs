@@ -41,6 +41,8 @@ pub struct ReadOptions {
     pub(crate) columns: Columns,
     pub(crate) trims: bool,
     pub(crate) is_interactive: bool,
+    /// Whether a first line that could be a header must wait for the lines that tell.
+    pub(crate) expects_reads: bool,
     pub(crate) memory_limit: Option<MemoryLimit>,
     pub(crate) skips_checksums: bool,
     pub(crate) is_lazy: bool,

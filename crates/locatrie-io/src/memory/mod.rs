@@ -36,6 +36,9 @@ impl Cost {
 
     /// A byte of a line that is only passed on. The reader's buffer doubles as it grows.
     pub(crate) const LINE: Self = Self { each: 2, spare: 0, beside: 0 };
+    /// A byte of a text of a stream: in that buffer, in its batch, and twice in each of three pieces of
+    /// answers, which are being made, waiting and being written.
+    pub(crate) const TEXT: Self = Self { each: 10, spare: 0, beside: 0 };
     /// A byte of a row that is only passed on. It is copied twice, and each cell takes a word.
     pub(crate) const ROW: Self = Self { each: 16, spare: 0, beside: 0 };
     /// A byte of a key or of a sequence: a node to sort, and its place in that buffer. The spare

@@ -16,11 +16,11 @@ pub(super) struct Peeked<'a> {
 }
 
 impl<'a> Peeked<'a> {
-    pub(super) fn new(mut rest: Stream<'a>, is_dialogue: bool) -> io::Result<Self> {
+    /// Reads the head, or only as much of it as `is_enough`.
+    pub(super) fn new(mut rest: Stream<'a>, is_enough: impl Fn(&[u8]) -> bool) -> io::Result<Self> {
         let mut head = vec![0; HEAD_BYTES];
         let mut len = 0;
-        // A program that sends a line and waits for its answer must not be kept waiting.
-        while len < HEAD_BYTES && !(is_dialogue && is_whole_lines(&head[..len])) {
+        while len < HEAD_BYTES && !is_enough(&head[..len]) {
             match read_some(&mut rest, &mut head[len..])? {
                 0 => {
                     // A terminal reports its end only once.
@@ -39,10 +39,6 @@ impl<'a> Peeked<'a> {
         self.head.drain(..skip);
         Box::new(Cursor::new(self.head).chain(self.rest))
     }
-}
-
-fn is_whole_lines(head: &[u8]) -> bool {
-    head.ends_with(b"\n") && !head.contains(&0) && str::from_utf8(head).is_ok()
 }
 
 /// Refuses the formats that are most often mistaken for a list.

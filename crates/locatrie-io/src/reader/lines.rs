@@ -16,13 +16,13 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(block: &'a [u8], terminator: u8) -> Self {
+    pub(crate) fn new(block: &'a [u8], terminator: u8) -> Self {
         let (ends, end_in_nul) = (memchr_iter(terminator, block), terminator == 0);
         Self { block, ends, start: 0, end_in_nul, keeps_marks: end_in_nul }
     }
 
     /// Whether a byte-order mark at the start of a line belongs to it.
-    pub(super) fn keeping_marks(self, keeps: bool) -> Self {
+    pub(crate) fn keeping_marks(self, keeps: bool) -> Self {
         Self { keeps_marks: self.end_in_nul || keeps, ..self }
     }
 

@@ -107,6 +107,14 @@ impl Reader {
     /// # Errors
     /// Those of [`next_lines`](Self::next_lines), and if the record is malformed or too long.
     pub fn next_sequence(&mut self) -> Result<Option<Sequence<'_>>, Error> {
+        self.next_sequence_after(|| {})
+    }
+
+    /// The same, with a call of `before_reading` whenever it may have to wait for the input.
+    pub(crate) fn next_sequence_after(
+        &mut self,
+        mut before_reading: impl FnMut(),
+    ) -> Result<Option<Sequence<'_>>, Error> {
         self.expect(self.format.has_sequences())?;
         self.parser.begin();
         loop {
@@ -120,6 +128,7 @@ impl Reader {
             if is_whole {
                 return Ok(Some(self.parser.sequence()));
             }
+            before_reading();
             if !self.advance()? {
                 let has_one = self.parser.end().map_err(|kind| self.error(kind))?;
                 return Ok(has_one.then(|| self.parser.sequence()));

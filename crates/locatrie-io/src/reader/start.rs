@@ -43,12 +43,12 @@ impl Reader {
     ) -> Result<Self, ErrorKind> {
         let (name, limit) = (input.name().to_owned(), options.limit());
         let (mut guard, source) = Guard::new(input, limit)?;
-        let mut peeked = Peeked::new(source, options.is_interactive)?;
+        let mut peeked = Peeked::new(source, |head| may_answer(head, options))?;
         let compression = Compression::detect(&peeked.head);
         if let Some(compression) = compression {
             guard.expect_unpacking();
             let unpacked = compression.unpack(peeked.into_stream(0), limit);
-            peeked = Peeked::new(unpacked, options.is_interactive)?;
+            peeked = Peeked::new(unpacked, |head| may_answer(head, options))?;
         }
         let named = options.encoding.map(|encoding| encoding.0);
         let is_raw = named == Some(Charset::Bytes);
@@ -113,6 +113,27 @@ impl Reader {
             added_warnings: Vec::new(),
         })
     }
+}
+
+/// Whether an input is to be judged by `head` alone. A program that sends a line and waits for its
+/// answer must not be kept waiting.
+fn may_answer(head: &[u8], options: &ReadOptions) -> bool {
+    let has = |byte| memchr::memchr(byte, head).is_some();
+    options.is_interactive
+        && match options.separator {
+            Separator::Nul if options.keeps_rows => has(0),
+            // UTF-16 is told by pairs of bytes.
+            _ if options.keeps_rows => {
+                has(b'\n') && !(head.ends_with(b"\0\n") && head.len() % 2 == 1)
+            }
+            _ if options.expects_reads => {
+                let may_be_header = matches!(head.trim_ascii_start(), [] | [b'>' | b'@', ..]);
+                has(b'\n')
+                    && !has(0)
+                    && (!may_be_header || format::tell(head).format != Format::Lines)
+            }
+            _ => head.ends_with(b"\n") && !has(0) && str::from_utf8(head).is_ok(),
+        }
 }
 
 /// The terminator of a list that begins with `head`, the encoding to convert from, and the length

@@ -3,6 +3,7 @@
 //! Each is mapped and its file closed, so a thousand take a thousand mappings and no open file. There is
 //! no manifest: the indexes are whichever files are named.
 
+mod lookup;
 mod top;
 mod union;
 

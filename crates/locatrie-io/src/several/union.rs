@@ -188,15 +188,25 @@ impl<'a> UnionEntry<'a> {
 
     /// The sum of its weights in the indexes, if they hold weights.
     pub fn weight(self) -> Option<u128> {
-        self.holders.iter().map(|&(index, id)| index.weights()?.weight(id).map(u128::from)).sum()
+        weight_in(self.holders.iter().copied())
     }
 
     /// The values that it has in any of the indexes, each once and in byte order.
     pub fn values(self) -> Vec<Vec<u8>> {
-        let lists = self.holders.iter().filter_map(|&(index, id)| Some(index.map()?.values(id)));
-        let mut values = Vec::from_iter(lists.flatten());
-        values.sort();
-        values.dedup();
-        values
+        values_in(self.holders.iter().copied())
     }
+}
+
+/// The sum of the weights that a key has under these ids.
+pub(super) fn weight_in<'a>(holders: impl Iterator<Item = (&'a Index, usize)>) -> Option<u128> {
+    holders.map(|(index, id)| index.weights()?.weight(id).map(u128::from)).sum()
+}
+
+/// The values that a key has under these ids, each once and in byte order.
+pub(super) fn values_in<'a>(holders: impl Iterator<Item = (&'a Index, usize)>) -> Vec<Vec<u8>> {
+    let lists = holders.filter_map(|(index, id)| Some(index.map()?.values(id)));
+    let mut values = Vec::from_iter(lists.flatten());
+    values.sort();
+    values.dedup();
+    values
 }
