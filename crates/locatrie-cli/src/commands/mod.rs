@@ -7,6 +7,7 @@ mod draw;
 mod dump;
 mod get;
 mod locate;
+mod lookup;
 mod making;
 mod merge;
 mod search;
@@ -42,6 +43,7 @@ pub(crate) enum Command {
     Build(build::Build),
     Merge(merge::Merge),
     Search(search::Search),
+    Lookup(lookup::Lookup),
     Count(count::Count),
     Locate(locate::Locate),
     Get(get::Get),
@@ -68,6 +70,7 @@ impl Command {
     pub(crate) fn run(self, settings: &Settings) -> anyhow::Result<Outcome> {
         match self {
             Self::Search(command) => return command.run(settings).map(Outcome::of_search),
+            Self::Lookup(command) => return command.run(settings).map(Outcome::of_search),
             Self::Count(command) => return command.run(settings).map(Outcome::of_search),
             Self::Locate(command) => return command.run(settings).map(Outcome::of_search),
             Self::Build(command) => command.run(settings),

@@ -1,6 +1,7 @@
 //! What goes out: answers to standard [`output`], a file to its [`destination`], a drawing, and the
 //! [`progress`] of a build.
 
+mod answers;
 pub(crate) mod destination;
 pub(crate) mod draw;
 mod fasta;
@@ -12,6 +13,7 @@ pub(crate) mod progress;
 mod rows;
 mod terminal;
 
+pub(crate) use answers::AnswerStyle;
 pub(crate) use fasta::{Region, print_fasta};
 pub(crate) use keys::{KeyStyle, Shown};
 pub(crate) use ordered::{FULL, print_each, print_in_order};

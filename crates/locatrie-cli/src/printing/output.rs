@@ -5,6 +5,7 @@ use std::{error, fmt};
 
 use anyhow::anyhow;
 
+use super::json;
 use crate::system::report;
 
 /// The reader of the output has gone, which ends the program without a message.
@@ -22,6 +23,15 @@ impl error::Error for ClosedPipe {}
 pub(crate) fn print(bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
     let mut out = io::stdout().lock();
     out.write_all(bytes.as_ref()).and_then(|()| out.flush()).map_err(explain)
+}
+
+pub(crate) fn print_count(count: usize, as_json: bool) -> anyhow::Result<()> {
+    let mut text = Vec::new();
+    match as_json {
+        true => json::push_object(&mut text, |text| json::push_plain(text, "count", count)),
+        false => push_number(&mut text, count, b'\n'),
+    }
+    print(text)
 }
 
 pub(crate) fn explain(error: io::Error) -> anyhow::Error {

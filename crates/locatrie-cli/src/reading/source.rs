@@ -238,7 +238,7 @@ impl Source {
     }
 
     /// The options for a list or a pattern file that is about to be read.
-    pub(super) fn reading_text(&self, settings: &Settings, separator: Separator) -> ReadOptions {
+    pub(crate) fn reading_text(&self, settings: &Settings, separator: Separator) -> ReadOptions {
         ENCODING_IS_UNUSED.store(false, Ordering::Relaxed);
         let options = settings.reading().separator(separator);
         self.encoding.into_iter().fold(options, ReadOptions::encoding)

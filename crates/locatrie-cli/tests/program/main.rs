@@ -10,6 +10,7 @@ mod indexes;
 mod json;
 mod limits;
 mod lists;
+mod lookups;
 mod merging;
 mod patterns;
 mod queries;

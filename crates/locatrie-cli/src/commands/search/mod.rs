@@ -16,7 +16,7 @@ use self::rows::RowOptions;
 use self::sequences::SequenceSearch;
 use crate::arguments::motifs::{Motifs, first_given};
 use crate::arguments::{self, Settings};
-use crate::printing::{Color, KeyStyle, Shown, json, output};
+use crate::printing::{Color, KeyStyle, Shown, output};
 use crate::reading::source::{Several, Source};
 use crate::system::report;
 
@@ -203,11 +203,6 @@ impl Answer {
     }
 
     fn print_count(&self, count: usize) -> anyhow::Result<()> {
-        let mut text = Vec::new();
-        match self.json {
-            true => json::push_object(&mut text, |text| json::push_plain(text, "count", count)),
-            false => output::push_number(&mut text, count, b'\n'),
-        }
-        output::print(text)
+        output::print_count(count, self.json)
     }
 }

@@ -1,0 +1,128 @@
+//! `lookup` in keys, with or without values, or in the distinct rows.
+
+use std::ffi::OsString;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use anyhow::ensure;
+use locatrie::{Lookup, LookupOptions, Relation};
+use locatrie_io::{Indexes, Output, TextBatch, TextStream};
+
+use super::{Report, Texts, print_answers};
+use crate::arguments;
+use crate::printing::{AnswerStyle, output};
+
+/// A line takes so long with `--fuzzy` that threads share the lines in batches of so many.
+const FUZZY_BATCH: usize = 64;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The keys that answer a line [default: the one that equals it]")]
+pub(super) struct Question {
+    /// Those that begin it, longest first
+    #[arg(long, group = "relation")]
+    prefixes_of: bool,
+    /// Those that end it, longest first
+    #[arg(long, group = "relation")]
+    suffixes_of: bool,
+    /// Those that occur anywhere in it, each once, by their first start and then longest first
+    #[arg(long, group = "relation")]
+    inside: bool,
+    /// Those within K edits of it, nearest first
+    #[arg(long, group = "relation", value_name = "K", conflicts_with_all = ["at", "word"])]
+    #[arg(value_parser = arguments::whole, allow_negative_numbers = true)]
+    fuzzy: Option<usize>,
+    /// With --fuzzy, two neighbouring characters swapped are one edit
+    #[arg(long)]
+    swaps: bool,
+    /// Each end of a key must be an end of the line, or have one of CHARS just outside it
+    #[arg(long, value_name = "CHARS", allow_hyphen_values = true, conflicts_with = "word")]
+    at: Option<OsString>,
+    /// The same for words: no letter, digit or _ may stand just outside a key
+    #[arg(short, long, alias = "word-regexp")]
+    word: bool,
+    /// Let capitals and small letters match each other
+    #[arg(short, long)]
+    ignore_case: bool,
+}
+
+impl Question {
+    pub(super) fn options(&self, report: &Report) -> anyhow::Result<LookupOptions> {
+        ensure!(
+            !self.swaps || self.fuzzy.is_some(),
+            "--swaps is an edit of --fuzzy; pass --fuzzy 1 too"
+        );
+        let relation = match *self {
+            Self { prefixes_of: true, .. } => Relation::PrefixesOf,
+            Self { suffixes_of: true, .. } => Relation::SuffixesOf,
+            Self { inside: true, .. } => Relation::Inside,
+            _ => self.fuzzy.map_or(Relation::Exact, Relation::Fuzzy),
+        };
+        let options = LookupOptions::new().relation(relation).swaps(self.swaps).words(self.word);
+        let options = options.ignore_case(self.ignore_case).best(report.best);
+        let borders = self.at.iter().map(|characters| characters.as_encoded_bytes());
+        let options = borders.fold(options.every_occurrence(report.positions), LookupOptions::at);
+        options.build_all([])?;
+        Ok(options)
+    }
+}
+
+/// Returns whether a line was selected.
+pub(super) fn answer(
+    indexes: &Indexes,
+    question: &Question,
+    options: &LookupOptions,
+    texts: Texts,
+    report: &Report,
+    null: bool,
+) -> anyhow::Result<bool> {
+    let (lookup, selected) = (indexes.lookup(options)?, &AtomicUsize::new(0));
+    let style = &AnswerStyle::new(indexes, null, report.json)
+        .distances(question.fuzzy.is_some())
+        .positions(report.positions);
+    let batch_len = if question.fuzzy > Some(0) { FUZZY_BATCH } else { usize::MAX };
+    print_answers(TextStream::lines(texts.options, texts.inputs).batch_len(batch_len), || {
+        let mut worker = Worker { lookup: lookup.clone(), report, style, selected: 0 };
+        move |batch: &TextBatch, output: &mut Output| {
+            let flow = worker.answer(batch, output);
+            selected.fetch_add(std::mem::take(&mut worker.selected), Relaxed);
+            flow
+        }
+    })?;
+    let selected = selected.load(Relaxed);
+    if report.count && !report.quiet {
+        output::print_count(selected, report.json)?;
+    }
+    Ok(selected > 0)
+}
+
+struct Worker<'a> {
+    lookup: Lookup,
+    report: &'a Report,
+    style: &'a AnswerStyle<'a>,
+    /// The lines that have an answer, or with `-v` the others.
+    selected: usize,
+}
+
+impl Worker<'_> {
+    fn answer(&mut self, batch: &TextBatch, output: &mut Output) -> ControlFlow<()> {
+        let Report { lines, invert_match, count, quiet, .. } = *self.report;
+        for text in batch.iter() {
+            if !(lines || invert_match || count || quiet) {
+                let mut has_answer = false;
+                self.lookup.try_for_each(text.bytes(), |answer| {
+                    has_answer = true;
+                    self.style.push_answer(text, &answer, output)
+                })?;
+                self.selected += usize::from(has_answer);
+            } else if self.lookup.has_answer(text.bytes()) != invert_match {
+                self.selected += 1;
+                if quiet {
+                    return Break(());
+                } else if !count {
+                    self.style.push_line(text, output.bytes());
+                }
+            }
+        }
+        Continue(())
+    }
+}
