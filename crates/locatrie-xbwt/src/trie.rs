@@ -283,7 +283,7 @@ impl<S: Symbol> Default for TrieBuilder<S> {
 }
 
 #[inline]
-fn common_prefix<S: Symbol>(a: &[S], b: &[S]) -> usize {
+pub(crate) fn common_prefix<S: Symbol>(a: &[S], b: &[S]) -> usize {
     let chunks = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
     let whole = 8 * chunks.take_while(|(a, b)| a == b).count();
     whole + a[whole..].iter().zip(&b[whole..]).take_while(|(a, b)| a == b).count()

@@ -7,6 +7,7 @@
 mod batch;
 mod changes;
 mod merge;
+mod pieces;
 mod sweep;
 mod walk;
 

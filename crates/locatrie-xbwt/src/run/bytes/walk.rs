@@ -2,7 +2,8 @@
 //!
 //! A node's *place* is twice the number of the trie's nodes before it, plus one if the trie has it.
 //! A child's place is one search step from its parent's. The own nodes of a key are a chain of such
-//! steps, so many keys advance together, and their cache misses overlap.
+//! steps, so many keys advance together, and their cache misses overlap. A few long keys are cut into
+//! [pieces](super::pieces) for that.
 
 use std::io;
 use std::ops::Range;
@@ -11,7 +12,7 @@ use std::sync::{Mutex, PoisonError};
 use locatrie_bits::{BitBuffer, Cpu};
 use locatrie_store::{PairSorter, Scratch};
 
-use super::{Batch, ByteRuns};
+use super::{Batch, ByteRuns, pieces};
 use crate::parallel;
 use crate::run::chunk::Run;
 use crate::run::probes::{LANES, Probe};
@@ -24,11 +25,11 @@ const UNKNOWN: usize = 0;
 
 /// The own nodes of one key.
 #[derive(Clone, Copy, Default)]
-struct Chain {
+pub(super) struct Chain {
     /// Counted along the batch's prefix from the root, and then along its own nodes.
-    parent: usize,
-    start: usize,
-    end: usize,
+    pub(super) parent: usize,
+    pub(super) start: usize,
+    pub(super) end: usize,
 }
 
 /// The place of a child of the node at `place`, from the run of its label for that node.
@@ -64,9 +65,9 @@ fn chains(batch: &Batch) -> Vec<Chain> {
 
 impl ByteRuns {
     /// Sets `own`, which is all zeros, to the places of a batch's own nodes. Returns those of the
-    /// root and the prefix.
-    fn walk(&self, batch: &Batch, own: &mut [usize]) -> Vec<usize> {
-        let (chains, mut above) = (chains(batch), vec![ROOT; batch.prefix.len() + 1]);
+    /// root and the prefix. From a `root` that is taken to be absent, all nodes are.
+    fn walk(&self, batch: &Batch, root: usize, own: &mut [usize]) -> Vec<usize> {
+        let (chains, mut above) = (chains(batch), vec![root; batch.prefix.len() + 1]);
         Cpu::dispatch(
             #[inline(always)]
             |cpu| {
@@ -74,14 +75,31 @@ impl ByteRuns {
                     let run = self.0.finder().run_from(cpu, label.into(), above[depth] / 2);
                     above[depth + 1] = step(run, above[depth]);
                 }
-                self.walk_chains(cpu, &chains, &batch.labels, &above, own);
             },
         );
+        match pieces::are_better(&chains) {
+            true => self.walk_pieces(chains, &batch.labels, &above, own),
+            false => self.walk_chains::<false>(&chains, &batch.labels, &above, own),
+        }
         above
     }
 
+    /// If it `MENDS`, a chain stops at the first node that has its place already.
+    pub(super) fn walk_chains<const MENDS: bool>(
+        &self,
+        chains: &[Chain],
+        labels: &[u8],
+        above: &[usize],
+        own: &mut [usize],
+    ) {
+        Cpu::dispatch(
+            #[inline(always)]
+            |cpu| self.walk_chains_on::<MENDS>(cpu, chains, labels, above, own),
+        );
+    }
+
     #[inline(always)]
-    fn walk_chains(
+    fn walk_chains_on<const MENDS: bool>(
         &self,
         cpu: Cpu,
         mut chains: &[Chain],
@@ -99,7 +117,7 @@ impl ByteRuns {
                 let place =
                     above.get(*parent).copied().unwrap_or_else(|| own[parent - above.len()]);
                 // With no lane left to wait for, only forged runs can have given this place.
-                if place == UNKNOWN && active > 0 {
+                if place == UNKNOWN && *parent > 0 && active > 0 {
                     break;
                 }
                 finder.prefetch_bucket(labels[*start].into(), place / 2);
@@ -118,11 +136,11 @@ impl ByteRuns {
                 |probe, run| {
                     let (parent, Range { start: node, end }) = lanes[probe.lane % LANES];
                     let place = step(run, parent);
-                    own[node] = place;
+                    let was_right = std::mem::replace(&mut own[node], place) == place;
                     let next = labels.get(node + 1).map_or(0, |&next| next.into());
                     finder.prefetch_bucket(next, place / 2);
                     lanes[active % LANES] = (place, node + 1..end);
-                    active += usize::from(node + 1 < end);
+                    active += usize::from(node + 1 < end && !(MENDS && was_right));
                 },
             );
         }
@@ -141,7 +159,7 @@ impl ByteRuns {
         }));
         parallel::map_each(tasks, |(batch, skipped, places)| {
             let (start, own) = places.split_at_mut(skipped);
-            start.copy_from_slice(&self.walk(batch, own)[..skipped]);
+            start.copy_from_slice(&self.walk(batch, ROOT, own)[..skipped]);
         });
         places
     }
@@ -186,9 +204,10 @@ impl ByteRuns {
         Ok(found.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    fn ranks(&self, batch: &Batch) -> Vec<usize> {
+    pub(super) fn ranks(&self, batch: &Batch) -> Vec<usize> {
         let mut ranks = vec![UNKNOWN; 1 + batch.node_count()];
-        ranks[0] = self.walk(batch, &mut ranks[1..])[batch.prefix.len()];
+        // Ranks do not depend on which nodes are present, and pieces find those of absent ones sooner.
+        ranks[0] = self.walk(batch, ROOT - 1, &mut ranks[1..])[batch.prefix.len()];
         ranks.iter_mut().for_each(|place| *place /= 2);
         ranks
     }

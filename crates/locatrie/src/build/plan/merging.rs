@@ -1,7 +1,7 @@
 //! How the parts of a build are sized, and what is done beside merging them.
 
 use super::budget::{while_copied, while_spilled};
-use super::{FEW_THREADS, MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, Plan, Survey};
+use super::{MIN_PART_NODES, PART_KEY_BYTES, PART_NODE_BYTES, Plan, Survey};
 use crate::Kind;
 
 /// The dictionary is made beside the merges if at its worst it takes one part in so many of the room,
@@ -125,11 +125,10 @@ impl Plan {
     fn only_wave(self, merging: Merging, threads: usize) -> Option<Wave> {
         let (nodes, per_node) = (self.counts.nodes, self.part_bytes_per_node());
         let needed = per_node * nodes + while_copied(Survey::at_worst(nodes).run_bytes);
-        let is_whole = self.walks_slowly() && threads <= FEW_THREADS;
-        let parts = if is_whole { 1 } else { threads.min(nodes.div_ceil(CACHED_NODES)) };
+        let parts = threads.min(nodes.div_ceil(CACHED_NODES));
         let work = nodes + usize::from(merging.codes_beside) * nodes / CODING_TIME_SHARE;
         let even = per_node * (work / parts + self.counts.longest_key);
-        let is_worthwhile = is_whole || nodes <= parts * LARGEST_PART;
+        let is_worthwhile = nodes <= parts * LARGEST_PART;
         (is_worthwhile && needed <= merging.room && self.budget.part_nodes.is_none())
             .then_some(Wave { parts, part_bytes: even + even / SPARE_SHARE, spills: false })
     }

@@ -34,8 +34,6 @@ const DIRECT_BELOW: usize = 1 << 19;
 /// many nodes it is taken all the same, since a direct build would hold gigabytes.
 const FEW_THREADS: usize = 2;
 const DIRECT_UP_TO: usize = 1 << 27;
-/// Of keys that add so many nodes each, too few advance together in a walk.
-const VERY_LONG_KEYS: usize = 1 << 17;
 
 /// What a direct build takes for each node: the trie, the order, and the sort's smaller tries.
 const DIRECT_NODE_BYTES: usize = 18;
@@ -234,9 +232,8 @@ impl Plan {
             Basis::Runs => {
                 let walks = goal.kind == Kind::Intervals && !goal.is_auto;
                 let is_mostly_new = 2 * base < nodes;
-                let is_quicker = walks
-                    && (self.walks_slowly() || is_mostly_new && nodes <= DIRECT_UP_TO)
-                    && threads() <= FEW_THREADS;
+                let is_quicker =
+                    walks && is_mostly_new && nodes <= DIRECT_UP_TO && threads() <= FEW_THREADS;
                 if is_quicker && self.direct_need() <= budget.limit {
                     Route::Direct
                 } else {
@@ -244,10 +241,6 @@ impl Plan {
                 }
             }
         }
-    }
-
-    fn walks_slowly(self) -> bool {
-        self.counts.nodes / self.counts.keys.max(1) >= VERY_LONG_KEYS
     }
 
     /// What follows when a build in parts has asked for a limit of `needed`. A single long key can

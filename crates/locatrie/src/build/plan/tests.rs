@@ -46,7 +46,7 @@ fn intervals_on_few_threads_is_built_directly_unless_a_base_has_most_nodes() {
 }
 
 #[test]
-fn plenty_of_memory_sorts_all_nodes_in_one_wave_and_long_keys_in_one_part() {
+fn plenty_of_memory_sorts_all_nodes_in_one_wave_however_long_the_keys_are() {
     let first = |counts: (usize, usize), limit| {
         let plan = plan(Kind::Compact, counts, limit);
         let start = RunsSoFar { count: 0, bytes: 0, nodes_left: counts.0 };
@@ -56,7 +56,7 @@ fn plenty_of_memory_sorts_all_nodes_in_one_wave_and_long_keys_in_one_part() {
     };
     assert_eq!(first(PATHS, usize::MAX), (2, true));
     assert_eq!(first(PATHS, 1000 * MIB), (2, false));
-    assert_eq!(first((48_000_000, 20), usize::MAX), (1, true));
+    assert_eq!(first((48_000_000, 20), usize::MAX), (2, true));
     assert_eq!(first((2_000_000_000, 7_000_000), usize::MAX), (2, false));
 }
 
