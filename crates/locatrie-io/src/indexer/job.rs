@@ -75,15 +75,12 @@ impl<'a> Job<'a> {
 
     fn keys(mut self, first: Option<Reader>) -> Result<KeySet, Error> {
         let (mut builder, mut repeats) = (self.building.unsorted_builder(), Repeats::default());
-        let mut push = |key: &[u8]| {
-            repeats.note(key);
-            builder.push(key)
-        };
+        let mut push = |key: &[u8]| builder.push(key);
         self.for_each_reader(first, |job, list| {
             let is_plain = !list.ends_in_nul() && !list.is_raw();
             let (mut has_keys, mut all_have_tabs) = (false, is_plain);
             if list.format() != Format::Lines {
-                return job.read_keys(list, &mut push);
+                return job.read_keys(list, |key| repeats.pass([key], &mut push));
             }
             job.read_lines(list, |lines| {
                 all_have_tabs = all_have_tabs
@@ -93,8 +90,8 @@ impl<'a> Job<'a> {
                         .inspect(|_| has_keys = true)
                         .all(|key| key.trim_ascii().contains(&b'\t'));
                 let pushed = match job.wanted {
-                    Some(wanted) => wanted.among(lines).try_for_each(&mut push),
-                    None => lines.keys().try_for_each(&mut push),
+                    Some(wanted) => repeats.pass(wanted.among(lines), &mut push),
+                    None => repeats.pass(lines.keys(), &mut push),
                 };
                 pushed.map_err(|error| job.early(error))
             })?;

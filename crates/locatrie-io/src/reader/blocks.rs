@@ -1,9 +1,10 @@
 //! Cuts a text into blocks of whole lines.
 //!
-//! A block is small enough to stay in the cache while a few vectorised scans pass over it.
+//! A block is small enough to stay in the cache while it is checked and then used.
 
 use memchr::{memchr, memchr_iter, memchr2_iter, memrchr};
 
+use super::glance::Glance;
 use super::lines::{self, LineEnds};
 use super::{Format, Lines, Spaces, Stream};
 use crate::input::read_some;
@@ -45,6 +46,8 @@ pub(super) struct Blocks {
     /// The number of the first line that is not delivered yet.
     line: u64,
     bytes_read: usize,
+    /// That of the last read, which has all line ends of the block, and all of it but its first line.
+    glance: Glance,
     line_ends: LineEnds,
     ended: bool,
     warnings: Vec<WarningKind>,
@@ -61,6 +64,7 @@ impl Blocks {
             len: 0,
             line: 1,
             bytes_read: 0,
+            glance: Glance::default(),
             line_ends: LineEnds::default(),
             ended: false,
             warnings: Vec::new(),
@@ -79,7 +83,7 @@ impl Blocks {
             self.read_more()?;
         }
         self.inspect_block();
-        self.line = self.line_at(self.delivered);
+        self.line += self.glance.terminators as u64;
         let mut block = &mut self.buffer[..self.delivered];
         // The LF after a last line that had none is ours, so a CR before it stood alone.
         if self.rules.is_log && !self.ended {
@@ -157,7 +161,10 @@ impl Blocks {
     /// Looks for what deserves a warning and has not had one.
     fn inspect_block(&mut self) {
         let block = &self.buffer[..self.delivered];
+        let first = &block[..memchr(self.rules.terminator, block).map_or(0, |end| end + 1)];
+        let all_if = |is_suspect| if is_suspect { block } else { first };
         if self.rules.expects_utf8 {
+            let block = all_if(self.glance.has_non_ascii);
             let valid = encoding_rs::Encoding::utf8_valid_up_to(block);
             if valid < block.len() {
                 self.rules.expects_utf8 = false;
@@ -165,7 +172,7 @@ impl Blocks {
             }
         }
         if self.rules.spaces == Spaces::Report
-            && let Some(at) = lines::find_outer_space(block)
+            && let Some(at) = lines::find_outer_space(all_if(self.glance.has_low_pair))
         {
             self.rules.spaces = Spaces::Keep;
             self.warnings.push(WarningKind::OuterSpace { line: self.line_at(at) });
@@ -195,11 +202,19 @@ impl Blocks {
             return Ok(());
         }
         self.bytes_read += len;
+        self.glance = Glance::at(&fresh[..len], *terminator);
         if *terminator == b'\n' {
-            if !self.rules.keeps_cr {
-                len = self.line_ends.unify(&mut fresh[..len], self.line);
+            let is_suspect = self.glance.has_cr_or_nul;
+            if !self.rules.keeps_cr
+                && let Some(unified) =
+                    self.line_ends.unify(&mut fresh[..len], self.line, is_suspect)
+            {
+                (len, self.glance) = (unified, Glance::at(&fresh[..unified], *terminator));
             }
-            if !allows_nul && let Some(at) = memchr(0, &fresh[..len]) {
+            if is_suspect
+                && !allows_nul
+                && let Some(at) = memchr(0, &fresh[..len])
+            {
                 let line = self.line_at(start + at);
                 return Err(ErrorKind::Nul { line, was_detected: *was_detected });
             }
@@ -225,6 +240,7 @@ impl Blocks {
             self.buffer[self.filled] = self.rules.terminator;
             self.filled += 1;
             self.delivered = self.filled;
+            self.glance = Glance { terminators: 1, ..Glance::default() };
         }
     }
 }

@@ -87,11 +87,16 @@ pub(super) struct LineEnds {
 }
 
 impl LineEnds {
-    /// Rewrites `bytes`, which begin in line `line`, and returns their new length.
-    pub(super) fn unify(&mut self, bytes: &mut [u8], mut line: u64) -> usize {
+    /// Rewrites `bytes`, which begin in line `line`, and returns their new length, unless they need no change.
+    pub(super) fn unify(
+        &mut self,
+        bytes: &mut [u8],
+        mut line: u64,
+        may_have_cr: bool,
+    ) -> Option<usize> {
         self.has_lf = self.has_lf || memchr(b'\n', bytes).is_some();
-        if !self.after_cr && memchr(b'\r', bytes).is_none() {
-            return bytes.len();
+        if !self.after_cr && !may_have_cr {
+            return None;
         }
         let mut len = 0;
         for at in 0..bytes.len() {
@@ -106,7 +111,7 @@ impl LineEnds {
             line += u64::from(is_end && is_kept);
             self.after_cr = byte == b'\r';
         }
-        len
+        Some(len)
     }
 
     /// The first line that a CR ends where others end in LF: it may be part of a key.
@@ -146,14 +151,10 @@ pub(super) fn find_outer_space(block: &[u8]) -> Option<usize> {
     }
     let is_outer = |(&a, &b)| (is_space(a) & (b == b'\n')) | ((a == b'\n') & is_space(b));
     let mut pairs = block.iter().zip(&block[1..]);
-    // Without an early exit the compiler vectorises these passes. Most blocks end with the first, since
-    // they have no two neighbours that are as low as a space.
+    // Without an early exit the compiler vectorises this pass.
     let has_one = Cpu::dispatch(
         #[inline(always)]
-        |_| {
-            pairs.clone().fold(u8::MAX, |least, (&a, &b)| least.min(a.max(b))) <= b' '
-                && pairs.clone().fold(false, |found, pair| found | is_outer(pair))
-        },
+        |_| pairs.clone().fold(false, |found, pair| found | is_outer(pair)),
     );
     if has_one { pairs.position(is_outer).map(|at| at + 1) } else { None }
 }

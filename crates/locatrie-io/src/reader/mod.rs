@@ -10,6 +10,7 @@ mod blocks;
 mod decode;
 mod encoding;
 mod format;
+mod glance;
 mod guard;
 mod head;
 mod lines;
