@@ -16,7 +16,7 @@ const SYMBOL_BITS: u32 = SYMBOLS.next_power_of_two().ilog2();
 const LANES: usize = 32;
 const ROOT: u32 = 0;
 const VACANT: u32 = u32::MAX;
-const NO_TOKEN: u32 = u32::MAX;
+const NO_TOKEN: u32 = 1 << 16;
 
 #[derive(Clone, Copy)]
 struct State {
@@ -26,6 +26,7 @@ struct State {
     suffix: u32,
     /// Bit i is set if its last i + 1 symbols are a token.
     lengths: u32,
+    /// Its code if it is a token, and above that the [`bit_of`] each symbol that has an edge from it.
     code: u32,
 }
 
@@ -46,6 +47,11 @@ struct Lane {
 #[inline(always)]
 fn edge(parent: u32, symbol: Symbol) -> u32 {
     parent << SYMBOL_BITS | u32::from(symbol)
+}
+
+#[inline(always)]
+fn bit_of(symbol: Symbol) -> u32 {
+    (2 * NO_TOKEN) << (symbol % 15)
 }
 
 impl Parser {
@@ -108,6 +114,7 @@ impl Parser {
             };
             let (edge, lengths) = (edge(parent, symbol), self.states[suffix as usize].lengths);
             self.states[slot as usize] = State { edge, suffix, lengths, code: NO_TOKEN };
+            self.states[parent as usize].code |= bit_of(symbol);
             slot
         })
     }
@@ -127,13 +134,17 @@ impl Parser {
     #[inline(always)]
     fn probe(&self, lane: &mut Lane, symbols: &[Symbol], states: &mut [u32]) {
         let Lane { position, state, slot, .. } = *lane;
-        let (found, suffix) = (self.states[slot as usize].edge, self.states[state as usize].suffix);
-        let (is_edge, is_vacant) = (found == edge(state, symbols[position]), found == VACANT);
-        lane.state =
-            select_unpredictable(is_edge, slot, select_unpredictable(is_vacant, suffix, state));
-        states[position] = lane.state;
+        let (from, found) = (&self.states[state as usize], &self.states[slot as usize]);
+        let is_edge = found.edge == edge(state, symbols[position]);
+        let is_vacant = (found.edge == VACANT) | (from.code & bit_of(symbols[position]) == 0);
+        states[position] = select_unpredictable(is_edge, slot, ROOT);
         lane.position += usize::from(is_edge | is_vacant & (state == ROOT));
-        let first = self.first_slot(lane.state, symbols[lane.position.min(symbols.len() - 1)]);
+        let symbol = symbols[lane.position.min(symbols.len() - 1)];
+        // The state that was just read mostly knows that it has no such edge, which spares a probe.
+        let ahead = select_unpredictable(found.code & bit_of(symbol) == 0, found.suffix, slot);
+        let behind = select_unpredictable(is_vacant, from.suffix, state);
+        lane.state = select_unpredictable(is_edge, ahead, behind);
+        let first = self.first_slot(lane.state, symbol);
         let next = (slot + 1) & (u32::MAX >> self.shift);
         lane.slot = select_unpredictable(is_edge | is_vacant, first, next);
         prefetch(&self.states, lane.slot as usize);
@@ -189,7 +200,7 @@ impl Parser {
             for code in coded.codes[first..].iter_mut().rev() {
                 let back = !best[end] & 0xff;
                 let mut state = &self.states[states[end - 1] as usize];
-                while state.code == NO_TOKEN || state.lengths >> back > 1 {
+                while state.code & NO_TOKEN != 0 || state.lengths >> back > 1 {
                     state = &self.states[state.suffix as usize];
                 }
                 (*code, end) = (state.code as u16, end - 1 - back as usize);
