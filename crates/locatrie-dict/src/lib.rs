@@ -12,6 +12,7 @@ mod labels;
 mod lookup;
 mod node;
 mod scan;
+mod sweep;
 mod symbol;
 mod tokens;
 mod verify;
@@ -27,6 +28,7 @@ pub use keys::{KeyReader, Keys};
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, Scratch, SizeReport};
 pub use node::Node;
 pub use scan::{Automaton, Scan};
+pub use sweep::Transitions;
 
 /// The message of a query's panic on parts that contradict each other, which checksums rule out.
 const DAMAGED: &str = "the dictionary is damaged";

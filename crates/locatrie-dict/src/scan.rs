@@ -2,7 +2,9 @@
 //!
 //! The state after each byte of the path is kept, so a key costs one step for each byte that it does
 //! not share with the key before. Once the automaton has a verdict, the subtree is passed unread.
+//! An automaton that is a table has long ranges [swept](crate::sweep) first.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
@@ -10,7 +12,8 @@ use std::ops::Range;
 use locatrie_bits::Cpu;
 
 use crate::cursor::Cursor;
-use crate::{Dictionary, keys};
+use crate::sweep::{Pace, Sweeper};
+use crate::{Dictionary, Transitions, keys};
 
 /// A test of keys that reads them byte by byte from their start, for [`Dictionary::scan`].
 ///
@@ -64,6 +67,12 @@ pub trait Automaton {
     fn verdict(&self, _state: Self::State) -> Option<bool> {
         None
     }
+
+    /// Its steps so far as a table, if it keeps one. A scan then rules out the keys of long ranges
+    /// up to twice as quickly.
+    fn transitions(&self) -> Option<Transitions<'_>> {
+        None
+    }
 }
 
 /// The ids of the keys that an automaton accepts, as ranges, from [`Dictionary::scan`].
@@ -71,9 +80,14 @@ pub struct Scan<'a, A: Automaton, I> {
     dictionary: &'a Dictionary,
     automaton: &'a mut A,
     cursor: Option<Cursor<'a, true>>,
-    /// The rest of the current range, and the ranges after it.
+    /// The keys that are being scanned, and those after them that a sweep has left.
     ids: Range<usize>,
+    doubtful: VecDeque<Range<usize>>,
+    /// The rest of the current range, and the ranges after it.
+    rest: Range<usize>,
     ranges: I,
+    sweeper: Option<Sweeper<'a>>,
+    pace: Pace,
     /// The state at each depth of the path, of which the first `valid` count.
     states: Vec<A::State>,
     valid: usize,
@@ -91,17 +105,57 @@ impl Dictionary {
     ) -> Scan<'a, A, I::IntoIter> {
         let start = automaton.start();
         let settled = automaton.verdict(start).map_or((0..0, false), |all| (0..self.len(), all));
-        let (ids, ranges, states) = (0..0, ranges.into_iter(), vec![start]);
-        Scan { dictionary: self, automaton, cursor: None, ids, ranges, states, valid: 1, settled }
+        Scan {
+            dictionary: self,
+            automaton,
+            cursor: None,
+            ids: 0..0,
+            doubtful: VecDeque::new(),
+            rest: 0..0,
+            ranges: ranges.into_iter(),
+            sweeper: None,
+            pace: Pace::default(),
+            states: vec![start],
+            valid: 1,
+            settled,
+        }
     }
 }
 
 impl<A: Automaton, I> Scan<'_, A, I> {
+    /// Takes keys from the `rest`, which is not empty, and leaves as `doubtful` those that may match.
+    fn sweep(&mut self) {
+        let Self { dictionary, automaton, doubtful, rest, sweeper, pace, .. } = self;
+        let count = Sweeper::blocks(dictionary);
+        let Some(table) = automaton.transitions().filter(|_| rest.len() >= count) else {
+            return doubtful.push_back(std::mem::take(rest));
+        };
+        let first = dictionary.directory.block_of_key(rest.start, 0);
+        let end = dictionary.directory.block_of_key(rest.end - 1, first) + 1;
+        let within = |block| dictionary.keys_before_block(block).clamp(rest.start, rest.end);
+        let mut add = |blocks: Range<usize>| match doubtful.back_mut() {
+            Some(last) if last.end == within(blocks.start) => last.end = within(blocks.end),
+            _ => doubtful.push_back(within(blocks.start)..within(blocks.end)),
+        };
+        let (mut next, mut cleared) = (first, 0);
+        if first + count <= end && pace.has_read_most() {
+            (next, cleared) = (first + count, count);
+            sweeper.get_or_insert_with(|| Sweeper::new(dictionary)).sweep(table, first, |block| {
+                add(block..block + 1);
+                cleared -= 1;
+            });
+        }
+        let unswept = next..end.min(next + count * pace.pause(2 * cleared > count));
+        (pace.nodes, pace.steps) = (unswept.len() * dictionary.block_len(), 0);
+        add(unswept.clone());
+        rest.start = within(unswept.end);
+    }
+
     /// Reads on from the first of `ids`, which are not empty, up to a key that matches or to their end.
     /// Returns the last keys that it has settled, and whether they match. No earlier one does.
     #[inline(always)]
     fn settle(&mut self, ids: Range<usize>) -> (Range<usize>, bool) {
-        let Self { dictionary, automaton, states, valid, .. } = self;
+        let Self { dictionary, automaton, states, valid, pace, .. } = self;
         let cursor = self.cursor.get_or_insert_with(|| keys::near(dictionary, ids.start));
         cursor.approach(ids.start);
         let mut id = ids.start;
@@ -111,6 +165,7 @@ impl<A: Automaton, I> Scan<'_, A, I> {
             if states.len() <= cursor.depth {
                 states.resize(cursor.depth + 1, states[0]);
             }
+            pace.steps += cursor.depth - from;
             let (end, matches) = match run(*automaton, &cursor.path()[from..], &mut states[from..])
             {
                 Err((steps, verdict)) => {
@@ -159,8 +214,14 @@ impl<A: Automaton, I: Iterator<Item = Range<usize>>> Iterator for Scan<'_, A, I>
     fn next(&mut self) -> Option<Range<usize>> {
         loop {
             while self.ids.is_empty() {
-                self.ids = self.ranges.next()?;
-                self.ids.end = self.ids.end.min(self.dictionary.len());
+                if let Some(ids) = self.doubtful.pop_front() {
+                    self.ids = ids;
+                } else if self.rest.is_empty() {
+                    self.rest = self.ranges.next()?;
+                    self.rest.end = self.rest.end.min(self.dictionary.len());
+                } else {
+                    self.sweep();
+                }
             }
             if !self.settled.0.contains(&self.ids.start) {
                 self.settled = Cpu::dispatch(

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Bound;
 
-use locatrie_dict::{Automaton, Dictionary, Finder};
+use locatrie_dict::{Automaton, Dictionary, Finder, Transitions};
 use locatrie_testkit::check;
 use locatrie_testkit::files::reopened;
 use locatrie_testkit::tries::{Keys, NaiveTrie};
@@ -171,4 +171,69 @@ fn a_scan_runs_the_automaton_once_over_each_node() {
             assert!(dictionary.scan(&mut sum, ranges.clone()).flatten().eq(expected));
         }
     });
+}
+
+/// Accepts the keys whose odd bytes number one less than a multiple of `modulus`, by a table.
+struct Odd {
+    cells: Vec<u32>,
+    classes: [u8; 256],
+    tested: usize,
+}
+
+impl Odd {
+    fn new(modulus: u32) -> Self {
+        let row = |count| [3 + 3 * count, 3 + 3 * ((count + 1) % modulus), modulus - 1 - count];
+        let cells = [0; 3].into_iter().chain((0..modulus).flat_map(row)).collect();
+        Self { cells, classes: std::array::from_fn(|byte| byte as u8 % 2), tested: 0 }
+    }
+}
+
+impl Automaton for Odd {
+    type State = u32;
+
+    fn start(&mut self) -> u32 {
+        3
+    }
+
+    fn step(&mut self, row: u32, byte: u8) -> u32 {
+        self.cells[row as usize + usize::from(byte % 2)]
+    }
+
+    fn accepts(&mut self, row: u32, _: &[u8]) -> bool {
+        self.tested += 1;
+        self.cells[row as usize + 2] == 0
+    }
+
+    fn transitions(&self) -> Option<Transitions<'_>> {
+        Some(Transitions::new(&self.cells, 3, &self.classes, 2))
+    }
+}
+
+/// Returns how many keys were tested one by one.
+fn check_sweeps(dictionary: &Dictionary, keys: &[Vec<u8>], modulus: usize) -> usize {
+    let odd_bytes = |key: &[u8]| key.iter().filter(|&byte| byte % 2 == 1).count();
+    let accepted = ids_where(keys, |key| odd_bytes(key) % modulus == modulus - 1);
+    let (ranges, mut odd) =
+        ([keys.len() / 4..keys.len(), 1..keys.len() / 4], Odd::new(modulus as u32));
+    let expected = ranges.iter().cloned().flatten().filter(|id| accepted.binary_search(id).is_ok());
+    assert!(dictionary.scan(&mut odd, ranges.clone()).flatten().eq(expected));
+    odd.tested
+}
+
+#[test]
+fn a_sweep_loses_no_key() {
+    for_random_keys(|dictionary, keys| {
+        [2, 5, 11].into_iter().for_each(|modulus| _ = check_sweeps(dictionary, keys, modulus));
+    });
+}
+
+#[test]
+fn a_sweep_spares_most_tests_of_keys_however_far_their_ends_drop() {
+    let key = |number: usize| {
+        let tail = [(number % 50 == 7, 200), (number % 900 == 8, 5000), (number == 20_000, 20_000)];
+        let tail = tail.into_iter().filter_map(|(has, len)| has.then_some(len)).max();
+        format!("{:06}{}", 7 * number, "b".repeat(tail.unwrap_or(0))).into_bytes()
+    };
+    let keys = Vec::from_iter((0..60_000).map(key));
+    assert!(check_sweeps(&build(&keys, 32, 500), &keys, 7) < keys.len() / 2);
 }

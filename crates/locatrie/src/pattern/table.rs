@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use locatrie_dict::Automaton;
+use locatrie_dict::{Automaton, Transitions};
 
 use super::fold::Folding;
 
@@ -15,16 +15,16 @@ use super::fold::Folding;
 const MAX_CELLS: usize = 1 << 21;
 const MAX_STATES: usize = if cfg!(debug_assertions) { 40 } else { 1 << 15 };
 
-/// The rows that every table starts with.
-const NO: usize = 0;
-const YES: usize = 1;
-const UNSURE: usize = 2;
-/// Where only the base name counts: the same three after a name and its separators. The name's verdict
-/// holds if the key ends there, and any other byte starts a new name.
+/// A cell that is not filled yet, and the first row, which has no other.
+const UNKNOWN: u32 = 0;
+/// The rows that follow it in every table.
+const NO: usize = 1;
+const YES: usize = 2;
+const UNSURE: usize = 3;
+/// Where only the base name counts: so many rows later, the same three after a name and its separators.
+/// The name's verdict holds if the key ends there, and any other byte starts a new name.
 const AFTER_NAME: usize = 3;
-const FIXED_ROWS: usize = 6;
-/// A cell that is not filled yet.
-const UNKNOWN: u32 = u32::MAX;
+const FIXED_ROWS: usize = 7;
 
 /// Where a step leads.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -100,8 +100,8 @@ impl<M: Machine> Numbered for Rows<M> {
     }
 }
 
-/// A state is where its row starts. A row has a cell for each class of bytes, and a last one that
-/// holds the fixed row which says what becomes of a key that ends there.
+/// A state is where its row starts. A row has a cell for each class of bytes, and two for a key that
+/// ends there: one is filled if it does not match, and the last with the fixed row that says what it does.
 pub(crate) struct Table<'a> {
     pattern: &'a dyn Frame,
     machine: Box<dyn Numbered + 'a>,
@@ -128,7 +128,7 @@ impl<'a> Table<'a> {
                 seen.len() - 1
             }) as u8
         });
-        let (first, width) = (machine.start(), seen.len() + 1);
+        let (first, width) = (machine.start(), seen.len() + 2);
         let mut rows = Rows { machine, states: Vec::new(), rows: HashMap::new() };
         let start = (rows.row_of(first, true) * width) as u32;
         let undecided = if pattern.separator().is_some() { 0 } else { (UNSURE * width) as u32 };
@@ -140,7 +140,7 @@ impl<'a> Table<'a> {
     #[inline(never)]
     fn fill(&mut self, state: u32, byte: u8) -> u32 {
         let (row, rows) = (state as usize / self.width, self.cells.len() / self.width);
-        let is_after_name = (AFTER_NAME..FIXED_ROWS).contains(&row);
+        let is_after_name = (AFTER_NAME + NO..FIXED_ROWS).contains(&row);
         let next = match if is_after_name { self.start as usize / self.width } else { row } {
             _ if Some(byte) == self.pattern.separator() => AFTER_NAME + self.outcome(row),
             row @ ..FIXED_ROWS => row,
@@ -156,8 +156,9 @@ impl<'a> Table<'a> {
     /// The fixed row that says what becomes of a key that ends in `row`.
     fn outcome(&mut self, row: usize) -> usize {
         match row {
-            ..FIXED_ROWS => row % AFTER_NAME,
-            _ => self.machine.accepts(row).map_or(UNSURE, usize::from),
+            ..=UNSURE => row,
+            _ if row < FIXED_ROWS => row - AFTER_NAME,
+            _ => self.machine.accepts(row).map_or(UNSURE, |it| [NO, YES][usize::from(it)]),
         }
     }
 
@@ -167,6 +168,7 @@ impl<'a> Table<'a> {
         let (row, end) = (state as usize / self.width, state as usize + self.width - 1);
         if self.cells[end] == UNKNOWN {
             self.cells[end] = self.outcome(row) as u32;
+            self.cells[end - 1] = u32::from(self.cells[end] as usize == NO);
         }
         match self.cells[end] as usize {
             UNSURE => self.pattern.is_match(key),
@@ -200,6 +202,11 @@ impl Automaton for Table<'_> {
 
     #[inline(always)]
     fn verdict(&self, state: u32) -> Option<bool> {
-        (state < self.undecided).then_some(state > 0)
+        (state < self.undecided).then_some(state as usize == YES * self.width)
+    }
+
+    fn transitions(&self) -> Option<Transitions<'_>> {
+        let end = u8::try_from(self.width - 2).ok()?;
+        Some(Transitions::new(&self.cells, self.start, &self.classes, end))
     }
 }

@@ -106,6 +106,16 @@ impl Costs<'_> {
         seeks * SEEK + keys.len() * (KEY + step * self.nodes_per_key())
     }
 
+    /// The same with an automaton that is a table, for which a dictionary sweeps long ranges.
+    #[cfg(feature = "patterns")]
+    pub(super) fn of_sweeping(self, keys: &Spans) -> usize {
+        const LONG_RANGE_NODES: usize = 1 << 18;
+        const GAIN: usize = 2;
+        let are_long = keys.len() * self.nodes_per_key() >= LONG_RANGE_NODES * keys.range_count();
+        let is_swept = are_long && matches!(self.set.store(), Store::Dictionary(_));
+        self.of_testing(keys) / if is_swept { GAIN } else { 1 }
+    }
+
     /// The same with the automaton of `strings`, which may have to be built, and leaves the caches as
     /// it grows.
     #[cfg(feature = "patterns")]

@@ -144,7 +144,7 @@ impl Search<'_> {
 
     /// Whether to apply `filter` before `keys` are tested. It is taken to rule half of them out.
     pub(super) fn is_worth_narrowing(&self, filter: &Filter, keys: &Spans) -> bool {
-        self.prefers(filter, self.costs().of_testing(keys) / 2)
+        self.prefers(filter, self.costs().of_sweeping(keys) / 2)
     }
 
     pub(super) fn prefers(&self, filter: &Filter, other_cost: usize) -> bool {

@@ -1,5 +1,7 @@
 //! Running an automaton over some keys, on all threads and in either store.
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -24,22 +26,21 @@ impl Search<'_> {
         let (shares, next) = (shares(0..keys.len(), is_large), AtomicUsize::new(0));
         let threads = vec![(); parallel::threads(is_large).min(shares.len())];
         let found = parallel::map(is_large, &threads, |()| {
-            let (mut automaton, mut found) = (automaton(), Vec::new());
-            while let Some(share) = shares.get(next.fetch_add(1, Relaxed)) {
-                let (ranges, mut accepted) = (keys.ranges_at(share.clone()), Spans::default());
-                match store {
-                    Store::Dictionary(dictionary) => {
-                        dictionary.scan(&mut automaton, ranges).for_each(|ids| accepted.push(ids));
-                    }
-                    Store::Xbwt(_) => scan_spelled(store, &mut automaton, ranges, &mut accepted),
-                }
-                found.push((share.start, accepted));
+            // One scan goes through all shares that this thread takes, since it too keeps what it learns.
+            let current = Cell::new(0);
+            let taken = std::iter::from_fn(|| shares.get(next.fetch_add(1, Relaxed)));
+            let taken = taken.inspect(|share| current.set(share.start));
+            let ranges = taken.flat_map(|share| keys.ranges_at(share.clone()));
+            let (mut automaton, mut found) = (automaton(), BTreeMap::<_, Spans>::new());
+            let accept = |ids| found.entry(current.get()).or_default().push(ids);
+            match store {
+                Store::Dictionary(it) => it.scan(&mut automaton, ranges).for_each(accept),
+                Store::Xbwt(_) => scan_spelled(store, &mut automaton, ranges, accept),
             }
             found
         });
-        let mut found = Vec::from_iter(found.into_iter().flatten());
-        found.sort_unstable_by_key(|&(start, _)| start);
-        found.iter().flat_map(|(_, accepted)| accepted.ranges()).collect()
+        let found = BTreeMap::from_iter(found.into_iter().flatten());
+        found.values().flat_map(Spans::ranges).collect()
     }
 }
 
@@ -49,7 +50,7 @@ fn scan_spelled(
     store: Store,
     automaton: &mut impl Automaton,
     ranges: impl Iterator<Item = Range<usize>>,
-    accepted: &mut Spans,
+    mut accept: impl FnMut(Range<usize>),
 ) {
     let mut reader = store.reader();
     // The bytes that were examined last, and the state before and after each.
@@ -75,7 +76,7 @@ fn scan_spelled(
                 end = store.root().follow(&path).expect(DAMAGED).key_ids().end.clamp(end, ids.end);
             }
             if automaton.verdict(state).unwrap_or_else(|| automaton.accepts(state, key)) {
-                accepted.push(ids.start..end);
+                accept(ids.start..end);
             }
             ids.start = end;
         }
