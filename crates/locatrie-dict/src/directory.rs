@@ -114,8 +114,8 @@ impl Directory {
     }
 
     #[inline(always)]
-    pub(crate) fn head_codes(&self, block: usize) -> Range<usize> {
-        self.count(block, HEAD)..self.count(block + 1, HEAD)
+    pub(crate) fn heads(&self, blocks: Range<usize>) -> Range<usize> {
+        self.count(blocks.start, HEAD)..self.count(blocks.end, HEAD)
     }
 
     #[inline(always)]

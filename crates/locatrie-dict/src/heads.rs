@@ -12,7 +12,7 @@ use locatrie_bits::{Table, last_passing};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use crate::directory::GROUP;
-use crate::tokens::{self, Codes, TOKEN_LEN, TokenView};
+use crate::tokens::{Codes, TOKEN_LEN, TokenView};
 use crate::{DAMAGED, Dictionary, common_prefix};
 
 /// The most bytes that are kept of a leader. The file format fixes it.
@@ -56,7 +56,7 @@ impl Leaders {
     pub(crate) fn new(starts: &[[usize; 1]], text: &[u8]) -> Self {
         let words: Words =
             starts.windows(2).map(|ends| sort_word(&text[ends[0][0]..ends[1][0]])).collect();
-        Self { words: words.into(), starts: Table::new(starts), text: tokens::padded(text, 0) }
+        Self { words: words.into(), starts: Table::new(starts), text: Paged::from_bytes(text, 0) }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -66,6 +66,13 @@ impl Leaders {
     #[inline(always)]
     fn get(&self, group: usize) -> &[u8] {
         self.text.view().slice(self.starts.at(group, 0)..self.starts.at(group + 1, 0))
+    }
+
+    /// Asks a cold disk for the leaders of some groups.
+    pub(crate) fn request(&self, groups: Range<usize>) {
+        self.text
+            .view::<u8>()
+            .expect(self.starts.at(groups.start, 0)..self.starts.at(groups.end, 0));
     }
 
     /// The last group whose head is known not to sort after `key`, and what the two share. A
@@ -108,7 +115,7 @@ impl Dictionary {
     /// Writes the survivors of `block` to the start of `out`, which has a block's [`room`].
     #[inline(always)]
     fn spell_survivors(&self, tokens: TokenView, block: usize, out: &mut [u8]) {
-        let stored = self.directory.head_codes(block);
+        let stored = self.directory.heads(block..block + 1);
         let (codes, mut end) = if stored.is_empty() {
             let above_low = self.directory.depth(block) - self.directory.low(block);
             (Codes::new(&self.codes, self.directory.codes(block..block + 1)), above_low)
@@ -132,7 +139,7 @@ impl Dictionary {
         bytes: &[u8],
     ) -> Option<usize> {
         let passed = |shared, next: Option<&u8>| (next <= bytes.get(shared)).then_some(shared);
-        let stored = self.directory.head_codes(block);
+        let stored = self.directory.heads(block..block + 1);
         if stored.is_empty() {
             let mut survivors = vec![0; room(self.block_len())];
             self.spell_survivors(tokens, block, &mut survivors);

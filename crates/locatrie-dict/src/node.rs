@@ -4,7 +4,11 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::cursor::Cursor;
+use crate::directory::GROUP;
 use crate::{DAMAGED, Dictionary};
+
+/// A disk reads the blocks of so many nodes between two stretches sooner than it takes another request.
+const NEAR_NODES: usize = 1 << 17;
 
 /// A distinct prefix of the keys, from [`Dictionary::node`]. Each method reads the node's own block
 /// and, unless it says otherwise, at most one more, however long the keys are.
@@ -46,10 +50,27 @@ impl Dictionary {
     pub fn request_blocks(&self, stretches: impl Iterator<Item = Range<usize>> + Clone) {
         if self.codes.bits().view::<u8>().is_cold() {
             let within = |block: usize| block.min(self.block_count());
-            let stretches = stretches.map(|blocks| within(blocks.start)..within(blocks.end));
+            let mut joined = Vec::<Range<usize>>::new();
+            for blocks in stretches.map(|blocks| within(blocks.start)..within(blocks.end)) {
+                let gap = |last: &Range<usize>| blocks.start.checked_sub(last.end);
+                match joined.last_mut() {
+                    Some(last)
+                        if gap(last).is_some_and(|gap| gap * self.block_len() <= NEAR_NODES) =>
+                    {
+                        last.end = last.end.max(blocks.end);
+                    }
+                    _ => joined.push(blocks),
+                }
+            }
+            // A head is made of what the blocks before it in its group have left.
+            let with_group = |blocks: &Range<usize>| blocks.start / GROUP * GROUP..blocks.end;
             self.tokens.request();
-            stretches.clone().for_each(|blocks| self.directory.request(blocks));
-            stretches.for_each(|blocks| self.codes.prefetch(self.directory.codes(blocks)));
+            joined.iter().for_each(|blocks| self.directory.request(with_group(blocks)));
+            for blocks in joined {
+                self.leaders.request(blocks.start / GROUP..blocks.end.div_ceil(GROUP));
+                self.head_codes.prefetch(self.directory.heads(with_group(&blocks)));
+                self.codes.prefetch(self.directory.codes(blocks));
+            }
         }
     }
 

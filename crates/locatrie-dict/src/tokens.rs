@@ -105,19 +105,12 @@ pub(crate) struct Tokens {
     text: Paged,
 }
 
-/// `bytes` and then at least `spare` zeros.
-pub(crate) fn padded(bytes: &[u8], spare: usize) -> Paged {
-    let fill =
-        |words: &mut [u64]| bytemuck::cast_slice_mut(words)[..bytes.len()].copy_from_slice(bytes);
-    Words::filled_by((bytes.len() + spare).div_ceil(8), fill).into()
-}
-
 impl Tokens {
     pub(crate) fn new(strings: &[Vec<Symbol>]) -> Self {
         let mut text = Vec::new();
         let entries: Words =
             strings.iter().map(|symbols| Token::new(symbols, &mut text).0).collect();
-        Self { entries: entries.into(), text: padded(&text, TOKEN_LEN) }
+        Self { entries: entries.into(), text: Paged::from_bytes(&text, TOKEN_LEN) }
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -53,7 +53,7 @@ fn verified_keys(dictionary: &Dictionary, scratch: &Scratch) -> Result<Stream, E
     let tokens = tokens(dictionary).ok_or_else(damaged("tokens", "one is malformed"))?;
     let (stream, starts) = decode(dictionary, &tokens, scratch)
         .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
-    let has_survivors = |block, _| !dictionary.directory.head_codes(block).is_empty();
+    let has_survivors = |block, _| !dictionary.directory.heads(block..block + 1).is_empty();
     let mut blocks = Blocks::storing(&stream, dictionary.block_len(), has_survivors)?;
     let heads = head_starts(dictionary, &tokens, &blocks)
         .ok_or_else(damaged("heads", "they do not match the keys"))?;

@@ -51,12 +51,33 @@ impl Origin {
     }
 }
 
+/// A bit for each page, which threads can set.
+#[derive(Debug)]
+struct PageSet(Box<[AtomicU64]>);
+
+impl PageSet {
+    fn new(count: usize) -> Self {
+        Self((0..count.div_ceil(64)).map(|_| AtomicU64::new(0)).collect())
+    }
+
+    #[inline(always)]
+    fn contains(&self, page: usize) -> bool {
+        self.0.get(page / 64).is_some_and(|word| word.load(Relaxed) >> (page % 64) & 1 == 1)
+    }
+
+    fn insert(&self, page: usize) {
+        self.0[page / 64].fetch_or(1 << (page % 64), Relaxed);
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Guard {
-    passed: Box<[AtomicU64]>,
+    passed: PageSet,
+    /// The pages that have been asked for ahead of their use.
+    asked: PageSet,
     pieces: Pieces,
     has_all_passed: AtomicBool,
-    /// The pages that were checked one by one.
+    /// The pages that were checked one by one, and had not been asked for.
     touches: AtomicUsize,
     is_all_asked_for: AtomicBool,
     array: Words,
@@ -74,10 +95,10 @@ impl Guard {
         part: String,
         origin: Arc<Origin>,
     ) -> Self {
-        let passed = (0..pieces.count().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
         let (has_all_passed, touches, is_all_asked_for) = Default::default();
         Self {
-            passed,
+            passed: PageSet::new(pieces.count()),
+            asked: PageSet::new(pieces.count()),
             pieces,
             has_all_passed,
             touches,
@@ -91,7 +112,7 @@ impl Guard {
 
     #[inline(always)]
     fn has_passed(&self, piece: usize) -> bool {
-        self.passed.get(piece / 64).is_some_and(|word| word.load(Relaxed) >> (piece % 64) & 1 == 1)
+        self.passed.contains(piece)
     }
 
     /// The pieces with these bytes, which lie within the array.
@@ -117,13 +138,14 @@ impl Guard {
             self.ask_for(pieces.clone());
         }
         for piece in pieces.filter(|&piece| !self.has_passed(piece)) {
-            let touches = self.touches.fetch_add(1, Relaxed) + 1;
+            let is_new = !self.asked.contains(piece);
+            let touches = self.touches.fetch_add(is_new.into(), Relaxed) + 1;
             let count = self.pieces.count();
             if count <= SMALL_PAGES || touches > (count / PAGES_PER_SEEK).max(SMALL_PAGES) {
                 self.ask_for_all();
             }
             self.check(piece).unwrap_or_else(|error| self.named(error).raise());
-            if touches.is_power_of_two() {
+            if is_new && touches.is_power_of_two() {
                 self.origin.probe();
             }
         }
@@ -156,7 +178,7 @@ impl Guard {
             bytemuck::cast_slice(&self.origin.checksums)[self.first_checksum + piece];
         let is_sound = self.pieces.checksum(self.array.padded(), piece) == expected;
         Error::check(is_sound, "its checksum is wrong")?;
-        self.passed[piece / 64].fetch_or(1 << (piece % 64), Relaxed);
+        self.passed.insert(piece);
         Ok(())
     }
 
@@ -182,11 +204,13 @@ impl Guard {
     }
 
     fn ask_for(&self, pieces: Range<usize>) {
+        let is_new = |&piece: &usize| !self.asked.contains(piece) && !self.has_passed(piece);
         if self.is_cold()
             && !self.is_all_asked_for.load(Relaxed)
-            && !pieces.clone().all(|piece| self.has_passed(piece))
+            && let Some(first) = pieces.clone().find(is_new)
         {
-            os::read_ahead(&self.array.padded()[self.pieces.words(pieces)]);
+            (first..pieces.end).for_each(|piece| self.asked.insert(piece));
+            os::read_ahead(&self.array.padded()[self.pieces.words(first..pieces.end)]);
         }
     }
 

@@ -29,6 +29,14 @@ pub struct Paged {
 }
 
 impl Paged {
+    /// The array of `bytes`, then `spare` zeros, and then zeros to the end of a word.
+    pub fn from_bytes(bytes: &[u8], spare: usize) -> Self {
+        let words = Words::filled_by((bytes.len() + spare).div_ceil(8), |words| {
+            bytemuck::cast_slice_mut(words)[..bytes.len()].copy_from_slice(bytes);
+        });
+        words.into()
+    }
+
     /// The number of words.
     #[inline]
     pub fn len(&self) -> usize {
