@@ -5,19 +5,12 @@
 
 use std::ops::Range;
 
-use locatrie_bits::{PackedInts, Table, bits_from};
+use locatrie_bits::{BitBuffer, PackedInts, Table, bits_from};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 pub(super) const FRAME_LEN: usize = 128;
 /// The most bits that one read gives, wherever they start.
 const MAX_WIDTH: usize = 57;
-
-/// `bytes` and then zeros.
-pub(super) fn paged_bytes(bytes: &[u8]) -> Paged {
-    let fill =
-        |words: &mut [u64]| bytemuck::cast_slice_mut(words)[..bytes.len()].copy_from_slice(bytes);
-    Words::filled_by(bytes.len().div_ceil(8), fill).into()
-}
 
 #[derive(Clone, Debug)]
 pub(super) struct Frames {
@@ -105,13 +98,14 @@ impl Frames {
     /// The frames of each of `parts` in turn. Each part starts a frame of its own.
     pub(super) fn join(mut parts: Vec<FramesBuilder>) -> Self {
         parts.iter_mut().for_each(FramesBuilder::close_frame);
-        let words = parts.iter().map(|part| part.words.len()).sum::<usize>();
+        let words = parts.iter().map(|part| part.bits.words().len()).sum::<usize>();
         let (mut heads, mut done) = (Vec::new(), 0);
         let distances = Words::filled_by(words + 1, |all| {
             for part in parts {
                 heads.extend(part.heads.iter().map(|&[start, line]| [done / 2 + start, line]));
-                all[done..done + part.words.len()].copy_from_slice(&part.words);
-                done += part.words.len();
+                let words = part.bits.words();
+                all[done..done + words.len()].copy_from_slice(words);
+                done += words.len();
             }
         });
         heads.push([done / 2, 0]);
@@ -123,7 +117,7 @@ impl Frames {
 pub(super) struct FramesBuilder {
     open: Vec<usize>,
     heads: Vec<[usize; 2]>,
-    words: Vec<u64>,
+    bits: BitBuffer,
 }
 
 impl FramesBuilder {
@@ -151,17 +145,10 @@ impl FramesBuilder {
             Some(((usize::BITS - (high - low).leading_zeros()) as usize, slope, low))
         });
         let Some((width, slope, low)) = fits.into_iter().flatten().min() else { return };
-        self.heads.push([self.words.len() / 2, 2 * low + slope]);
-        let first = self.words.len();
-        // A spare word takes what the last number may spill.
-        self.words.resize(first + 2 * width + 1, 0);
-        for (at, number) in raised(slope).enumerate().filter(|_| width > 0) {
-            let (word, bits) =
-                (first + at * width / 64, ((number - low) as u128) << (at * width % 64));
-            self.words[word] |= bits as u64;
-            self.words[word + 1] |= (bits >> 64) as u64;
-        }
-        self.words.pop();
+        self.heads.push([self.bits.words().len() / 2, 2 * low + slope]);
+        raised(slope).for_each(|number| self.bits.push_bits((number - low) as u64, width));
+        // A last frame is filled up.
+        (open.len()..FRAME_LEN).for_each(|_| self.bits.push_bits(0, width));
         self.open.clear();
     }
 }

@@ -140,19 +140,20 @@ impl Rows {
 
     /// The number of rows that match `query`. It does not work out which they are.
     pub fn count(&self, query: &Query) -> usize {
-        self.order.count(&self.keys.search(query).ids().ranges().collect())
+        self.order.count(&self.keys.search(query).ids())
     }
 
     /// The ids of the rows that have one of `matches` as their key, or the first `limit` of them.
     /// `matches` must come from a search of these rows' own [`keys`](Self::keys).
     pub fn rows_of(&self, matches: &Matches, limit: Option<usize>) -> Ids {
-        let ids = self.order.rows_of(&matches.ids().ranges().collect(), limit).into_ids();
+        let ids = self.order.rows_of(&matches.ids(), limit).into_ids();
         ids.slice(0..limit.unwrap_or(ids.len()))
     }
 
     /// The ids of the rows that are null, in order.
     pub fn nulls(&self) -> Ids {
-        self.order.rows_of(&Spans::from(self.keys.len()..self.keys.len() + 1), None).into_ids()
+        let null = Spans::from(self.keys.len()..self.keys.len() + 1).into_ids();
+        self.order.rows_of(&null, None).into_ids()
     }
 }
 

@@ -5,8 +5,6 @@ use std::ops::Range;
 use locatrie_bits::Table;
 use locatrie_store::{Error, Paged, Reader, Writer};
 
-use super::frames::paged_bytes;
-
 /// The columns: where a section's rows start, and where its name does.
 const ROW: usize = 0;
 const NAME: usize = 1;
@@ -39,7 +37,7 @@ pub(super) struct Sections {
 
 impl Sections {
     pub(super) fn new(starts: &[[usize; 2]], names: &[u8]) -> Self {
-        Self { starts: Table::new(starts), names: paged_bytes(names) }
+        Self { starts: Table::new(starts), names: Paged::from_bytes(names, 0) }
     }
 
     pub(super) fn len(&self) -> usize {

@@ -9,10 +9,13 @@ use crate::system::report;
 /// Returns whether a key matched.
 pub(super) fn print(asked: &Asked, index: &Index) -> anyhow::Result<bool> {
     let Asked { answer, query, .. } = *asked;
-    let (matches, plan) = index.keys().search_with_plan(query, answer.limit());
-    if answer.explain {
+    let matches = if answer.explain {
+        let (matches, plan) = index.keys().search_with_plan(query, answer.limit());
         plan.sentences().into_iter().for_each(report::plan);
-    }
+        matches
+    } else {
+        index.keys().search_first(query, answer.limit().unwrap_or(usize::MAX))
+    };
     if answer.count && !answer.quiet {
         answer.print_count(matches.len())?;
     } else if !answer.quiet {

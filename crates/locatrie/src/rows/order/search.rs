@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{FRAME, KEY, MAX_BUCKETS, Order};
 use crate::rows::frames::FRAME_LEN;
-use crate::spans::Spans;
+use crate::spans::{Ids, Spans};
 use crate::{DAMAGED, parallel};
 
 /// From so many rows to read on, threads earn their start.
@@ -67,10 +67,10 @@ impl Marks {
 
 impl Order {
     /// For each bucket, the places of the rows that have one of `keys`.
-    fn places_of(&self, keys: &Spans) -> Vec<Marks> {
-        let (ids, mut rows) = (keys.clone().into_ids(), 0);
+    fn places_of(&self, keys: &Ids) -> Vec<Marks> {
+        let mut rows = 0;
         let buckets = Vec::from_iter((0..self.bucket_count()).map(|bucket| {
-            let own = ids.within(self.buckets.at(bucket, KEY)..self.buckets.at(bucket + 1, KEY));
+            let own = keys.within(self.buckets.at(bucket, KEY)..self.buckets.at(bucket + 1, KEY));
             if own.len() > 0 {
                 rows += self.place(bucket, self.page_count());
                 self.frames
@@ -116,13 +116,13 @@ impl Order {
     }
 
     /// The number of rows that have one of `keys`.
-    pub(in crate::rows) fn count(&self, keys: &Spans) -> usize {
+    pub(in crate::rows) fn count(&self, keys: &Ids) -> usize {
         let places = self.places_of(keys);
         places.iter().flat_map(|marks| &marks.0).map(|word| word.count_ones() as usize).sum()
     }
 
     /// At least the first `limit` of the rows that have one of `keys`.
-    pub(in crate::rows) fn rows_of(&self, keys: &Spans, limit: Option<usize>) -> Spans {
+    pub(in crate::rows) fn rows_of(&self, keys: &Ids, limit: Option<usize>) -> Spans {
         let places = self.places_of(keys);
         let mut pages = vec![Vec::new(); self.page_count()];
         for (bucket, marks) in places.iter().enumerate().filter(|(_, marks)| !marks.0.is_empty()) {
