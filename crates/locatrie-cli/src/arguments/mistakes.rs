@@ -1,5 +1,7 @@
 //! Parses the command line, and words a mistake in it as one sentence.
 
+use std::ffi::OsString;
+
 use anyhow::anyhow;
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
@@ -7,19 +9,18 @@ use clap::error::{ContextKind, ErrorKind};
 use super::habits;
 
 /// Parses the program's arguments. A request for help or the version ends the process.
-pub(crate) fn parse<A: Parser>() -> anyhow::Result<A> {
-    let mut words = Vec::from_iter(std::env::args_os());
+pub(crate) fn parse<A: Parser>(mut words: Vec<OsString>) -> anyhow::Result<A> {
     habits::complete_color(&mut words);
-    A::try_parse_from(words).map_err(|error| match error.kind() {
+    A::try_parse_from(&words).map_err(|error| match error.kind() {
         ErrorKind::DisplayHelp
         | ErrorKind::DisplayVersion
         | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
-        _ => explain(&A::command(), error),
+        _ => explain(&A::command(), &words, error),
     })
 }
 
-fn explain(program: &clap::Command, mut error: clap::Error) -> anyhow::Error {
-    let command = std::env::args_os().skip(1).find_map(|word| program.find_subcommand(word));
+fn explain(program: &clap::Command, words: &[OsString], mut error: clap::Error) -> anyhow::Error {
+    let command = words.iter().skip(1).find_map(|word| program.find_subcommand(word));
     let Some(command) = command.map(clap::Command::get_name) else {
         return anyhow!("{}; see `locatrie --help`", one_sentence(&error));
     };
