@@ -21,7 +21,7 @@ pub struct PatternError {
 
 impl PatternError {
     /// A fault at this byte of `text`.
-    pub(super) fn at(text: &[u8], offset: usize, fault: impl fmt::Display) -> Self {
+    pub(crate) fn at(text: &[u8], offset: usize, fault: impl fmt::Display) -> Self {
         let character = String::from_utf8_lossy(&text[..offset]).chars().count() + 1;
         let whole = quoted(text);
         let message = match &text[offset..] {

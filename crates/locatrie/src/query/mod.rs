@@ -5,6 +5,8 @@ mod combine;
 #[cfg(feature = "patterns")]
 mod compile;
 #[cfg(feature = "patterns")]
+mod like;
+#[cfg(feature = "patterns")]
 mod prefilter;
 
 use std::ops::Range;
