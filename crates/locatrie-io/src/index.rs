@@ -87,6 +87,25 @@ impl Index {
         ReadOptions::new().open_index(&mut Input::file(path))
     }
 
+    /// Opens the index saved at `path` as `options` say, such as from a copy in memory.
+    ///
+    /// # Errors
+    /// Those of [`OpenOptions::open`].
+    pub fn open_with(
+        path: impl AsRef<Path>,
+        options: OpenOptions,
+    ) -> Result<Self, locatrie::Error> {
+        Saved::File(path.as_ref()).open(options)
+    }
+
+    /// Loads a copy of a file's bytes, and checks their checksums.
+    ///
+    /// # Errors
+    /// If the bytes are damaged, or are no index.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, locatrie::Error> {
+        Saved::Bytes(bytes).open(OpenOptions::new())
+    }
+
     /// What it holds.
     pub fn contents(&self) -> Contents {
         match self {
@@ -155,7 +174,11 @@ impl Index {
         whichever!(self, it => it.write_to(out))
     }
 
-    pub(crate) fn verify_with(
+    /// Checks every invariant, as [`KeySet::verify_with`] does.
+    ///
+    /// # Errors
+    /// The outer one if the check could not be made, and the inner one if it found damage.
+    pub fn verify_with(
         &self,
         options: &BuildOptions,
     ) -> Result<Result<(), locatrie::Error>, BuildError> {
@@ -184,7 +207,7 @@ impl ReadOptions {
         let options = OpenOptions::new().checksums(!self.skips_checksums);
         let index = match input.as_file() {
             Some((path, len)) => Saved::File(path).open(options.lazy(self.is_lazy && len > small)),
-            None => Saved::Bytes(self.read_whole(input)?).open(options),
+            None => Saved::Bytes(&self.read_whole(input)?).open(options),
         };
         match index.map_err(|error| damage(input.name(), error))? {
             index if self.has_weights && index.weights().is_none() => {
@@ -239,7 +262,7 @@ pub(crate) fn damage(name: &str, error: locatrie::Error) -> Error {
 /// Where a saved index is.
 enum Saved<'a> {
     File(&'a Path),
-    Bytes(Vec<u8>),
+    Bytes(&'a [u8]),
 }
 
 impl Saved<'_> {

@@ -152,6 +152,10 @@ impl SequenceSet {
                 Ok(if has_empty { (0..self.len()).collect() } else { records })
             }
             Term::All(parts) => self.select_all(parts),
+            Term::Any(parts) => {
+                let lacks_each = SequenceQuery::all(parts.iter().map(|part| !part.clone()));
+                self.select_all(&[!lacks_each])
+            }
             Term::Not(_) | Term::Patterns(_) => self.select_all(std::slice::from_ref(query)),
         }
     }

@@ -30,6 +30,7 @@ pub(crate) enum Term {
     Motifs(Vec<Motif>),
     Patterns(Patterns),
     All(Vec<SequenceQuery>),
+    Any(Vec<SequenceQuery>),
     Not(SequenceQuery),
 }
 
@@ -86,6 +87,20 @@ impl SequenceQuery {
         if queries.len() == 1 { queries.remove(0) } else { Self(Term::All(queries).into()) }
     }
 
+    /// The records for which at least one of `queries` holds.
+    ///
+    /// ```
+    /// use locatrie_seq::{Motif, SequenceQuery, SequenceSet};
+    ///
+    /// let set = SequenceSet::from_iter([("a", "GGGA"), ("b", "ATAT"), ("c", "ACCC")]);
+    /// let either = [Motif::new("CCC").both_strands(true), Motif::new("GA")].map(SequenceQuery::from);
+    /// assert_eq!(set.search(&SequenceQuery::any(either))?.indices(), [0, 2]);
+    /// # Ok::<(), locatrie_seq::MotifError>(())
+    /// ```
+    pub fn any(queries: impl IntoIterator<Item = Self>) -> Self {
+        Self(Term::Any(queries.into_iter().collect()).into())
+    }
+
     /// The same condition on the keys, if their planner can answer all of it and is the quicker way.
     pub(crate) fn on_keys(&self) -> Option<Query> {
         let is_exact = |it: &Motif| !it.both_strands && !it.iupac && it.mismatches == 0;
@@ -96,6 +111,9 @@ impl SequenceQuery {
             Term::All(parts) => {
                 parts.iter().map(Self::on_keys).collect::<Option<Vec<_>>>().map(Query::all)
             }
+            Term::Any(parts) => {
+                parts.iter().map(Self::on_keys).collect::<Option<Vec<_>>>().map(Query::any)
+            }
             Term::Not(part) => part.on_keys().map(Query::not),
         }
     }
@@ -103,7 +121,7 @@ impl SequenceQuery {
     /// The motifs and the patterns that are under no `!`, in order.
     pub(crate) fn wanted(&self) -> Vec<&Term> {
         match &*self.0 {
-            Term::All(parts) => parts.iter().flat_map(Self::wanted).collect(),
+            Term::All(parts) | Term::Any(parts) => parts.iter().flat_map(Self::wanted).collect(),
             Term::Not(_) => Vec::new(),
             term => vec![term],
         }

@@ -36,6 +36,17 @@ impl<'a> Keys<'a> {
         self.ids.next().map(|id| (id, self.front.key(id)))
     }
 
+    /// The same after skipping `n` keys, none of which is decoded.
+    ///
+    /// ```
+    /// let set = locatrie::KeySet::from_iter(["a", "b", "c"]);
+    /// assert_eq!(set.iter().nth_entry(2), Some((2, &b"c"[..])));
+    /// ```
+    #[inline]
+    pub fn nth_entry(&mut self, n: usize) -> Option<(usize, &[u8])> {
+        self.ids.nth(n).map(|id| (id, self.front.key(id)))
+    }
+
     /// Appends the next keys to `out`, each followed by `end`, until `out` has `full` bytes or more.
     /// Returns how many keys that were. It is the quickest way to print keys.
     ///
