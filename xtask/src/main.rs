@@ -14,17 +14,20 @@ mod corpus;
 mod fuzz;
 mod lists;
 mod package;
+mod package_python;
 mod process;
+mod python;
 mod row_corpora;
 mod row_patterns;
 mod synthetic;
+mod test;
 mod usage;
 
 use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 
 use crate::process::{Run, cargo};
 
@@ -32,6 +35,8 @@ use crate::process::{Run, cargo};
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Run the Rust tests, and then the Python ones in an environment under target/python
+    Test(test::Args),
     /// Write key lists and rows for benchmarks and checks to target/corpora
     Corpus(corpus::Args),
     /// Measure the crates beside their peers
@@ -47,19 +52,38 @@ enum Task {
     },
     /// Fuzz the loaders and the list reader for a bounded time
     Fuzz(fuzz::Args),
-    /// Package the crates, then install and use them outside the checkout
-    Package,
+    /// Package the crates and the Python package, then install and use them outside the checkout
+    Package {
+        /// Check only the packages of this language
+        #[arg(long)]
+        only: Option<Language>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Language {
+    Rust,
+    Python,
+}
+
+impl Language {
+    /// Does the `work` of this language, unless `only` the other is wanted.
+    fn run(self, only: Option<Self>, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        if only.is_none_or(|only| only == self) { work() } else { Ok(()) }
+    }
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        Task::Test(args) => test::run(args),
         Task::Corpus(args) => corpus::run(args),
         Task::Bench(args) => bench::run(args),
         Task::CheckCorpora(args) => check_corpora::run(args),
         Task::CheckScale(args) => check_scale::run(args),
         Task::Large { filter } => run_large_tests(filter),
         Task::Fuzz(args) => fuzz::run(args),
-        Task::Package => package::run(),
+        Task::Package { only } => (Language::Rust.run(only, package::run))
+            .and_then(|()| Language::Python.run(only, package_python::run)),
     };
     if let Err(error) = outcome {
         eprintln!("xtask: {error:#}");

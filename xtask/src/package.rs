@@ -93,6 +93,16 @@ fn check_dependency_count(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// Makes `keys.ltr` in `folder` with `program`, and searches it.
+pub(crate) fn build_and_search(program: &Path, folder: &Path) -> Result<()> {
+    fs::write(folder.join("keys.txt"), "foo\nbaz\nbar\n")?;
+    let locatrie = |args: &[&str]| Command::new(program).args(args).current_dir(folder).read();
+    locatrie(&["build", "keys.txt", "-o", "keys.ltr"])?;
+    let found = String::from_utf8(locatrie(&["search", "keys.ltr", "ba"])?)?;
+    ensure!(found == "bar\nbaz\n", "{} found {found:?}", program.display());
+    Ok(())
+}
+
 /// The temporary folder.
 struct Outside<'a> {
     folder: &'a Path,
@@ -152,13 +162,7 @@ impl Outside<'_> {
     fn install_and_search(&self, mut install: Command, root: &str) -> Result<()> {
         let root = self.folder.join(root);
         install.arg("--root").arg(&root).run()?;
-        fs::write(root.join("keys.txt"), "foo\nbaz\nbar\n")?;
-        let program = root.join(format!("bin/locatrie{EXE_SUFFIX}"));
-        let locatrie = |args: &[&str]| Command::new(&program).args(args).current_dir(&root).read();
-        locatrie(&["build", "keys.txt", "-o", "keys.ltr"])?;
-        let found = String::from_utf8(locatrie(&["search", "keys.ltr", "ba"])?)?;
-        ensure!(found == "bar\nbaz\n", "{} found {found:?}", program.display());
-        Ok(())
+        build_and_search(&root.join(format!("bin/locatrie{EXE_SUFFIX}")), &root)
     }
 
     /// Runs the examples in the README of `name` as the doctests of a new project.

@@ -12,6 +12,7 @@ mod list;
 mod lookup;
 mod page;
 mod plot;
+mod python;
 mod record;
 mod records;
 mod rows;
@@ -33,7 +34,7 @@ use self::session::Session;
 /// What to measure.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// The suites to run [default: all; with --quick, not tradeoff, growth and build; with --keys, index]
+    /// The suites to run [default: all; with --quick, not tradeoff, python, growth and build; with --keys, index]
     #[arg(long, value_delimiter = ',')]
     suite: Vec<Suite>,
     /// Run on this list of keys, one a line, instead of the corpora
@@ -69,7 +70,11 @@ impl Args {
             Self { suite: named, .. } if !named.is_empty() => named.contains(&suite),
             Self { keys: Some(_), .. } => suite == Suite::Index,
             Self { quick, .. } => {
-                !quick || !matches!(suite, Suite::Tradeoff | Suite::Growth | Suite::Build)
+                !quick
+                    || !matches!(
+                        suite,
+                        Suite::Tradeoff | Suite::Python | Suite::Growth | Suite::Build
+                    )
             }
         }
     }
@@ -113,6 +118,8 @@ enum Suite {
     Records,
     /// Lines in their order, against zstd and ripgrep
     Rows,
+    /// The Python package, Parquet and Spark, against the libraries that Python users have
+    Python,
     /// Ten times the nodes
     Growth,
     /// Time and peak memory of building and merging
@@ -134,6 +141,7 @@ impl Suite {
             Self::Queries => "queries",
             Self::Records => "records",
             Self::Rows => "rows",
+            Self::Python => "python",
             Self::Growth => "growth",
             Self::Build => "build",
         }
@@ -161,6 +169,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Queries => search::queries::run(session),
             Suite::Records => records::run(session),
             Suite::Rows => rows::run(session),
+            Suite::Python => python::run(session),
             Suite::Growth => growth::run(session),
             Suite::Build => build::run(session),
         };

@@ -23,7 +23,7 @@ pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
         Suite::Queries => narrow_tables(records, |_| "ms"),
         Suite::Search => narrow_tables(records, search::table_of),
         Suite::Rows => narrow_tables(records, rows::table_of),
-        Suite::Build => narrow_tables(records, |_| ""),
+        Suite::Build | Suite::Python => narrow_tables(records, |_| ""),
         _ => wide_table(records),
     }
 }
@@ -64,7 +64,8 @@ fn narrow_table(records: &[&Record], systems: &[&str], title: &str) -> String {
     let mut systems = systems.to_vec();
     systems.retain(|&system| records.iter().any(|record| record.system == system));
     let corner = if title.is_empty() { case.clone() } else { format!("{case}, {title}") };
-    let counted = if records[0].suite == Suite::Rows { "rows" } else { "keys" };
+    let counted =
+        if matches!(records[0].suite, Suite::Rows | Suite::Python) { "rows" } else { "keys" };
     let names = systems.iter().map(|&system| if system == SCAN { counted } else { system });
     let heading = iter::once(corner).chain(names.map(String::from)).collect();
     let figures = Vec::from_iter(records.iter().copied().filter(|record| record.system != SCAN));
