@@ -145,7 +145,7 @@ class KeySet(Keyed[S], Set[S]):
         text: bool = True,
         **options: Unpack[BuildOptions],
     ) -> None:
-        self._build(source(keys), text, options)
+        self._build(source(keys, has_keys=True), text, options)
 
     @overload
     def __getitem__(self, at: SupportsIndex) -> S: ...

@@ -129,7 +129,7 @@ class KeyMap(Mapped[list[S], S]):
     def __init__(
         self, items: Lists = (), *, text: bool = True, **options: Unpack[BuildOptions]
     ) -> None:
-        self._build(source(_with_labels(items), _single_values), text, options)
+        self._build(source(_with_labels(items), _single_values, has_keys=True), text, options)
 
     def _read(self, ids: _native.Selection) -> list[list[S]]:
         return _native.read_values(self._index, ids, self._text)
@@ -185,7 +185,7 @@ class WeightedSet(Mapped[int, S]):
     def __init__(
         self, items: Weights = (), *, text: bool = True, **options: Unpack[BuildOptions]
     ) -> None:
-        self._build(source(_with_labels(items), pairs), text, options)
+        self._build(source(_with_labels(items), pairs, has_keys=True), text, options)
 
     def _read(self, ids: _native.Selection) -> list[int]:
         return _native.read_weights(self._index, ids)

@@ -118,8 +118,13 @@ def offsets_in(value: String) -> Callable[[int], int]:
     return lambda offset: bisect_left(starts, offset)
 
 
-def source(data: Any, rows: Callable[[Any], Iterable[Any]] = iter) -> object:
-    """Arrow's capsules for `data` if it has them, and otherwise an iterator over its `rows`."""
+def source(
+    data: Any, rows: Callable[[Any], Iterable[Any]] = iter, *, has_keys: bool = False
+) -> object:
+    """Arrow's capsules for `data` if it has them, and otherwise an iterator over its `rows`.
+
+    If its first column `has_keys`, then a null of pandas gives none, as one of Arrow does.
+    """
     if isinstance(data, STRINGS):
         raise TypeError(
             f"expected many items, not a single {type(data).__name__}; put it in a list, "
@@ -127,7 +132,7 @@ def source(data: Any, rows: Callable[[Any], Iterable[Any]] = iter) -> object:
         )
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
     if pandas and isinstance(data, pandas.Series | pandas.DataFrame):
-        return _of_pandas(data, rows)
+        return _of_pandas(data, rows, has_keys)
     if polars and isinstance(data, polars.Series | polars.DataFrame):
         # Polars gives a column of its type `Null` a buffer, which Arrow does not allow.
         frame = data.to_frame() if isinstance(data, polars.Series) else data
@@ -138,14 +143,16 @@ def source(data: Any, rows: Callable[[Any], Iterable[Any]] = iter) -> object:
     return iter(rows(data))
 
 
-def _of_pandas(data: Any, rows: Callable[[Any], Iterable[Any]]) -> object:
+def _of_pandas(data: Any, rows: Callable[[Any], Iterable[Any]], has_keys: bool) -> object:
     # Labels of rows would become one more column.
     frame = (data.to_frame() if data.ndim == 1 else data).reset_index(drop=True)
     try:
         return frame.__arrow_c_stream__()
     except (AttributeError, ImportError, TypeError, ValueError):
         # That takes pandas 2.2 and pyarrow, and Arrow cannot hold every column of objects.
-        cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+        frame = frame[frame.iloc[:, 0].notna()] if has_keys else frame
+        null = "" if has_keys else None
+        cells = frame.astype(object).where(frame.notna(), null).itertuples(index=False, name=None)
         return iter(rows(row[0] if len(row) == 1 else row for row in cells))
 
 
