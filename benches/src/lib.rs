@@ -7,7 +7,7 @@
 //! # Protocol
 //!
 //! A worker is started as `WORKER SUITE SYSTEM INPUT`. The input is a sorted key list for the
-//! suites `index`, `lookup` and `wavelet`, and otherwise bits: their number, then their words, all
+//! suites `index`, `lookup`, `lookups` and `wavelet`, and otherwise bits: their number, then their words, all
 //! 64 bits wide and little-endian. It builds its structure and prints one line:
 //!
 //! - `ready NAME=NUMBER...`, with `bytes`, `build` (nanoseconds) and what else it knows; or
@@ -24,10 +24,12 @@
 
 mod index;
 mod lookup;
+mod occurrences;
 mod records;
 mod worker;
 
 pub use index::{Index, keys, serve_index, within_quota};
 pub use lookup::{Dictionary, serve_dictionary};
+pub use occurrences::{Occurrences, serve_occurrences};
 pub use records::serve_positions;
 pub use worker::{Facts, Job, Outcome, Request, serve, skip};

@@ -10,6 +10,7 @@ mod index;
 mod letters;
 mod list;
 mod lookup;
+mod lookups;
 mod page;
 mod plot;
 mod python;
@@ -120,6 +121,8 @@ enum Suite {
     Rows,
     /// The Python package, Parquet and Spark, against the libraries that Python users have
     Python,
+    /// Streams of texts, against awk, grep and aho-corasick
+    Lookups,
     /// Ten times the nodes
     Growth,
     /// Time and peak memory of building and merging
@@ -142,6 +145,7 @@ impl Suite {
             Self::Records => "records",
             Self::Rows => "rows",
             Self::Python => "python",
+            Self::Lookups => "lookups",
             Self::Growth => "growth",
             Self::Build => "build",
         }
@@ -170,6 +174,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Suite::Records => records::run(session),
             Suite::Rows => rows::run(session),
             Suite::Python => python::run(session),
+            Suite::Lookups => lookups::run(session),
             Suite::Growth => growth::run(session),
             Suite::Build => build::run(session),
         };

@@ -19,6 +19,7 @@ pub(super) fn tables(suite: Suite, records: &[&Record]) -> String {
         | Suite::Bp
         | Suite::Index
         | Suite::Lookup
+        | Suite::Lookups
         | Suite::Records => narrow_tables(records, |_| ""),
         Suite::Queries => narrow_tables(records, |_| "ms"),
         Suite::Search => narrow_tables(records, search::table_of),

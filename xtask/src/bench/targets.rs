@@ -1,7 +1,8 @@
 //! What we hold ourselves to, and whether a run's figures meet it.
 
 use super::Suite::{
-    self, Bits, Bp, EliasFano, Growth, Index, Lookup, Queries, Records, Rows, Rrr, Search, Wavelet,
+    self, Bits, Bp, EliasFano, Growth, Index, Lookup, Lookups, Queries, Records, Rows, Rrr, Search,
+    Wavelet,
 };
 use super::build::DEBIAN_LIMIT;
 use super::growth::TENFOLD;
@@ -139,6 +140,12 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Rows, "locatrie", &["common", "very-common", "short"], All, Beats("rg-z", 1.0)),
     (Rows, "locatrie", &["dump"], All, Beats("zstd", 1.0 / 2.0)),
     (Rows, "locatrie", &[IN_PARTS], All, Exceeds("rare", 25.0)),
+    (Lookups, "locatrie", &["time"], Only(&["exact", "prefix", "suffix"]), BeatsBest(2.0)),
+    (Lookups, "locatrie", &["peak"], Only(&["exact", "prefix", "suffix"]), Exceeds("bytes", 64e6)),
+    (Lookups, "locatrie", &["time"], Only(&["lines"]), Beats("rg", 2.0)),
+    (Lookups, "locatrie", &["peak"], Only(&["lines"]), Beats("rg", 4.0)),
+    (Lookups, "compact", &["time"], Only(&["occurrences"]), Beats("aho-corasick", 1.0 / 3.0)),
+    (Lookups, "compact", &["bytes"], Only(&["occurrences"]), Beats("aho-corasick", 10.0)),
     (Growth, "intervals", &["build"], All, Grows(12.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
     (Suite::Build, "locatrie", &["build"], Only(&["debian", "xml-cldr"]), Beats("plocate", 1.0 / 1.25)),
@@ -252,7 +259,11 @@ impl Bound {
             }
             Exceeds(metric, limit) => {
                 let excess = ours.value - find(records, &ours.case, ours.system, metric)?.value;
-                let target = format!("ours − our {metric} ≤ {limit} {}", ours.unit.heading());
+                let target = format!(
+                    "ours − our {metric} ≤ {} {}",
+                    ours.unit.show(limit),
+                    ours.unit.heading()
+                );
                 (target, ours.unit.show(excess), excess <= limit)
             }
             ShareOfFile(limit) => {

@@ -14,6 +14,8 @@ use crate::workspace_root;
 
 /// The peers that are Rust crates.
 const CRATES: &[&str] = &[
+    "aho-corasick",
+    "aho-corasick-dfa",
     "birank",
     "bitm",
     "genedex-fast",
@@ -30,8 +32,20 @@ const CRATES: &[&str] = &[
 ];
 
 /// The peers that are C++ libraries or whole programs.
-const OTHERS: &[&str] =
-    &["sdsl", "sdsl-127", "marisa", "marisa-fast", "plocate", "rg", "rg-z", "ugrep", "zstd"];
+const OTHERS: &[&str] = &[
+    "sdsl",
+    "sdsl-127",
+    "marisa",
+    "marisa-fast",
+    "plocate",
+    "rg",
+    "rg-z",
+    "ugrep",
+    "zstd",
+    "grep",
+    "mawk",
+    "gawk",
+];
 
 /// Whether `system` is someone else's.
 pub(super) fn is_peer(system: &str) -> bool {

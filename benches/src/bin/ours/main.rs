@@ -2,6 +2,7 @@
 
 mod indexes;
 mod lookups;
+mod occurrences;
 mod records;
 mod structures;
 
@@ -21,6 +22,7 @@ fn main() -> Result<()> {
         ("index", _) => indexes::key_set(&job),
         ("records", _) => records::sequence_set(&job),
         ("lookup", _) => lookups::key_set(&job),
+        ("lookups", _) => occurrences::key_set(&job),
         ("bits", "locatrie") => structures::bitvector::<BitVector>(&job),
         ("rrr", "locatrie") => structures::bitvector::<Rrr>(&job),
         ("rrr", "sparse") => structures::bitvector::<SparseRrr>(&job),

@@ -3,9 +3,11 @@
 mod bitvectors;
 mod indexes;
 mod lookups;
+mod occurrences;
 mod records;
 mod structures;
 
+use aho_corasick::AhoCorasickKind::DFA;
 use anyhow::{Result, bail};
 use genedex::text_with_rank_support::{
     Block64, Block512, CondensedTextWithRankSupport as Condensed, FlatTextWithRankSupport as Flat,
@@ -23,6 +25,8 @@ fn main() -> Result<()> {
         ("records", "genedex") => records::genedex(&job.bytes()?),
         ("lookup", "fst") => lookups::fst_set(&job.bytes()?),
         ("lookup", "fst-map") => lookups::fst_map(&job.bytes()?),
+        ("lookups", "aho-corasick") => occurrences::aho_corasick(&job.bytes()?, None),
+        ("lookups", "aho-corasick-dfa") => occurrences::aho_corasick(&job.bytes()?, Some(DFA)),
         ("bits", "birank") => bitvectors::birank(&job),
         ("bits", "bitm") => bitvectors::bitm(&job),
         ("bits", "qwt") => bitvectors::qwt(&job),
