@@ -1,0 +1,1 @@
+"""Tests of `locatrie.parquet` and `locatrie.spark`."""
