@@ -23,7 +23,7 @@ use crate::workspace_root;
 const SCRIPTS: [(&str, &str, &[&str]); 3] = [
     ("words.py", "words-en", &["words-en"]),
     ("column.py", "file-names", &["file-names"]),
-    ("lake.py", "file-names", &["parquet", "parquet-2-columns", "spark"]),
+    ("lake.py", "file-names", &["parquet", "parquet-2-columns", "parquet-costs", "spark"]),
 ];
 
 pub(super) fn run(session: &mut Session) -> Result<()> {
