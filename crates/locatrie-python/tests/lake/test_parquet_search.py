@@ -1,5 +1,6 @@
 """A search returns the rows of a scan, and reads no more than it must."""
 
+import os
 import re
 import tempfile
 import time
@@ -16,7 +17,7 @@ from hypothesis import strategies as st
 
 import locatrie
 from locatrie import Query
-from locatrie.parquet import ScanWarning, _file, _read, index, search
+from locatrie.parquet import ScanWarning, _file, _mapped, _read, index, search
 
 from .common import events, holding, indexes_in, write, write_events
 
@@ -57,8 +58,8 @@ def test_search_agrees_with_a_list(files, kind, text, columns, limit):
     (query, is_match), rows = kind, []
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         # So small that a few rows cross every border.
-        patch.setattr(_read, "_RUN_ROWS", 3)
-        patch.setattr(_read, "_ARRAY_BYTES", 30)
+        patch.setattr(_read, "_RUN_ROWS", 4)
+        patch.setattr(_read, "_ARRAY_BYTES", 12)
         patch.setattr(_file, "_BATCH_ROWS", 2)
         for number, (urls, group_rows, is_indexed) in enumerate(files):
             ids = pa.array(range(len(rows), len(rows) + len(urls)), pa.int64())
@@ -195,6 +196,30 @@ def test_a_limit_leaves_no_thread_reading_a_closed_file(tmp_path, monkeypatch):
     with pytest.warns(ScanWarning):
         assert search(tmp_path, "url", "/", limit=1).num_rows == 1
     assert set(were_closed) == {False}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="no index is kept open on Windows")
+def test_the_last_indexes_stay_open_until_their_files_change(tmp_path, monkeypatch):
+    def opens(number):
+        opened.clear()
+        search(tmp_path / f"0{number}.parquet", "url", "cart")
+        return len(opened)
+
+    def logged(path, **options):
+        opened.append(path)
+        return original(path, **options)
+
+    write_events(tmp_path, 3)
+    index(tmp_path, "url")
+    opened, original = [], locatrie.open
+    monkeypatch.setattr(locatrie, "open", logged)
+    monkeypatch.setattr(_mapped, "_MOST_FILES", 2)
+    assert [opens(number) for number in (0, 1, 0, 2, 0, 1)] == [1, 1, 0, 1, 0, 1]
+    write_events(tmp_path, 1, rows=50)
+    index(tmp_path, "url")
+    assert [opens(0), opens(0)] == [1, 0]
+    monkeypatch.setattr(_mapped, "_MOST_BYTES", 100)
+    assert [opens(2), opens(2)] == [1, 1]
 
 
 def test_an_empty_folder_has_no_rows(tmp_path):

@@ -17,13 +17,13 @@ import tempfile
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import pyarrow as pa
 
 import locatrie
 
-from . import _cache
+from . import _cache, _mapped
 from ._file import DataFile, FileChangedError, opened
 from ._folder import COPY_NOTE, UNFINISHED, Folder, Member
 from ._schema import check_searchable, plain
@@ -175,8 +175,10 @@ def open_fresh(
 ) -> Index | Fault:
     """The index at `location` if it holds this column of this file, and else what is wrong."""
     try:
-        if location.is_local:
-            rows = locatrie.open(location.path, text=False, lazy=lazy)
+        if location.is_local and lazy:
+            rows: Any = _mapped.open_kept(location.path)
+        elif location.is_local:
+            rows = locatrie.open(location.path, text=False)
         else:
             with _cache.local_copy(location) as copy:
                 rows = locatrie.open(copy, text=False, lazy=lazy)
@@ -202,7 +204,9 @@ def open_fresh(
 
 def distrust(location: Location) -> None:
     """To be called when an index has turned out to be damaged."""
-    if not location.is_local:
+    if location.is_local:
+        _mapped.forget(location.path)
+    else:
         _cache.forget(location)
 
 

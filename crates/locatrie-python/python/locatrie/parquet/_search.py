@@ -45,6 +45,8 @@ def _mapper(threads: ThreadPoolExecutor) -> Iterator[Mapper]:
     begun: list[Future[Piece]] = []
 
     def each(work: Callable[[Any], Piece], items: Sequence[Any]) -> Iterator[Piece]:
+        if len(items) == 1:
+            return map(work, items)
         futures = [threads.submit(work, item) for item in items]
         begun.extend(futures)
         return (future.result() for future in futures)
