@@ -3,6 +3,8 @@
 //! What the planner of the keys can answer goes to it whole, so that it starts with the rarest term.
 //! Other motifs each give their records, and those lists are intersected or complemented.
 
+use std::sync::OnceLock;
+
 use locatrie::{Plan, Query};
 
 use crate::query::Term;
@@ -26,7 +28,8 @@ pub struct RecordMatches {
     set: SequenceSet,
     query: SequenceQuery,
     indices: Vec<usize>,
-    plan: Option<Plan>,
+    /// It is worked out when it is first asked for, since recording it slows a search.
+    plan: OnceLock<Option<Plan>>,
 }
 
 impl RecordMatches {
@@ -56,9 +59,15 @@ impl RecordMatches {
     }
 
     /// The steps that the search took among the distinct sequences. It has none if it followed the
-    /// spellings of motifs, as it does for strands, codes, mismatches or hundreds of motifs.
+    /// spellings of motifs, as it does for strands, codes, mismatches or hundreds of motifs. The first call
+    /// searches once more, to record them.
     pub fn plan(&self) -> Option<&Plan> {
-        self.plan.as_ref()
+        // The search runs on the pool, where waiting inside `get_or_init` could block its own work.
+        if self.plan.get().is_none() {
+            let plan = self.query.on_keys().map(|it| self.set.map.search_with_plan(&it, None).1);
+            let _ = self.plan.set(plan);
+        }
+        self.plan.get()?.as_ref()
     }
 
     /// Keeps only the first `len` records.
@@ -82,10 +91,7 @@ impl SequenceSet {
     /// # Errors
     /// If a motif's options do not fit its letters or these sequences.
     pub fn search(&self, query: &SequenceQuery) -> Result<RecordMatches, MotifError> {
-        let (indices, plan) = match query.on_keys().map(|it| self.map.search_with_plan(&it, None)) {
-            Some((keys, plan)) => (self.records_of_all(keys.ids()), Some(plan)),
-            None => (self.select(query)?, None),
-        };
+        let (indices, plan) = (self.select(query)?, OnceLock::new());
         Ok(RecordMatches { set: self.clone(), query: query.clone(), indices, plan })
     }
 
