@@ -2,7 +2,8 @@
 //!
 //! The work of branching is known only once it is done: a run of N costs little in near copies, and a
 //! step for every letter of the set in unrelated genomes. So a probe may branch for as long as its scan
-//! would take, and is scanned for if it needs more. That is at most about twice the better way.
+//! would take, and is scanned for if it needs more. That is at most about twice the better way. The same
+//! goes for the seeds of a batch of [reads](crate::maximal).
 //!
 //! Times are in nanoseconds, on sets that do not fit in the cache. Only their ratios matter.
 
@@ -21,6 +22,16 @@ const CONFIRMED_PER_NANOSECOND: usize = 32;
 /// Starting a scan, which decodes a block of keys and sorts the probe's letters.
 const SCAN_START: usize = 50_000;
 
+/// The times of a search step, of locating a node, and of decoding a letter.
+fn unit_times(set: &SequenceSet) -> (usize, usize, usize) {
+    let letter = if Raw(&set.map).has_dictionary() { DECODED_LETTER } else { SPELLED_LETTER };
+    match set.map.kind() {
+        Kind::Intervals => (30, 30, letter),
+        Kind::Compact => (200, 400, letter),
+        _ => (400, 400, letter),
+    }
+}
+
 /// What a probe may spend on branching, and on what.
 #[derive(Clone, Copy)]
 pub(crate) struct Costs {
@@ -35,12 +46,7 @@ pub(crate) struct Costs {
 impl Costs {
     /// Those of so many `probes` that are searched together, and would share one decoding.
     pub(crate) fn new(set: &SequenceSet, probes: usize) -> Self {
-        let (step, occurrence) = match set.map.kind() {
-            Kind::Intervals => (30, 30),
-            Kind::Compact => (200, 400),
-            _ => (400, 400),
-        };
-        let letter = if Raw(&set.map).has_dictionary() { DECODED_LETTER } else { SPELLED_LETTER };
+        let (step, occurrence, letter) = unit_times(set);
         let decoding = SCAN_START + set.total_len() * letter / probes.max(1);
         Self { step, occurrence, decoding, passing: set.total_len() / LETTERS_PER_NANOSECOND }
     }
@@ -76,5 +82,33 @@ impl Costs {
             }
             chances[probe.mismatches] > least
         })
+    }
+}
+
+/// What the seeds of a batch of reads may spend in the XBWT, and on what.
+#[derive(Clone, Copy)]
+pub(crate) struct SeedCosts {
+    pub(crate) step: usize,
+    /// Locating a node, and decoding the letters around it.
+    pub(crate) node: usize,
+    pub(crate) scan: usize,
+}
+
+impl SeedCosts {
+    pub(crate) fn new(set: &SequenceSet) -> Self {
+        /// A region is decoded from the start of its block or from a stored rank, so far away on average.
+        const LETTERS_AROUND: usize = 600;
+        /// Looking for a seed at one position.
+        const HASHED_LETTER: usize = 2;
+
+        let (step, occurrence, letter) = unit_times(set);
+        let scan = set.total_len() * (letter + HASHED_LETTER);
+        Self { step, node: occurrence + LETTERS_AROUND * letter, scan }
+    }
+
+    /// Costs at which a batch may locate so many nodes.
+    #[cfg(test)]
+    pub(crate) fn allowing(nodes: usize) -> Self {
+        Self { step: 0, node: 1, scan: nodes }
     }
 }

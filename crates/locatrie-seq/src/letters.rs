@@ -28,6 +28,21 @@ pub(crate) fn complement(code: u8) -> u8 {
     CODES[usize::from(BASES[usize::from(code)].reverse_bits() >> 4)]
 }
 
+/// The letters of the other strand, as `samtools faidx -i` writes them. Ambiguity codes are complemented
+/// too, U gives A, each letter keeps its case, and any other byte stays as it is.
+///
+/// ```
+/// assert_eq!(locatrie_seq::reverse_complement("GATtr-N"), b"N-yaATC");
+/// ```
+pub fn reverse_complement(letters: impl AsRef<[u8]>) -> Vec<u8> {
+    let opposite = |&letter: &u8| match letter.to_ascii_uppercase() {
+        capital if !is_code(capital) => letter,
+        capital if capital == letter => complement(capital),
+        capital => complement(capital).to_ascii_lowercase(),
+    };
+    letters.as_ref().iter().rev().map(opposite).collect()
+}
+
 /// Tells proteins from nucleotides by the share of letters that are no code. That is about a third
 /// in proteins, so a few stray letters in a genome do not count, and neither does a masking X.
 #[derive(Default)]

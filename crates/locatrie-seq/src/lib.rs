@@ -8,6 +8,7 @@ mod header;
 mod letters;
 #[cfg(feature = "patterns")]
 mod matches;
+mod maximal;
 mod motif;
 #[cfg(feature = "patterns")]
 mod positions;
@@ -21,6 +22,7 @@ mod set;
 mod tails;
 
 pub use build::SequenceSetBuilder;
+pub use letters::reverse_complement;
 pub use locatrie::{
     BuildError, BuildOptions, Error, ErrorKind, Kind, OpenOptions, Persist, SizeReport,
 };
@@ -28,6 +30,7 @@ pub use locatrie::{
 pub use locatrie::{PatternError, Place, QueryOptions, Syntax};
 #[cfg(feature = "patterns")]
 pub use matches::RecordMatches;
+pub use maximal::{BestRecord, MatchOptions, MaximalMatch, MaximalMatches};
 pub use motif::{Motif, MotifError, Strand};
 #[cfg(feature = "patterns")]
 pub use positions::Positions;

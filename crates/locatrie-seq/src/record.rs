@@ -109,7 +109,8 @@ impl<'a> Record<'a> {
             Bound::Unbounded => usize::MAX,
         });
         let (SequenceSet { map, tails, records, case, .. }, start) = (self.set, start.min(end));
-        let mut letters = tails.region(map, records.at(self.index, KEY), start..end);
+        let mut letters = Vec::new();
+        tails.append_region(map, records.at(self.index, KEY), start..end, &mut letters);
         case::restore(case, records.at(self.index, START) + start, &mut letters);
         letters
     }

@@ -76,8 +76,19 @@ impl Tails {
         (std::iter::once(key).chain(later), depth)
     }
 
-    /// The part of a key in `region`, which lies within it.
-    pub(crate) fn region(&self, set: &KeySet, mut key: usize, region: Range<usize>) -> Vec<u8> {
+    /// The length of the longest prefix that `key` shares with any other.
+    pub(crate) fn shared_len(&self, key: usize) -> usize {
+        self.rows.at(key, SHARED).max(self.rows.at(key + 1, SHARED))
+    }
+
+    /// Appends the part of a key in `region`, which lies within it.
+    pub(crate) fn append_region(
+        &self,
+        set: &KeySet,
+        mut key: usize,
+        region: Range<usize>,
+        out: &mut Vec<u8>,
+    ) {
         assert!(region.end < set.node_count(), "{DAMAGED}");
         let (mut pieces, mut end) = (Vec::new(), region.end);
         while end > region.start {
@@ -87,9 +98,8 @@ impl Tails {
             pieces.push((key, first + (start - shared)..first + (end - shared)));
             end = start;
         }
-        let mut bytes = Vec::with_capacity(region.len());
-        pieces.into_iter().rev().for_each(|(key, nodes)| self.spell(set, key, nodes, &mut bytes));
-        bytes
+        out.reserve(region.len());
+        pieces.into_iter().rev().for_each(|(key, nodes)| self.spell(set, key, nodes, out));
     }
 
     /// The key whose tail has the byte that `key` has at `position`.
