@@ -1,8 +1,56 @@
-//! Writes occurrences as BED, which genome browsers and bedtools read.
+//! Writes occurrences as BED, which genome browsers and bedtools read, and reads regions from it.
 
 use std::ops::Range;
 
 use locatrie_seq::Strand;
+
+use crate::ParseError;
+
+/// The region of a line of BED, from [`parse_line`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Region<'a> {
+    /// The name of the record.
+    pub record: &'a [u8],
+    /// The positions in it, from 0.
+    pub positions: Range<usize>,
+    /// The strand, which is the forward one unless the line names the other.
+    pub strand: Strand,
+}
+
+/// The region of a line without its end, or `None` for a blank line, a comment, or a `track` or `browser`
+/// line. Tabs part the columns, or spaces in a line that has no tab.
+///
+/// ```
+/// use locatrie_io::bed::parse_line;
+///
+/// let region = parse_line(b"chrM\t4\t11\tleft primer\t0\t-")?.unwrap();
+/// assert_eq!((region.record, region.positions), (&b"chrM"[..], 4..11));
+/// assert_eq!(parse_line(b"track name=primers")?, None);
+/// # Ok::<(), locatrie_io::ParseError>(())
+/// ```
+///
+/// # Errors
+/// If it has fewer than three columns, or its positions or its strand are none.
+pub fn parse_line(line: &[u8]) -> Result<Option<Region<'_>>, ParseError> {
+    let separator = if line.trim_ascii().contains(&b'\t') { b'\t' } else { b' ' };
+    let cells = line.split(|&byte| byte == separator).map(<[u8]>::trim_ascii);
+    let mut cells = cells.filter(|cell| separator == b'\t' || !cell.is_empty());
+    let Some(record) = cells.next().filter(|cell| !cell.starts_with(b"#")) else { return Ok(None) };
+    let mut number = || str::from_utf8(cells.next()?).ok()?.parse::<usize>().ok();
+    let positions = match (number(), number()) {
+        (Some(start), Some(end)) if start <= end => start..end,
+        (Some(_), Some(_)) => return Err(ParseError("its start is after its end")),
+        _ if matches!(crate::reader::name_in(record), b"track" | b"browser") => return Ok(None),
+        _ => return Err(ParseError("it needs a name, a start from 0 and an end")),
+    };
+    let strand = match cells.nth(2) {
+        None | Some(b"+" | b"." | b"") => Strand::Forward,
+        Some(b"-") => Strand::Reverse,
+        Some(_) => return Err(ParseError("its sixth column is no strand: +, - or a dot")),
+    };
+    Ok(Some(Region { record, positions, strand }))
+}
 
 /// Appends a line of six columns: the name of the record, the start and the end, the name of the
 /// feature, a score of 0, and the strand.

@@ -41,7 +41,7 @@ pub struct ReadOptions {
     pub(crate) columns: Columns,
     pub(crate) trims: bool,
     pub(crate) is_interactive: bool,
-    /// Whether a first line that could be a header must wait for the lines that tell.
+    /// Whether a first line that could be a header is one.
     pub(crate) expects_reads: bool,
     pub(crate) memory_limit: Option<MemoryLimit>,
     pub(crate) skips_checksums: bool,
@@ -199,8 +199,8 @@ impl ReadOptions {
     }
 }
 
-/// A text that names no [`Encoding`], [`Format`] or [`Size`](crate::Size). It displays as advice on
-/// what to write instead.
+/// A text that names no [`Encoding`], [`Format`] or [`Size`](crate::Size), or is no line of
+/// [BED](crate::bed). It displays as advice on what to write instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ParseError(pub(crate) &'static str);
 

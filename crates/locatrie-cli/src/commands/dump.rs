@@ -31,6 +31,7 @@ impl Dump {
                 title: None,
                 record,
                 positions: 0..record.len(),
+                is_reversed: false,
             });
             return print_fasta(whole);
         }

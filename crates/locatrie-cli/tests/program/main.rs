@@ -14,6 +14,7 @@ mod lookups;
 mod merging;
 mod patterns;
 mod queries;
+mod reads;
 mod rows;
 mod saving;
 mod sequences;

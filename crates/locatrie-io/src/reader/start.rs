@@ -66,6 +66,13 @@ impl Reader {
             _ if options.keeps_rows => format::Told::of(Format::Lines),
             _ => format::tell(&start),
         };
+        // No read begins with these signs, so a first record that is broken is not taken for lines.
+        let told = match start.trim_ascii_start() {
+            _ if !options.expects_reads || told.format != Format::Lines || terminator == 0 => told,
+            [b'>', ..] => format::Told::of(Format::Fasta),
+            [b'@', ..] => format::Told::of(Format::Fastq),
+            _ => told,
+        };
         let format = options.format.unwrap_or(told.format);
 
         let mut warnings = Vec::new();
@@ -126,12 +133,7 @@ fn may_answer(head: &[u8], options: &ReadOptions) -> bool {
             _ if options.keeps_rows => {
                 has(b'\n') && !(head.ends_with(b"\0\n") && head.len() % 2 == 1)
             }
-            _ if options.expects_reads => {
-                let may_be_header = matches!(head.trim_ascii_start(), [] | [b'>' | b'@', ..]);
-                has(b'\n')
-                    && !has(0)
-                    && (!may_be_header || format::tell(head).format != Format::Lines)
-            }
+            _ if options.expects_reads => head.trim_ascii_start().contains(&b'\n') && !has(0),
             _ => head.ends_with(b"\n") && !has(0) && str::from_utf8(head).is_ok(),
         }
 }

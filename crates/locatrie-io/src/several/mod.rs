@@ -4,6 +4,7 @@
 //! no manifest: the indexes are whichever files are named.
 
 mod lookup;
+mod reads;
 mod top;
 mod union;
 

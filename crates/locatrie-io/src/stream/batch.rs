@@ -1,5 +1,6 @@
 //! Consecutive texts of a stream, in memory of their own.
 
+use super::feed::LARGE;
 use crate::Lines;
 
 /// Consecutive texts of a [`TextStream`](crate::TextStream), for one worker.
@@ -32,6 +33,17 @@ impl TextBatch {
             let name = if self.has_names { lines.next() } else { None };
             Some(Text { number, name, bytes: lines.next()? })
         })
+    }
+
+    /// Takes the texts of the next batch too, unless that has another form or a long text.
+    pub(super) fn append(&mut self, next: &Self) -> bool {
+        let form = |it: &Self| (it.terminator, it.has_names, it.keeps_marks);
+        let fits = form(self) == form(next) && next.bytes.len() <= LARGE;
+        if fits {
+            self.bytes.extend_from_slice(&next.bytes);
+            self.len += next.len;
+        }
+        fits
     }
 }
 

@@ -10,7 +10,7 @@ use crate::reader::Spaces;
 use crate::{Error, Reader, Warning};
 
 /// A batch of more bytes has a long text, and is answered before anything more is read.
-const LARGE: usize = 1 << 19;
+pub(super) const LARGE: usize = 1 << 19;
 
 pub(super) struct Job {
     pub(super) batch: TextBatch,
@@ -39,7 +39,7 @@ impl Feed {
         Self { jobs, turns, texts_sent: 0, is_wanted: true }
     }
 
-    pub(super) fn read(mut self, TextStream { options, inputs, batch_len }: TextStream) {
+    pub(super) fn read(mut self, TextStream { options, inputs, batch_len, .. }: TextStream) {
         let spaces = if options.trims { Spaces::Trim } else { Spaces::Keep };
         for input in inputs {
             let end = Reader::new(input, &options, spaces, Cost::TEXT).and_then(|mut reader| {

@@ -24,6 +24,9 @@ use crate::{Error, Input, ReadOptions, Warning};
 const FULL: usize = 1 << 20;
 /// So many batches for each thread may wait for their turn.
 const BATCHES_PER_THREAD: usize = 3;
+/// Where batches are joined, one more may wait for each so many bytes that a worker takes.
+const SMALL_BATCH: usize = 32 << 10;
+const MOST_JOINED: usize = 64 << 20;
 
 /// Texts that are answered as they arrive. Several inputs follow each other as if they were one.
 ///
@@ -51,6 +54,7 @@ pub struct TextStream {
     options: ReadOptions,
     inputs: Vec<Input>,
     batch_len: usize,
+    joined_bytes: usize,
 }
 
 /// Where a worker of a [`TextStream`] writes the answers of a batch.
@@ -99,7 +103,12 @@ impl TextStream {
 
     fn new(options: ReadOptions, inputs: impl IntoIterator<Item = Input>) -> Self {
         let options = options.interactive(true);
-        Self { options, inputs: inputs.into_iter().collect(), batch_len: usize::MAX }
+        Self {
+            options,
+            inputs: inputs.into_iter().collect(),
+            batch_len: usize::MAX,
+            joined_bytes: 0,
+        }
     }
 
     /// The most texts in a batch. By default a batch is what one read gives, about 128 KiB, which is too
@@ -107,6 +116,13 @@ impl TextStream {
     #[must_use]
     pub fn batch_len(self, texts: usize) -> Self {
         Self { batch_len: texts.max(1), ..self }
+    }
+
+    /// Joins the batches that have been read by the time a worker is free, up to about so many `bytes`.
+    /// That suits work which is quicker for many texts at once, and still no text waits for a later one.
+    #[must_use]
+    pub fn join_up_to(self, bytes: usize) -> Self {
+        Self { joined_bytes: bytes.min(MOST_JOINED), ..self }
     }
 
     /// Gives each batch to a worker, of which `new_worker` makes one for each thread, and gives `write`
@@ -131,14 +147,16 @@ impl TextStream {
         W: FnMut(&TextBatch, &mut Output) -> ControlFlow<()>,
         E: From<Error>,
     {
-        let threads = parallel::threads(true);
+        let (threads, joined_bytes) = (parallel::threads(true), self.joined_bytes);
         let (jobs, waiting) = mpsc::channel();
-        let (turns, in_order) = mpsc::sync_channel(BATCHES_PER_THREAD * threads);
+        let (turns, in_order) =
+            mpsc::sync_channel((BATCHES_PER_THREAD + joined_bytes / SMALL_BATCH) * threads);
         let (waiting, dismissal) = (Mutex::new(waiting), Dismissal { jobs: jobs.clone(), threads });
         let reader = thread::spawn(move || Feed::new(jobs, turns).read(self));
         let ended = thread::scope(|scope| {
-            let workers =
-                Vec::from_iter((0..threads).map(|_| scope.spawn(|| work(&waiting, new_worker()))));
+            let workers = Vec::from_iter(
+                (0..threads).map(|_| scope.spawn(|| work(&waiting, joined_bytes, new_worker()))),
+            );
             let ended = write_in_order(in_order, write);
             drop(dismissal);
             for worker in workers {
@@ -168,11 +186,12 @@ impl Drop for Dismissal {
 
 fn work(
     waiting: &Mutex<Receiver<Option<Job>>>,
+    joined_bytes: usize,
     mut worker: impl FnMut(&TextBatch, &mut Output) -> ControlFlow<()>,
 ) {
-    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).recv().ok().flatten();
+    let next = || next_jobs(&waiting.lock().unwrap_or_else(PoisonError::into_inner), joined_bytes);
     let mut last_len = 0;
-    while let Some(job) = next() {
+    for job in std::iter::from_fn(next).flatten() {
         let mut output =
             Output { bytes: Vec::with_capacity(last_len + last_len / 8), pieces: job.pieces };
         let flow = worker(&job.batch, &mut output);
@@ -181,6 +200,24 @@ fn work(
             return;
         }
     }
+}
+
+/// The next job and those that wait behind it, up to so many bytes and joined where they can be.
+fn next_jobs(waiting: &Receiver<Option<Job>>, most: usize) -> Option<Vec<Job>> {
+    let first = waiting.recv().ok()??;
+    let (mut bytes, mut jobs) = (first.batch.bytes.len(), vec![first]);
+    while bytes < most
+        && let Ok(next) = waiting.try_recv()
+    {
+        let next = next?;
+        bytes += next.batch.bytes.len();
+        match jobs.last_mut()?.batch.append(&next.batch) {
+            // Its answers come with those of the batch before.
+            true => drop(next.pieces.send((Vec::new(), Some(Continue(()))))),
+            false => jobs.push(next),
+        }
+    }
+    Some(jobs)
 }
 
 /// Returns the warnings, and whether the reader has ended.

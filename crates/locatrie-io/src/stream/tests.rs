@@ -38,6 +38,7 @@ fn answers_keep_the_order_of_all_inputs_in_batches_of_any_length() {
             .map(|file| input(String::from_iter(file.iter().map(|it| line(it) + "\n"))));
         let stream =
             TextStream::lines(ReadOptions::new(), inputs).batch_len((batch_len % 5).into());
+        let stream = stream.join_up_to(usize::from(batch_len % 2) << 18);
         let lines = (1..).zip(files.iter().flatten());
         let (all, ended) = echoed(stream);
         assert!(
@@ -51,7 +52,8 @@ fn answers_keep_the_order_of_all_inputs_in_batches_of_any_length() {
 #[test]
 fn records_have_names_and_a_broken_one_fails_after_those_before() {
     let inputs = [">a x\nAC\nGT\n>b\nTT\n", "GGG\n", "@c\nAC\n+\nII\n@d\nAC\n+\nIIII\n", "AAA\n"];
-    let (all, ended) = echoed(TextStream::reads(ReadOptions::new(), inputs.map(input)));
+    let (all, ended) =
+        echoed(TextStream::reads(ReadOptions::new(), inputs.map(input)).join_up_to(99));
     assert_eq!(all, "1 a ACGT\n2 b TT\n3 - GGG\n4 c AC\n");
     assert!(ended.unwrap_err().to_string().contains("line 8"));
 }

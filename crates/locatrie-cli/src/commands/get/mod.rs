@@ -1,16 +1,21 @@
 //! `locatrie get`
 
+mod bed;
 mod regions;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use anyhow::{anyhow, bail, ensure};
-use locatrie_io::{Excerpt, Index};
+use clap::ValueHint;
+use locatrie_io::{Excerpt, Format, Index, Separator};
 use locatrie_seq::SequenceSet;
 
+use crate::arguments::motifs::first_given;
 use crate::arguments::{self, Settings};
 use crate::printing::{KeyStyle, RowStyle, print_each, print_fasta};
 use crate::reading::source::Source;
+use crate::system::file;
 
 /// Print the key or the row with each id, or regions of sequences
 #[derive(clap::Args)]
@@ -22,13 +27,20 @@ printed as FASTA.
 Examples:
   locatrie get words.ltr 0 1 2
   locatrie get words.ltr --node 42
-  locatrie get genomes.ltr chrM:101-160")]
+  locatrie get genomes.ltr chrM:101-160
+  locatrie search genomes.ltr GAATTC --positions | locatrie get genomes.ltr --bed -")]
 pub(crate) struct Get {
     #[command(flatten)]
     source: Source,
     /// Ids of keys or rows, or node ids with --node; of sequences, NAME or NAME:START-END
-    #[arg(required = true, value_name = "ID")]
+    #[arg(required_unless_present = "bed", value_name = "ID")]
     ids: Vec<OsString>,
+    /// Print the region of each line of BED, reverse-complemented on the minus strand; - is standard input
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    bed: Option<PathBuf>,
+    /// Print the reverse complement of each region
+    #[arg(short = 'i', long)]
+    reverse_complement: bool,
     /// Take node ids, as `locate` prints them, and print the prefix that each stands for
     #[arg(long)]
     node: bool,
@@ -39,21 +51,47 @@ pub(crate) struct Get {
 
 impl Get {
     pub(super) fn run(self, settings: &Settings) -> anyhow::Result<()> {
+        ensure!(
+            !(file::is_dash(self.source.path()) && self.bed.as_deref().is_some_and(file::is_dash)),
+            "standard input cannot hold both the sequences and the regions; name a file for one"
+        );
+        self.bed.iter().try_for_each(|path| file::metadata(path).map(drop))?;
         let index = self.source.open(settings)?;
-        match index.sequences() {
-            Some(set) => self.print_regions(set),
-            None => self.print_keys(&index),
+        let flag = first_given([(self.bed.is_some(), "--bed"), (self.reverse_complement, "-i")]);
+        match (index.sequences(), flag) {
+            (Some(set), _) => self.print_regions(set, settings),
+            (None, Some(flag)) => {
+                bail!(
+                    "{flag} is for sequences, but {} holds {}; drop it",
+                    self.source.name(),
+                    index.contents()
+                )
+            }
+            (None, None) => self.print_keys(&index),
         }
     }
 
-    fn print_regions(&self, set: &SequenceSet) -> anyhow::Result<()> {
+    fn print_regions(&self, set: &SequenceSet, settings: &Settings) -> anyhow::Result<()> {
         let (name, mut regions) = (self.source.name(), Vec::new());
         ensure!(!self.node, "--node is for keys, but {name} holds sequences; give NAME:START-END");
         self.source.check_for_fasta(self.json)?;
+        ensure!(
+            !(self.reverse_complement && set.is_protein()),
+            "{name} holds proteins, which have no reverse complement; drop -i"
+        );
         for word in &self.ids {
-            regions.extend(regions::find(set, &name, word.as_encoded_bytes())?);
+            regions.extend(regions::find(
+                set,
+                &name,
+                word.as_encoded_bytes(),
+                self.reverse_complement,
+            )?);
         }
-        print_fasta(regions)
+        print_fasta(regions)?;
+        let Some(path) = &self.bed else { return Ok(()) };
+        let reading = self.source.reading_text(settings, Separator::LineEnd);
+        let lines = reading.format(Format::Lines).interactive(true).reader(file::input(path))?;
+        bed::print(set, &name, lines, self.reverse_complement)
     }
 
     fn print_keys(&self, index: &Index) -> anyhow::Result<()> {

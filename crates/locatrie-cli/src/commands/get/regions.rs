@@ -1,7 +1,7 @@
 //! Regions as `samtools faidx` takes them: `NAME`, or `NAME:START-END` from 1 and with both ends.
 
 use anyhow::{Context, bail};
-use locatrie_seq::SequenceSet;
+use locatrie_seq::{Record, SequenceSet};
 
 use crate::arguments::size::counted;
 use crate::printing::Region;
@@ -11,7 +11,8 @@ use crate::system::report;
 pub(super) fn find<'a>(
     set: &'a SequenceSet,
     source: &str,
-    word: &'a [u8],
+    word: &[u8],
+    is_reversed: bool,
 ) -> anyhow::Result<Vec<Region<'a>>> {
     let shown = String::from_utf8_lossy(word);
     // A name may have a colon itself, so the whole word is tried first.
@@ -21,6 +22,19 @@ pub(super) fn find<'a>(
     } else {
         split(word)
     };
+    let records = named(set, source, name)?;
+    let (start, end) = range.map_or(Some((0, None)), bounds).with_context(|| {
+        format!("{shown} is no region; write NAME:START-END, from 1 and with START at most END")
+    })?;
+    Ok(records.into_iter().map(|record| cut(record, word, start, end, is_reversed)).collect())
+}
+
+/// The records called `name`, of which there is at least one.
+pub(super) fn named<'a>(
+    set: &'a SequenceSet,
+    source: &str,
+    name: &[u8],
+) -> anyhow::Result<Vec<Record<'a>>> {
     let records = set.named(name);
     if records.len() == 0 {
         bail!(
@@ -29,21 +43,25 @@ pub(super) fn find<'a>(
             String::from_utf8_lossy(name)
         );
     }
-    let (start, end) = range.map_or(Some((0, None)), bounds).with_context(|| {
-        format!("{shown} is no region; write NAME:START-END, from 1 and with START at most END")
-    })?;
-    let regions = records.map(|record| {
-        let len = record.len();
-        if end.map_or(start >= len && start > 0, |end| end > len) {
-            let letters = counted(len, "letter");
-            report::warning(format_args!(
-                "{shown} passes the end of its record, which has {letters}"
-            ));
-        }
-        let positions = start.min(len)..end.unwrap_or(len).min(len);
-        Region { title: Some(word), record, positions }
-    });
-    Ok(regions.collect())
+    Ok(records.collect())
+}
+
+/// What `record` has from `start` to `end`, or to its own end, under the title `word`.
+pub(super) fn cut<'a>(
+    record: Record<'a>,
+    word: &[u8],
+    start: usize,
+    end: Option<usize>,
+    is_reversed: bool,
+) -> Region<'a> {
+    let len = record.len();
+    if end.map_or(start >= len && start > 0, |end| end > len) {
+        let (shown, letters) = (String::from_utf8_lossy(word), counted(len, "letter"));
+        report::warning(format_args!("{shown} passes the end of its record, which has {letters}"));
+    }
+    let title = [word, if is_reversed { b"/rc" } else { b"" }].concat();
+    let positions = start.min(len)..end.unwrap_or(len).min(len);
+    Region { title: Some(title), record, positions, is_reversed }
 }
 
 /// Warns if `word`, which is the name of a record, is a region of another one as well.

@@ -10,6 +10,7 @@ use locatrie_io::{Indexes, Output, TextBatch, TextStream};
 
 use super::{Report, Texts, print_answers};
 use crate::arguments;
+use crate::arguments::motifs::first_given;
 use crate::printing::{AnswerStyle, output};
 
 /// A line takes so long with `--fuzzy` that threads share the lines in batches of so many.
@@ -46,6 +47,18 @@ pub(super) struct Question {
 }
 
 impl Question {
+    /// One of those given that only keys can answer. Case never matters in sequences, so `-i` is none.
+    pub(super) fn given(&self) -> Option<&'static str> {
+        first_given([
+            (self.prefixes_of, "--prefixes-of"),
+            (self.suffixes_of, "--suffixes-of"),
+            (self.inside, "--inside"),
+            (self.fuzzy.is_some(), "--fuzzy"),
+            (self.at.is_some(), "--at"),
+            (self.word, "-w"),
+        ])
+    }
+
     pub(super) fn options(&self, report: &Report) -> anyhow::Result<LookupOptions> {
         ensure!(
             !self.swaps || self.fuzzy.is_some(),

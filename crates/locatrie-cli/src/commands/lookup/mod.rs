@@ -1,15 +1,17 @@
 //! `locatrie lookup`
 
 mod keys;
+mod reads;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use anyhow::{bail, ensure};
+use anyhow::ensure;
 use clap::ValueHint;
 use locatrie_io::{Contents, Input, Output, ReadOptions, Separator, TextBatch, TextStream};
 
 use self::keys::Question;
+use self::reads::Reads;
 use crate::arguments::Settings;
 use crate::printing::output;
 use crate::reading::advice;
@@ -21,16 +23,21 @@ use crate::system::file;
 #[command(
     args_override_self = true,
     override_usage = "locatrie lookup [OPTIONS] <SOURCE> [FILE]...\n       \
-                      locatrie lookup [OPTIONS] [FILE]... --in <SOURCE>...",
+                      locatrie lookup [OPTIONS] [FILE]... --in <SOURCE>...\n       \
+                      locatrie lookup [OPTIONS] <SEQUENCES> [READS]... --min-length <L>",
     after_help = "\
 An answer is the line, a tab and the key. Its distance follows with --fuzzy, and its value or
 weight if it has one. Answers come in the order of the lines, as soon as their line is read.
+
+In sequences, the answers of a read are its maximal exact matches: READ, START, END, the record's
+NAME, START and STRAND, from 0. --best prints READ, NAME and the LETTERS that the record covers.
 
 Examples:
   locatrie lookup blocklist.ltr domains.txt --suffixes-of --at . --lines
   locatrie lookup routes.ltr paths.txt --prefixes-of --at / --best
   locatrie lookup names.ltr article.txt --inside -w -i --positions
-  echo recieve | locatrie lookup words.ltr --fuzzy 2 --swaps"
+  echo recieve | locatrie lookup words.ltr --fuzzy 2 --swaps
+  locatrie lookup genomes.ltr reads.fq.gz --min-length 31 --both-strands --best"
 )]
 pub(crate) struct Lookup {
     #[command(flatten)]
@@ -42,6 +49,8 @@ pub(crate) struct Lookup {
     files: Vec<PathBuf>,
     #[command(flatten)]
     question: Question,
+    #[command(flatten)]
+    reads: Reads,
     #[command(flatten)]
     report: Report,
 }
@@ -82,7 +91,7 @@ impl Lookup {
     /// Returns whether a line had an answer, or with `-v` whether one had none.
     pub(super) fn run(mut self, settings: &Settings) -> anyhow::Result<bool> {
         self.files.splice(..0, self.source.replace_by(self.several).map(PathBuf::from));
-        let Self { source, mut files, question, report, .. } = self;
+        let Self { source, mut files, question, reads, report, .. } = self;
         if files.is_empty() {
             files.push("-".into());
         }
@@ -100,8 +109,9 @@ impl Lookup {
             options: source.reading_text(settings, separator),
         };
         if indexes.contents() == Contents::Sequences {
-            bail!("{} holds sequences, and `lookup` is for keys", source.name());
+            return reads.answer(&indexes, &source, &question, texts, &report);
         }
+        reads.refuse(&source.name(), indexes.contents())?;
         keys::answer(&indexes, &question, &options, texts, &report, source.null)
     }
 }
