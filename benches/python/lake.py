@@ -112,7 +112,13 @@ def measure_costs(table: pa.Table, folder: Path, rounds: int) -> None:
         search = partial(locatrie.parquet.search, folder, "name", pattern, columns=["name"])
         if not is_right(holding(table, pattern).select(["name"]), search()):
             sys.exit(f"the search of {PARTS} files gave a wrong answer")
-        note(pattern, 1000 * statistics.median(spent(search) for _ in range(rounds)), "ms")
+        times = []
+        for turn in range(rounds):
+            # Under a new name the indexes are opened again, as those of a large table would be.
+            links = folder.with_name(f"links-{pattern}-{turn}")
+            shutil.copytree(folder / "_locatrie", links, copy_function=os.link)
+            times.append(spent(partial(search, index_dir=links)))
+        note(pattern, 1000 * statistics.median(times), "ms")
     locatrie.set_threads(None)
 
 
