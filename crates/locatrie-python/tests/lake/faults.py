@@ -57,6 +57,18 @@ class FailsOnceInReading(Disk):
         return super().open_input_file(path)
 
 
+class ChangesInReading(Disk):
+    """Just after a task has looked at a file's time, the file `next` takes its place."""
+
+    def get_file_info(self, paths):
+        from pyspark import TaskContext
+
+        found = super().get_file_info(paths)
+        if TaskContext.get() and paths[0].endswith(".parquet") and once(self.flags / "struck"):
+            os.replace(self.flags / "next", paths[0])
+        return found
+
+
 class WaitsForAnother(Disk):
     """No index is renamed until two are written."""
 

@@ -290,6 +290,17 @@ def test_a_read_that_fails_once_gives_each_row_once(spark, lake, tmp_path):
     assert (tmp_path / "struck").exists()
 
 
+def test_a_file_that_changes_under_a_task_is_read_again(spark, lake, tmp_path):
+    old, new = twins("miss", "mine")
+    (folder := tmp_path / "events").mkdir()
+    (folder / "a.parquet").write_bytes(old)
+    filesystem = faults.ChangesInReading(tmp_path).filesystem()
+    locatrie.parquet.index(folder, "url", filesystem=filesystem)
+    (tmp_path / "next").write_bytes(new)
+    frame = lake.read(spark, folder, filesystem=filesystem)
+    assert rows(frame.where("url LIKE 'mi%'")) == [{"id": 1, "url": "mine"}]
+
+
 def test_two_tasks_that_write_one_index_leave_it_whole(spark, lake, tmp_path):
     table = write_events(folder := tmp_path / "events", 1)
     (flags := tmp_path / "flags").mkdir()
