@@ -154,9 +154,8 @@ impl TextStream {
         let (waiting, dismissal) = (Mutex::new(waiting), Dismissal { jobs: jobs.clone(), threads });
         let reader = thread::spawn(move || Feed::new(jobs, turns).read(self));
         let ended = thread::scope(|scope| {
-            let workers = Vec::from_iter(
-                (0..threads).map(|_| scope.spawn(|| work(&waiting, joined_bytes, new_worker()))),
-            );
+            let start = |_| scope.spawn(|| work(&waiting, joined_bytes, &new_worker));
+            let workers = Vec::from_iter((0..threads).map(start));
             let ended = write_in_order(in_order, write);
             drop(dismissal);
             for worker in workers {
@@ -184,17 +183,18 @@ impl Drop for Dismissal {
     }
 }
 
-fn work(
+fn work<W: FnMut(&TextBatch, &mut Output) -> ControlFlow<()>>(
     waiting: &Mutex<Receiver<Option<Job>>>,
     joined_bytes: usize,
-    mut worker: impl FnMut(&TextBatch, &mut Output) -> ControlFlow<()>,
+    new_worker: impl Fn() -> W,
 ) {
     let next = || next_jobs(&waiting.lock().unwrap_or_else(PoisonError::into_inner), joined_bytes);
-    let mut last_len = 0;
+    // The worker is made with a job in hand, so that the writer learns of a panic there too.
+    let (mut worker, mut last_len) = (None, 0);
     for job in std::iter::from_fn(next).flatten() {
         let mut output =
             Output { bytes: Vec::with_capacity(last_len + last_len / 8), pieces: job.pieces };
-        let flow = worker(&job.batch, &mut output);
+        let flow = worker.get_or_insert_with(&new_worker)(&job.batch, &mut output);
         last_len = output.bytes.len().min(FULL);
         if output.pieces.send((output.bytes, Some(flow))).is_err() {
             return;

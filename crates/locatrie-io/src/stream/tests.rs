@@ -104,6 +104,14 @@ fn a_break_or_a_panic_ends_a_stream_whose_input_waits() {
 }
 
 #[test]
+fn a_panic_in_making_a_worker_reaches_the_caller() {
+    let new_worker =
+        || -> fn(&TextBatch, &mut Output) -> _ { std::panic::resume_unwind(Box::new(())) };
+    let stream = TextStream::lines(ReadOptions::new(), [input("a\n")]);
+    assert!(panics(|| stream.answer(new_worker, |_| Ok::<(), Error>(()))));
+}
+
+#[test]
 fn endless_answers_end_when_they_cannot_be_written() {
     let endless = |_: &TextBatch, output: &mut Output| {
         while output.pass_on() == Continue(()) {

@@ -16,6 +16,7 @@ const HEAD_LEN: usize = 8;
 const BITS_PER_HEAD: usize = 8;
 const MAX_WORDS: usize = 2 << 20;
 
+const ASCII: usize = 128;
 const HIGH_BITS: u64 = u64::from_ne_bytes([0x80; HEAD_LEN]);
 /// The bit in which a small letter of ASCII differs from its capital.
 const CASE_BITS: u64 = u64::from_ne_bytes([0x20; HEAD_LEN]);
@@ -39,6 +40,12 @@ fn word_of(bytes: &[u8]) -> u64 {
     }
 }
 
+/// The number of the pair that `word` begins with. Dropping the high bits keeps the table in the cache.
+#[inline(always)]
+fn pair_of(word: u64) -> usize {
+    (word as usize % ASCII) + (word >> 8) as usize % ASCII * ASCII
+}
+
 /// Shows `visit` the head of each key, unless the key before has the same.
 fn for_each_head<'a>(
     sets: impl Iterator<Item = &'a KeySet>,
@@ -49,7 +56,11 @@ fn for_each_head<'a>(
     for mut keys in sets.map(KeySet::iter) {
         while let Some((_, mut key)) = keys.next_entry() {
             if ignores_case {
+                // Most heads are ASCII, which is folded without looking for its letters.
+                let ascii = key.iter().take(HEAD_LEN).take_while(|byte| byte.is_ascii());
                 buffer.clear();
+                buffer.extend(ascii.map(u8::to_ascii_uppercase));
+                key = &key[buffer.len()..];
                 while let Some(letter) = first_letter(key).filter(|_| buffer.len() < HEAD_LEN) {
                     buffer.extend_from_slice(spell(folded(letter), &mut [0; _]));
                     key = &key[letter.len()..];
@@ -74,7 +85,7 @@ impl Gate {
         let mut gate = Self {
             is_in_heads: std::array::from_fn(|byte| ignores_case && byte >= 0x80),
             shortest: HEAD_LEN,
-            lengths: vec![0; 1 << 16],
+            lengths: vec![0; ASCII * ASCII],
             words: Vec::new(),
             ignores_case,
         };
@@ -97,11 +108,11 @@ impl Gate {
             let small = if self.ignores_case { byte.to_ascii_lowercase() } else { *byte };
             [*byte, small].into_iter().for_each(|byte| self.is_in_heads[usize::from(byte)] = true);
         }
-        let pair = usize::from(self.blurred(word_of(head)) as u16);
+        let pair = pair_of(self.blurred(word_of(head)));
         let shorten =
             |len: &mut u8| *len = (len.wrapping_sub(1)).min(head.len().max(1) as u8 - 1) + 1;
         match head.len() {
-            1 => self.lengths[pair % 256..].iter_mut().step_by(256).for_each(shorten),
+            1 => self.lengths[pair % ASCII..].iter_mut().step_by(ASCII).for_each(shorten),
             _ => shorten(&mut self.lengths[pair]),
         }
     }
@@ -115,7 +126,7 @@ impl Gate {
     /// The word of the Bloom filter for a place that begins with `word`, and three bits in it.
     #[inline(always)]
     fn bits_of(&self, word: u64) -> (usize, u64) {
-        let unused = HEAD_LEN as u32 - u32::from(self.lengths[usize::from(word as u16)]);
+        let unused = HEAD_LEN as u32 - u32::from(self.lengths[pair_of(word)]);
         let product = u128::from(word.unbounded_shl(8 * unused)) * 0x9e37_79b9_7f4a_7c15;
         let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93);
         let index = ((hash >> 32) * self.words.len() as u64) >> 32;
@@ -127,23 +138,26 @@ impl Gate {
     fn passes(&self, rest: &[u8]) -> bool {
         let word = self.blurred(word_of(rest));
         let (index, bits) = self.bits_of(word);
-        let is_held =
-            (self.lengths[usize::from(word as u16)] != 0) & (self.words[index] & bits == bits);
+        let is_held = (self.lengths[pair_of(word)] != 0) & (self.words[index] & bits == bits);
         is_held | (self.ignores_case & (word & HIGH_BITS != 0))
     }
 
-    /// Shows `visit` the places of `text` that pass, in order.
+    /// Shows `visit` the places of `text` that pass, in order, of those that `are_allowed`.
     #[inline(always)]
     pub(super) fn try_for_each_start<B>(
         &self,
         text: &[u8],
+        are_allowed: impl Fn(&usize) -> bool,
         mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut run = 0;
         for (last, &byte) in text.iter().enumerate() {
             run = (run + 1) * usize::from(self.is_in_heads[usize::from(byte)]);
-            if run >= self.shortest && self.passes(&text[last + 1 - self.shortest..]) {
-                visit(last + 1 - self.shortest)?;
+            if run >= self.shortest {
+                let start = last + 1 - self.shortest;
+                if are_allowed(&start) && self.passes(&text[start..]) {
+                    visit(start)?;
+                }
             }
         }
         ControlFlow::Continue(())

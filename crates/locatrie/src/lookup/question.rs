@@ -12,8 +12,10 @@ use super::walk::{Member, Walker};
 use super::{Answer, LookupOptions, Relation};
 use crate::KeySet;
 
-/// However few the keys are, a gate takes as long to make as so many bytes take without one.
+/// A gate takes as long to make as so many bytes of text take without one, and one more byte for each key
+/// and for each few nodes.
 const GATE_BYTES: usize = 256;
+const NODES_PER_BYTE: usize = 8;
 
 pub(super) struct Question {
     pub(super) options: LookupOptions,
@@ -21,8 +23,9 @@ pub(super) struct Question {
     key_count: usize,
     borders: Borders,
     gate: OnceLock<Gate>,
-    /// The bytes that were read without the gate.
+    /// The bytes that were read without the gate, and how many of those pay for it.
     ungated: AtomicUsize,
+    gate_price: usize,
 }
 
 /// The memory of one thread.
@@ -51,7 +54,8 @@ impl Question {
         }
         let (borders, gate, ungated) =
             (Borders::new(&options), OnceLock::new(), AtomicUsize::new(0));
-        Self { options, members, key_count, borders, gate, ungated }
+        let gate_price = GATE_BYTES + key_count + node_count / NODES_PER_BYTE;
+        Self { options, members, key_count, borders, gate, ungated, gate_price }
     }
 
     /// Shows `visit` the answers of `text` in order.
@@ -107,10 +111,8 @@ impl Question {
         mut visit: impl FnMut(&mut Scratch, usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut passed = 0;
-        let mut try_start = |scratch: &mut Scratch, start: usize| {
-            if !self.borders.allow_start(text, start) {
-                return Continue(());
-            }
+        let is_allowed = |&start: &usize| self.borders.allow_start(text, start);
+        let mut try_start = |start: usize| {
             scratch.walker.steps.pass_text(start - std::mem::replace(&mut passed, start));
             self.find(scratch, &text[start..], only_nearest);
             if scratch.hits.found.is_empty() {
@@ -121,10 +123,10 @@ impl Question {
         };
         let flow = match self.options.relation {
             Relation::SuffixesOf | Relation::Inside => match self.gate_for(text) {
-                Some(gate) => gate.try_for_each_start(text, |start| try_start(scratch, start)),
-                None => (0..=text.len()).try_for_each(|start| try_start(scratch, start)),
+                Some(gate) => gate.try_for_each_start(text, is_allowed, try_start),
+                None => (0..=text.len()).filter(is_allowed).try_for_each(try_start),
             },
-            _ => try_start(scratch, 0),
+            _ => try_start(0),
         };
         scratch.walker.steps.pass_text(text.len() - passed);
         flow
@@ -135,9 +137,8 @@ impl Question {
     #[inline]
     fn gate_for(&self, text: &[u8]) -> Option<&Gate> {
         self.gate.get().or_else(|| {
-            let (before, price) =
-                (self.ungated.fetch_add(text.len(), Relaxed), self.key_count + GATE_BYTES);
-            let is_due = (before..before + text.len()).contains(&price);
+            let before = self.ungated.fetch_add(text.len(), Relaxed);
+            let is_due = (before..before + text.len()).contains(&self.gate_price);
             let sets = self.members.iter().map(|member| &member.set);
             (is_due && !self.members.iter().any(|member| member.has_empty_key))
                 .then(|| self.gate.get_or_init(|| Gate::new(sets, self.options.ignores_case)))

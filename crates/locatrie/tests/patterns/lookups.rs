@@ -258,6 +258,34 @@ fn a_large_batch_finds_every_occurrence_on_every_cpu() {
 }
 
 #[test]
+fn the_filter_of_starts_hides_no_key_of_any_length_or_case() {
+    fn property(seed: u64) {
+        let rng = &mut seeded(seed);
+        let pieces = letters("aaaabbbbkAK\u{212a}ßẞ.".as_bytes());
+        let shortest = rng.random_range(1..10);
+        let key = |number| {
+            (0..shortest + number % 5).flat_map(|_| *pieces.choose(rng).unwrap()).copied().collect()
+        };
+        let keys = BTreeSet::<Vec<u8>>::from_iter((0..12).map(key));
+        let mut texts = texts_near(rng, &keys, &pieces);
+        let lowered = |text: &Vec<u8>| String::from_utf8_lossy(text).to_lowercase().into_bytes();
+        texts.extend(keys.iter().map(lowered));
+        let asked =
+            Asked { relation: Relation::Inside, ignore_case: rng.random(), ..Asked::default() };
+        let mut lookup = asked.options().build(&KeySet::from_iter(&keys)).unwrap();
+        let before = lookup.clone().memory_usage();
+        lookup.has_answer([b' '; 1000]);
+        assert!(lookup.clone().memory_usage() > before, "the filter is made, and clones share it");
+        for text in &texts {
+            let found =
+                lookup.answers(text).into_iter().map(|it| (it.key().to_vec(), it.span(), 0));
+            assert_eq!(Vec::from_iter(found), asked.answers(&keys, text));
+        }
+    }
+    check(40, 1000, property as fn(u64));
+}
+
+#[test]
 fn keys_far_longer_than_a_block_are_found_and_passed() {
     let keys = ["a".repeat(3000), "a".repeat(9000), "a".repeat(5000) + "b", "ab".into()];
     let text = "a".repeat(5000) + "b";
