@@ -135,6 +135,14 @@ fn a_line_too_long_is_an_error_after_all_earlier_answers() {
 }
 
 #[test]
+fn a_line_that_fails_only_by_its_spaces_or_a_lone_cr_gets_a_hint() {
+    let folder = domains();
+    folder.feed("lookup keys.ltr", "com\nnone \n roads\n").says(0, &["hint: line 3", "spaces"]);
+    folder.feed("lookup keys.ltr", "none\rroads\r").says(1, &["hint: line 1", "CR"]);
+    assert_eq!(folder.feed("lookup keys.ltr", "none \n").stderr, "");
+}
+
+#[test]
 fn mistakes_are_named_before_anything_is_read() {
     let folder = domains();
     folder.run("lookup keys.ltr keys.txt absent").fails(&["cannot read absent"]);

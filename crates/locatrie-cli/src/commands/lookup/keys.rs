@@ -2,19 +2,22 @@
 
 use std::ffi::OsString;
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use anyhow::ensure;
 use locatrie::{Lookup, LookupOptions, Relation};
-use locatrie_io::{Indexes, Output, TextBatch, TextStream};
+use locatrie_io::{Indexes, Output, Text, TextBatch, TextStream};
 
 use super::{Report, Texts, print_answers};
 use crate::arguments;
 use crate::arguments::motifs::first_given;
 use crate::printing::{AnswerStyle, output};
+use crate::system::report;
 
 /// A line takes so long with `--fuzzy` that threads share the lines in batches of so many.
 const FUZZY_BATCH: usize = 64;
+/// Of so many lines, those without an answer are tried again without stray spaces and CRs, for a hint.
+const HINTED_LINES: u64 = 1000;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The keys that answer a line [default: the one that equals it]")]
@@ -89,14 +92,15 @@ pub(super) fn answer(
     null: bool,
 ) -> anyhow::Result<bool> {
     let (lookup, selected) = (indexes.lookup(options)?, &AtomicUsize::new(0));
+    let untidy = &AtomicU64::new(u64::MAX);
     let style = &AnswerStyle::new(indexes, null, report.json)
         .distances(question.fuzzy.is_some())
         .positions(report.positions);
     let batch_len = if question.fuzzy > Some(0) { FUZZY_BATCH } else { usize::MAX };
     print_answers(TextStream::lines(texts.options, texts.inputs).batch_len(batch_len), || {
-        let mut worker = Worker { lookup: lookup.clone(), report, style, selected: 0 };
+        let mut worker = Worker { lookup: lookup.clone(), report, style, selected: 0, untidy };
         move |batch: &TextBatch, output: &mut Output| {
-            let flow = worker.answer(batch, output);
+            let flow = batch.iter().try_for_each(|text| worker.answer(text, output));
             selected.fetch_add(std::mem::take(&mut worker.selected), Relaxed);
             flow
         }
@@ -104,6 +108,12 @@ pub(super) fn answer(
     let selected = selected.load(Relaxed);
     if report.count && !report.quiet {
         output::print_count(selected, report.json)?;
+    }
+    if let line @ ..=HINTED_LINES = untidy.load(Relaxed) {
+        report::hint(format_args!(
+            "line {line} has no answer only because of the spaces at its ends, or of a CR that ends \
+             no line here; remove such spaces, or turn each CR into LF"
+        ));
     }
     Ok(selected > 0)
 }
@@ -114,28 +124,42 @@ struct Worker<'a> {
     style: &'a AnswerStyle<'a>,
     /// The lines that have an answer, or with `-v` the others.
     selected: usize,
+    /// The first line that would have an answer if it were tidied.
+    untidy: &'a AtomicU64,
 }
 
 impl Worker<'_> {
-    fn answer(&mut self, batch: &TextBatch, output: &mut Output) -> ControlFlow<()> {
+    #[inline]
+    fn answer(&mut self, text: Text, output: &mut Output) -> ControlFlow<()> {
         let Report { lines, invert_match, count, quiet, .. } = *self.report;
-        for text in batch.iter() {
-            if !(lines || invert_match || count || quiet) {
-                let mut has_answer = false;
-                self.lookup.try_for_each(text.bytes(), |answer| {
-                    has_answer = true;
-                    self.style.push_answer(text, &answer, output)
-                })?;
-                self.selected += usize::from(has_answer);
-            } else if self.lookup.has_answer(text.bytes()) != invert_match {
-                self.selected += 1;
-                if quiet {
-                    return Break(());
-                } else if !count {
-                    self.style.push_line(text, output.bytes());
-                }
+        let mut has_answer = false;
+        if lines || invert_match || count || quiet {
+            has_answer = self.lookup.has_answer(text.bytes());
+        } else {
+            self.lookup.try_for_each(text.bytes(), |answer| {
+                has_answer = true;
+                self.style.push_answer(text, &answer, output)
+            })?;
+        }
+        if !has_answer && !quiet && text.number() <= HINTED_LINES {
+            self.try_tidied(text);
+        }
+        if has_answer != invert_match {
+            self.selected += 1;
+            if quiet {
+                return Break(());
+            } else if (lines || invert_match) && !count {
+                self.style.push_line(text, output.bytes());
             }
         }
         Continue(())
+    }
+
+    fn try_tidied(&mut self, text: Text) {
+        let mut parts = text.bytes().split(|&byte| byte == b'\r').map(<[u8]>::trim_ascii);
+        let is_new = |part: &[u8]| (1..text.bytes().len()).contains(&part.len());
+        if parts.any(|part| is_new(part) && self.lookup.has_answer(part)) {
+            self.untidy.fetch_min(text.number(), Relaxed);
+        }
     }
 }
