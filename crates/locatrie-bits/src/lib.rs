@@ -30,3 +30,8 @@ pub use window::Window;
 const fn low_mask(width: usize) -> u64 {
     (1 << width) - 1
 }
+
+/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
+#[cold]
+#[inline(always)]
+const fn cold_path() {}

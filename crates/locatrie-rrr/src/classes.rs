@@ -13,6 +13,10 @@ use locatrie_store::Words;
 use crate::code::Code;
 use crate::{SUPERBLOCK, low_mask};
 
+/// Bytes that start with 32 classes, and the bits that each class takes: at most 6.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(crate) type Packed<'a> = (&'a [u8; 32], usize);
+
 /// What some blocks hold together.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sums {
@@ -84,7 +88,7 @@ pub(crate) struct Superblock<'a, const BLOCK: usize> {
     pub(crate) width: usize,
 }
 
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
 impl<const BLOCK: usize> Superblock<'_, BLOCK> {
     /// The class of block `index`, which is below 32.
     #[inline(always)]
@@ -97,8 +101,8 @@ impl<const BLOCK: usize> Superblock<'_, BLOCK> {
     /// The sums over the first `blocks` blocks, at most 32.
     #[inline(always)]
     pub(crate) fn sums(self, cpu: Cpu, blocks: usize) -> Sums {
-        #[cfg(target_arch = "x86_64")]
-        if let Some((ones, offset_bits)) = crate::x86::sums::<BLOCK>(
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        if let Some((ones, offset_bits)) = crate::simd::sums::<BLOCK>(
             cpu,
             (self.bytes, self.width),
             &Code::<BLOCK>::TABLES.widths,
@@ -122,8 +126,9 @@ impl<const BLOCK: usize> Superblock<'_, BLOCK> {
     /// The block that holds the `BIT` with `rank` of its like before it in this superblock.
     #[inline(always)]
     pub(crate) fn block_of<const BIT: bool>(self, cpu: Cpu, rank: usize) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(block) = crate::x86::block_of::<BLOCK, BIT>(cpu, (self.bytes, self.width), rank)
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        if let Some(block) =
+            crate::simd::block_of::<BLOCK, BIT>(cpu, (self.bytes, self.width), rank)
         {
             return block;
         }

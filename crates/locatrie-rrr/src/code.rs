@@ -183,20 +183,20 @@ fn group_of<T: Copy + Ord, const N: usize>(ends: &[T; N], offset: T) -> usize {
 }
 
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
 fn group_in_block(cpu: Cpu, ends: &[u64; 32], offset: u64) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(group) = crate::x86::group_in_block(cpu, ends, offset) {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    if let Some(group) = crate::simd::group_in_block(cpu, ends, offset) {
         return group;
     }
     group_of(ends, offset)
 }
 
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
 fn group_in_half(cpu: Cpu, ends: &[u32; 16], offset: u32) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(group) = crate::x86::group_in_half(cpu, ends, offset) {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    if let Some(group) = crate::simd::group_in_half(cpu, ends, offset) {
         return group;
     }
     group_of(ends, offset)

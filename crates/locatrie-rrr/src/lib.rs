@@ -5,6 +5,8 @@ mod classes;
 mod code;
 mod directory;
 mod encode;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod persist;
 mod queries;
 mod records;
@@ -16,6 +18,11 @@ mod x86;
 pub use locatrie_bits::{Access, Cpu, Rank, RankSelect, Select};
 pub use locatrie_store::{Error, ErrorKind, OpenOptions, Persist, SizeReport};
 pub use vector::{Rrr, SparseRrr};
+
+#[cfg(target_arch = "aarch64")]
+use self::neon as simd;
+#[cfg(target_arch = "x86_64")]
+use self::x86 as simd;
 
 /// The blocks in a superblock.
 const SUPERBLOCK: usize = 32;
@@ -34,8 +41,13 @@ fn bits_at(words: &[u64], start: usize, width: usize) -> u64 {
     let pair = if let Some(&[low, high]) = words.get(word..word + 2) {
         u128::from(high) << 64 | u128::from(low)
     } else {
-        std::hint::cold_path();
+        cold_path();
         words.get(word).map_or(0, |&last| last.into())
     };
     (pair >> (start % 64)) as u64 & low_mask(width)
 }
+
+/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
+#[cold]
+#[inline(always)]
+const fn cold_path() {}

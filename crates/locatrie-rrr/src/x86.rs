@@ -7,10 +7,8 @@ use std::arch::x86_64::*;
 use bytemuck::{cast, pod_read_unaligned};
 use locatrie_bits::Cpu;
 
+use crate::classes::Packed;
 use crate::low_mask;
-
-/// Bytes that start with 32 classes, and the bits that each class takes: at most 6.
-type Packed<'a> = (&'a [u8; 32], usize);
 
 /// The sum of the first `blocks` classes, and that of their `widths`.
 #[inline(always)]

@@ -37,3 +37,8 @@ pub use size::SizeReport;
 pub use staged::StagedFile;
 pub use words::Words;
 pub use writer::Writer;
+
+/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
+#[cold]
+#[inline(always)]
+const fn cold_path() {}

@@ -5,8 +5,12 @@
 //! operations fold away: a query pays for one dispatch, however many words it reads.
 #![allow(unsafe_code)]
 
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod groups;
 #[cfg(target_arch = "x86_64")]
 mod inline;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -48,14 +52,18 @@ pub struct Cpu {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 enum Level {
     Portable,
+    Neon,
     Avx2,
     Avx512,
 }
 
-/// Every path, each needing all that the one before it needs.
+/// Every path, each needing all that the one before it needs. Arm has only the first two.
 const PATHS: [(&str, Cpu); 4] = [
     ("portable", Cpu { level: Level::Portable, fast_pdep: false }),
-    ("avx2", Cpu { level: Level::Avx2, fast_pdep: false }),
+    match cfg!(target_arch = "aarch64") {
+        true => ("neon", Cpu { level: Level::Neon, fast_pdep: false }),
+        false => ("avx2", Cpu { level: Level::Avx2, fast_pdep: false }),
+    },
     ("avx2-pdep", Cpu { level: Level::Avx2, fast_pdep: true }),
     ("avx512", Cpu { level: Level::Avx512, fast_pdep: true }),
 ];
@@ -68,12 +76,12 @@ fn detect() -> usize {
     #[cfg(target_arch = "x86_64")]
     return x86::detect();
     #[cfg(not(target_arch = "x86_64"))]
-    0
+    usize::from(cfg!(all(target_arch = "aarch64", target_feature = "neon")))
 }
 
-/// Calls the first, second or third function, as the level of `$cpu` is AVX-512, AVX2 or neither.
+/// Calls the function for the level of `$cpu`: AVX-512, AVX2, NEON or none.
 macro_rules! by_level {
-    ($cpu:ident, $avx512:ident, $avx2:ident, $portable:ident, ($($argument:expr),*)) => {
+    ($cpu:ident, $avx512:ident, $avx2:ident, $neon:ident, $portable:ident, ($($argument:expr),*)) => {
         match $cpu.level {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the level says that AVX-512 was detected, and the function is otherwise safe.
@@ -81,6 +89,9 @@ macro_rules! by_level {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above, for AVX2.
             Level::Avx2 => unsafe { x86::$avx2($($argument),*) },
+            #[cfg(target_arch = "aarch64")]
+            // SAFETY: as above, for NEON.
+            Level::Neon => unsafe { neon::$neon($($argument),*) },
             _ => portable::$portable($($argument),*),
         }
     };
@@ -125,15 +136,20 @@ impl Cpu {
     }
 
     fn index(self) -> usize {
-        self.level as usize + usize::from(self.fast_pdep)
+        match self.level {
+            Level::Portable => 0,
+            Level::Neon | Level::Avx2 => 1 + usize::from(self.fast_pdep),
+            Level::Avx512 => 3,
+        }
     }
 
     /// Runs `query` compiled for the current path.
     #[inline(always)]
     pub fn dispatch<R>(query: impl FnOnce(Self) -> R) -> R {
         // The best path gets a test of its own, ahead of the jump table that a `match` becomes.
-        if CURRENT.load(Ordering::Relaxed) == 3 {
-            PATHS[3].1.run(query)
+        const BEST: usize = if cfg!(target_arch = "aarch64") { 1 } else { 3 };
+        if usize::from(CURRENT.load(Ordering::Relaxed)) == BEST {
+            PATHS[BEST].1.run(query)
         } else {
             Self::current().run(query)
         }
@@ -155,8 +171,16 @@ impl Cpu {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
             Level::Avx2 => unsafe { x86::run_avx2(query, self.fast_pdep) },
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => neon::run(query),
             _ => portable::run(query),
         }
+    }
+
+    /// Whether code may use Arm's NEON.
+    #[inline(always)]
+    pub fn has_neon(self) -> bool {
+        self.level == Level::Neon
     }
 
     /// Whether code may use AVX2, BMI1, BMI2, LZCNT and POPCNT.
@@ -193,7 +217,7 @@ impl Cpu {
     /// word count from its lowest.
     #[inline(always)]
     pub fn rank_in_line(self, line: &[u64; 8], len: usize) -> usize {
-        by_level!(self, rank_in_line, rank_in_line_avx2, rank_in_line, (line, len))
+        by_level!(self, rank_in_line, rank_in_line_avx2, rank_in_line, rank_in_line, (line, len))
     }
 
     /// The rank at `place` in a cache line, given the ranks at both of its `ends`, all modulo 2¹⁶.
@@ -210,8 +234,12 @@ impl Cpu {
     /// [`rank_between`](Self::rank_between) without a dispatch around it, or `None` where the
     /// current path has no such form.
     #[inline(always)]
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
     pub(crate) fn rank_inline(line: &[u64; 8], ends: &[u16; 2], place: usize) -> Option<u16> {
+        #[cfg(target_arch = "aarch64")]
+        if CURRENT.load(Ordering::Relaxed) == 1 {
+            return Some(PATHS[1].1.rank_between(line, ends, place));
+        }
         #[cfg(target_arch = "x86_64")]
         match CURRENT.load(Ordering::Relaxed) {
             3 => {
@@ -221,7 +249,7 @@ impl Cpu {
             }
             // SAFETY: these are current only where POPCNT was detected.
             1 | 2 => return Some(unsafe { inline::rank(line, ends, place) }),
-            _ => std::hint::cold_path(),
+            _ => crate::cold_path(),
         }
         None
     }
@@ -244,6 +272,11 @@ impl Cpu {
                 Level::Avx2 if ones >= 8 * words.len() => unsafe {
                     x86::spread_ones_avx2(word, first + 64 * index, slots)
                 },
+                #[cfg(target_arch = "aarch64")]
+                // SAFETY: the level says that there is NEON.
+                Level::Neon if ones >= 8 * words.len() => unsafe {
+                    neon::spread_ones(word, first + 64 * index, slots)
+                },
                 _ => portable::spread_ones(word, first + 64 * index, slots),
             }
             end += word.count_ones() as usize;
@@ -256,8 +289,14 @@ impl Cpu {
     #[inline(always)]
     pub fn select_in_line(self, line: &[u64; 8], bit: bool, rank: usize) -> usize {
         let flip = u64::from(bit).wrapping_sub(1);
-        let (word, rank) =
-            by_level!(self, word_of_rank, word_of_rank_avx2, word_of_rank, (line, flip, rank));
+        let (word, rank) = by_level!(
+            self,
+            word_of_rank,
+            word_of_rank_avx2,
+            word_of_rank,
+            word_of_rank,
+            (line, flip, rank)
+        );
         64 * word + self.select_in_word(line[word % 8] ^ flip, rank)
     }
 
@@ -265,7 +304,14 @@ impl Cpu {
     /// A counter passes if `limit` less that counter is below 2¹⁵, modulo 2¹⁶.
     #[inline(always)]
     pub fn count_at_most(self, counters: &[u16; 32], limit: u16) -> usize {
-        by_level!(self, count_at_most_avx512, count_at_most_avx2, count_at_most, (counters, limit))
+        by_level!(
+            self,
+            count_at_most_avx512,
+            count_at_most_avx2,
+            count_at_most,
+            count_at_most,
+            (counters, limit)
+        )
     }
 
     /// A mask whose bit i is set if `values[i]` is at most `limit`.
@@ -275,6 +321,7 @@ impl Cpu {
             self,
             mask_at_most_u16_avx512,
             mask_at_most_u16_avx2,
+            mask_at_most_u16,
             mask_at_most,
             (values, limit)
         )
@@ -287,6 +334,7 @@ impl Cpu {
             self,
             mask_at_most_u32_avx512,
             mask_at_most_u32_avx2,
+            mask_at_most_u32,
             mask_at_most,
             (values, limit)
         )
@@ -295,7 +343,10 @@ impl Cpu {
     /// Appends `groups` times eight integers of `width` bits from the start of `bytes`, or fewer
     /// if that is not quick here, and returns how many groups it appended.
     #[inline(always)]
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, clippy::ptr_arg))]
+    #[cfg_attr(
+        not(any(target_arch = "x86_64", target_arch = "aarch64")),
+        expect(unused_variables, clippy::ptr_arg)
+    )]
     pub(crate) fn unpack(
         self,
         bytes: &[u8],
@@ -315,6 +366,11 @@ impl Cpu {
             }
             _ => {}
         }
+        #[cfg(target_arch = "aarch64")]
+        if self.has_neon() && width <= 56 && groups >= 12 {
+            // SAFETY: the level says that there is NEON.
+            return unsafe { neon::unpack(bytes, width, groups, out) };
+        }
         0
     }
 }
@@ -327,8 +383,14 @@ impl fmt::Debug for Cpu {
 
 /// Starts loading `values[index]` into the cache. An index out of range is harmless.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
 pub fn prefetch<T>(values: &[T], index: usize) {
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch is a hint that accepts any address, and changes no register or memory.
+    unsafe {
+        let address = values.as_ptr().wrapping_add(index);
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch accepts any address.
     unsafe {

@@ -30,6 +30,17 @@ pub(super) static SELECT_IN_BYTE: [[u8; 256]; 8] = {
     table
 };
 
+/// The positions of the ones in each byte, in order.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(super) static PLACES_IN_BYTE: [[u8; 8]; 256] = {
+    let (mut places, mut i) = ([[0; 8]; 256], 0);
+    while i < 8 * 256 {
+        places[i / 8][i % 8] = SELECT_IN_BYTE[i % 8][i / 8];
+        i += 1;
+    }
+    places
+};
+
 /// Vigna's broadword select: sums the bytes' counts, and compares all eight sums at once.
 #[inline(always)]
 pub(super) fn select_in_word(word: u64, rank: usize) -> usize {

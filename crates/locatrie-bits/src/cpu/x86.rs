@@ -4,7 +4,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::portable::SELECT_IN_BYTE;
+use super::groups::append_groups;
+use super::portable::PLACES_IN_BYTE;
 use super::{Cpu, Level, PATHS};
 
 pub(super) fn detect() -> usize {
@@ -183,17 +184,9 @@ pub(super) fn spread_ones(word: u64, first: usize, slots: &mut [usize; 64]) {
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 pub(super) fn spread_ones_avx2(word: u64, first: usize, slots: &mut [usize; 64]) {
-    static PLACES: [[u8; 8]; 256] = {
-        let (mut places, mut i) = ([[0; 8]; 256], 0);
-        while i < 8 * 256 {
-            places[i / 8][i % 8] = SELECT_IN_BYTE[i % 8][i / 8];
-            i += 1;
-        }
-        places
-    };
     let (mut first, mut done) = (_mm256_set1_epi64x(first as i64), 0);
     for byte in word.to_le_bytes() {
-        let halves: [i32; 2] = cast(PLACES[usize::from(byte)]);
+        let halves: [i32; 2] = cast(PLACES_IN_BYTE[usize::from(byte)]);
         for (slots, half) in slots[done..done + 8].as_chunks_mut::<4>().0.iter_mut().zip(halves) {
             *slots = cast(_mm256_add_epi64(first, _mm256_cvtepu8_epi64(_mm_cvtsi32_si128(half))));
         }
@@ -238,24 +231,4 @@ pub(super) fn unpack_avx2(
         };
         cast([four(0), four(1)])
     })
-}
-
-/// Appends what `decode` makes of the 64 bytes at the start of each group that has so many.
-#[inline(always)]
-fn append_groups(
-    bytes: &[u8],
-    width: usize,
-    groups: usize,
-    out: &mut Vec<usize>,
-    decode: impl Fn(&[u8; 64]) -> [usize; 8],
-) -> usize {
-    let windows = bytes.array_windows().step_by(width).take(groups);
-    let groups = windows.len();
-    out.reserve(8 * groups);
-    for (window, slots) in windows.zip(out.spare_capacity_mut().chunks_exact_mut(8)) {
-        slots.write_copy_of_slice(&decode(window));
-    }
-    // SAFETY: the loop has written one chunk of eight for each window, into reserved space.
-    unsafe { out.set_len(out.len() + 8 * groups) };
-    groups
 }

@@ -7,23 +7,6 @@ use bytemuck::cast;
 use super::portable::{excess, min_excess};
 use super::{FANOUT, Line, Summary};
 
-/// A constant with one value for each of the `$len` lanes of a vector.
-macro_rules! lanes {
-    ($len:literal, |$lane:ident| $value:expr) => {
-        cast(
-            const {
-                let mut lanes = [0; $len];
-                let mut $lane = 0usize;
-                while $lane < $len {
-                    lanes[$lane] = $value;
-                    $lane += 1;
-                }
-                lanes
-            },
-        )
-    };
-}
-
 /// Each of 64 byte lanes counts the ones before its position: those in its own byte of the word,
 /// and those in the bytes below. The excess is twice that count less the position.
 #[inline]

@@ -97,7 +97,29 @@ mod limits {
     }
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+#[allow(unsafe_code)]
+mod limits {
+    use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
+
+    fn status() -> Option<MEMORYSTATUSEX> {
+        let length = size_of::<MEMORYSTATUSEX>() as u32;
+        let mut status = MEMORYSTATUSEX { dwLength: length, ..Default::default() };
+        // SAFETY: the pointer is to a live structure that says how long it is.
+        (unsafe { GlobalMemoryStatusEx(&raw mut status) } != 0).then_some(status)
+    }
+
+    pub(super) fn physical() -> Option<usize> {
+        status().map(|status| status.ullAvailPhys as usize)
+    }
+
+    /// What this process may still commit.
+    pub(super) fn left() -> Option<usize> {
+        status().map(|status| status.ullAvailPageFile as usize)
+    }
+}
+
+#[cfg(not(any(unix, windows)))]
 mod limits {
     pub(super) fn physical() -> Option<usize> {
         None

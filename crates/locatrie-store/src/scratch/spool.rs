@@ -47,7 +47,7 @@ impl Spool {
     pub(super) fn push_first<const N: usize>(&mut self, bytes: [u8; N], len: usize) {
         let used = self.tail.len();
         if used + N >= self.tail.capacity().min(PAGE) {
-            std::hint::cold_path();
+            crate::cold_path();
             // Growing by powers of two, it never takes more than a page.
             self.tail.reserve_exact((used + N + 1).next_power_of_two().min(PAGE) - used);
             return self.extend(&bytes[..len]);

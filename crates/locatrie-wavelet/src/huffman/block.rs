@@ -47,7 +47,7 @@ pub(super) fn matches<const W: usize>(block: &Block<W>, digit: usize) -> [u64; 4
 
 /// How often `digit` occurs before `place`, or from there on if `after` is set.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
 pub(super) fn count<const W: usize>(
     cpu: Cpu,
     block: &Block<W>,
@@ -64,12 +64,49 @@ pub(super) fn count<const W: usize>(
             if cpu.has_avx512() { x86::ones_avx512(counted) } else { x86::ones_avx2(counted) }
         };
     }
+    #[cfg(target_arch = "aarch64")]
+    if cpu.has_neon() {
+        // SAFETY: `cpu` vouches for NEON.
+        return unsafe { neon::count(block, digit, place, side) };
+    }
     let mut count = 0;
     for (word, matched) in matches(block, digit).into_iter().enumerate() {
         let from_place = u64::MAX.unbounded_shl(place.saturating_sub(64 * word) as u32);
         count += (matched & !(from_place ^ side)).count_ones() as usize;
     }
     count
+}
+
+#[cfg(target_arch = "aarch64")]
+mod neon {
+    use std::arch::aarch64::*;
+
+    use bytemuck::cast;
+
+    use super::{Block, FLIPS};
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub(super) fn count<const W: usize>(
+        block: &Block<W>,
+        digit: usize,
+        place: usize,
+        side: u64,
+    ) -> usize {
+        let ones_in_half = |half: usize| {
+            // A shift of 64 leaves nothing, and only its lowest byte is read.
+            let shifts = vqsubq_u64(vdupq_n_u64(place as u64), cast([128 * half, 128 * half + 64]));
+            let shifts = cast(vminq_u32(cast(shifts), vdupq_n_u32(64)));
+            let mut matches =
+                veorq_u64(vshlq_u64(vdupq_n_u64(u64::MAX), shifts), vdupq_n_u64(!side));
+            for (plane, &flip) in block.iter().zip(&FLIPS[digit % 16]) {
+                let plane = cast::<_, [uint64x2_t; 2]>(*plane)[half];
+                matches = vandq_u64(matches, veorq_u64(plane, vdupq_n_u64(flip)));
+            }
+            vcntq_u8(cast(matches))
+        };
+        vaddlvq_u8(vaddq_u8(ones_in_half(0), ones_in_half(1))).into()
+    }
 }
 
 #[cfg(target_arch = "x86_64")]

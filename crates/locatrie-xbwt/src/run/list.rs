@@ -91,10 +91,8 @@ fn paying_bitmaps(node_count: usize, lists: &[List]) -> Vec<bool> {
 impl Layout<'_> {
     /// The log of the width of the buckets over so many `chunks` of a code, before any limit.
     pub(super) fn bucket_shift(self, node_count: usize, code: usize, chunks: usize) -> usize {
-        match self {
-            Self::Stored(shifts) if let Some(shift) = shifts[code] => shift,
-            _ => (2 * node_count / chunks).ilog2() as usize,
-        }
+        let stored = if let Self::Stored(shifts) = self { shifts[code] } else { None };
+        stored.unwrap_or_else(|| (2 * node_count / chunks).ilog2() as usize)
     }
 
     /// Moves the chunks out of those `lists` that are to be bitmaps, and returns them with their codes.
