@@ -11,6 +11,7 @@ mod check_rows;
 mod check_scale;
 mod contents;
 mod corpus;
+mod cross;
 mod fuzz;
 mod lists;
 mod package;
@@ -50,6 +51,8 @@ enum Task {
         /// Run only the tests with this in their name
         filter: Option<String>,
     },
+    /// Run the tests on an emulated Arm, and lint for macOS and Windows
+    Cross(cross::Args),
     /// Fuzz the loaders and the list reader for a bounded time
     Fuzz(fuzz::Args),
     /// Package the crates and the Python package, then install and use them outside the checkout
@@ -81,6 +84,7 @@ fn main() -> ExitCode {
         Task::CheckCorpora(args) => check_corpora::run(args),
         Task::CheckScale(args) => check_scale::run(args),
         Task::Large { filter } => run_large_tests(filter),
+        Task::Cross(args) => cross::run(args),
         Task::Fuzz(args) => fuzz::run(args),
         Task::Package { only } => (Language::Rust.run(only, package::run))
             .and_then(|()| Language::Python.run(only, package_python::run)),
