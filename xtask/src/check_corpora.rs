@@ -1,5 +1,5 @@
 //! `cargo xtask check-corpora`: the release program against a plain scan, on the full corpora.
-//! [`crate::check_rows`] does that for the corpora of rows.
+//! [`crate::check_rows`] does that for the corpora of rows. Reads of `bacteria` are checked against MUMmer.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,8 +11,11 @@ use rand::RngExt;
 use serde_json::Value;
 
 use crate::check_rows;
-use crate::corpus::{CORPORA, Corpus, DEBIAN, DEBIAN_PACKAGES, available, downloaded_names};
+use crate::corpus::{
+    BACTERIA, CORPORA, Corpus, DEBIAN, DEBIAN_PACKAGES, available, bacteria_fasta, downloaded_names,
+};
 use crate::process::{Run, built_program, cargo};
+use crate::reads::{Reads, is_installed};
 use crate::row_corpora::RowCorpus;
 use crate::synthetic::seeded;
 
@@ -23,6 +26,9 @@ const DEBIAN_KINDS: [&str; 3] = ["compact", "intervals", "grams"];
 
 /// The lengths of the patterns, in characters: from common ones to those of a single key.
 const PATTERN_LENGTHS: [usize; 6] = [2, 4, 6, 8, 12, 40];
+
+/// So many reads of `bacteria` are looked up.
+const READS: usize = 10_000;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -69,7 +75,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
         let text = fs::read_to_string(&list)?;
         let expected = Expected::new(corpus, &text);
-        for kind in kinds {
+        for &kind in &kinds {
             let file = scratch.path().join(format!("{}-{kind}.ltr", corpus.name));
             let mut build = Command::new(&program);
             build.arg("build").arg(&list).args(["--kind", kind, "-o"]).arg(&file).read()?;
@@ -77,12 +83,45 @@ pub(crate) fn run(args: Args) -> Result<()> {
             let case = format!("{}, {kind}", corpus.name);
             println!("{case}: {}", summary.context(case.clone())?);
         }
+        if corpus.name == BACTERIA {
+            check_reads(&program, &kinds, scratch.path())?;
+        }
     }
     for (corpus, file) in rows {
         let kind = args.kind.as_deref().unwrap_or("grams");
         let summary = check_rows::check(&program, &fs::read(file)?, &["--kind", kind]);
         let case = format!("{}, {kind}", corpus.title());
         println!("{case}: {}", summary.context(case.clone())?);
+    }
+    Ok(())
+}
+
+/// Compares the maximal exact matches of simulated reads with MUMmer's, or else with those of a scan.
+fn check_reads(program: &Path, kinds: &[&str], scratch: &Path) -> Result<()> {
+    let (fasta, file, index) =
+        (bacteria_fasta(), scratch.join("reads.fa"), scratch.join("reads.ltr"));
+    let reads = Reads::simulate(&fs::read_to_string(&fasta)?, READS);
+    reads.save(&file)?;
+    let (oracle, expected) = match is_installed("mummer") {
+        true => ("mummer", reads.by_mummer(&fasta, &file)?),
+        false => ("a scan (mummer is not installed)", reads.by_scan(READS)),
+    };
+    for kind in kinds {
+        Command::new(program)
+            .arg("build")
+            .arg(&fasta)
+            .args(["--kind", kind, "-o"])
+            .arg(&index)
+            .read()?;
+        let printed = Reads::lookup(program, &index, &file).read()?;
+        ensure!(
+            printed == expected.as_bytes(),
+            "{BACTERIA}, {kind}: the matches of reads differ from those of {oracle}"
+        );
+        println!(
+            "{BACTERIA}, {kind}: {} matches of {READS} reads agree with {oracle}",
+            expected.lines().count()
+        );
     }
     Ok(())
 }

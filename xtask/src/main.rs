@@ -18,6 +18,7 @@ mod package;
 mod package_python;
 mod process;
 mod python;
+mod reads;
 mod row_corpora;
 mod row_patterns;
 mod synthetic;

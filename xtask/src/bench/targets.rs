@@ -146,6 +146,8 @@ const TARGETS: &[(Suite, &str, &[&str], Cases, Bound)] = &[
     (Lookups, "locatrie", &["peak"], Only(&["lines"]), Beats("rg", 4.0)),
     (Lookups, "compact", &["time"], Only(&["occurrences"]), Beats("aho-corasick", 1.0 / 3.0)),
     (Lookups, "compact", &["bytes"], Only(&["occurrences"]), Beats("aho-corasick", 10.0)),
+    (Lookups, "locatrie", &["time"], Only(&["top"]), Beats("pass", 100.0)),
+    (Lookups, "locatrie", &["time"], Only(&["reads"]), Beats("bwa", 1.0)),
     (Growth, "intervals", &["build"], All, Grows(12.0)),
     (Growth, "intervals", &["memory"], All, AtMost(16.0)),
     (Suite::Build, "locatrie", &["build"], Only(&["debian", "xml-cldr"]), Beats("plocate", 1.0 / 1.25)),

@@ -45,6 +45,7 @@ const OTHERS: &[&str] = &[
     "grep",
     "mawk",
     "gawk",
+    "bwa",
 ];
 
 /// Whether `system` is someone else's.

@@ -1,5 +1,6 @@
 //! The worker for our own structures. Each is built on all threads, saved, and mapped from its file.
 
+mod heaviest;
 mod indexes;
 mod lookups;
 mod occurrences;
@@ -22,6 +23,7 @@ fn main() -> Result<()> {
         ("index", _) => indexes::key_set(&job),
         ("records", _) => records::sequence_set(&job),
         ("lookup", _) => lookups::key_set(&job),
+        ("lookups", "weights") => heaviest::weighted_set(&job),
         ("lookups", _) => occurrences::key_set(&job),
         ("bits", "locatrie") => structures::bitvector::<BitVector>(&job),
         ("rrr", "locatrie") => structures::bitvector::<Rrr>(&job),

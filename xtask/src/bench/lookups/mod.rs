@@ -2,9 +2,11 @@
 //!
 //! The peers are also the oracle. A case fails unless all sides give the same answers.
 
+mod heaviest;
 mod inputs;
 mod occurrences;
 mod programs;
+mod reads;
 
 use anyhow::Result;
 
@@ -17,5 +19,7 @@ const MOST_ROUNDS: usize = 3;
 pub(super) fn run(session: &mut Session) -> Result<()> {
     let corpora = Corpora::new(session);
     programs::run(session, &corpora)?;
-    occurrences::run(session, &corpora)
+    occurrences::run(session, &corpora)?;
+    heaviest::run(session)?;
+    reads::run(session)
 }
