@@ -28,7 +28,7 @@ pub(super) enum Data {
     LongWords,
     /// All of its words that are ASCII, single letters too, and a tenth of that corpus.
     AllWords,
-    /// A key that nearly occurs at every place of a line of a million `a`, and does at its end.
+    /// A key that nearly occurs at every place of a line of 50,000 `a`, and does at its end.
     Repeats,
 }
 
@@ -70,7 +70,7 @@ impl Corpora {
             Data::AllWords => self.words_in_code(1, 10)?,
             Data::Repeats => {
                 let line = |len| joined(["a".repeat(len) + "b"]);
-                Some(Inputs { keys: line(REPEATS), texts: line(self.million) })
+                Some(Inputs { keys: line(REPEATS), texts: line(REPEATS.max(self.million / 20)) })
             }
         };
         if inputs.is_none() {
