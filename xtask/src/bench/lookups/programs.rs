@@ -17,8 +17,10 @@ use crate::process::Run;
 use crate::usage::Usage;
 
 const OURS: &str = "locatrie";
+/// A side that has run for so long gets no further round.
+const ENOUGH_MS: f64 = 10e3;
 
-/// The first rule of every script, which loads the keys and notes the lengths that they have.
+/// The first rule of every script, which loads the keys. The second form notes the longest.
 const LOAD: &str = "NR == FNR { keys[$0]; next }";
 const LOAD_LENGTHS: &str = "NR == FNR { keys[$0]; n = length($0); if (n > most) most = n; next }";
 
@@ -133,14 +135,16 @@ impl Case {
             usage
                 .peak
                 .inspect(|&peak| session.record(place, system, ("peak", Unit::Bytes), peak as f64));
-            sides.push((system, Vec::new()));
+            sides.push((system, Vec::<f64>::new()));
         }
         if sides.len() == 1 {
             eprintln!("no peer has checked the answers of {}", self.name);
         }
         let (mut stopwatch, expected) = (Stopwatch::default(), expected.unwrap_or_default());
         for _ in 0..session.rounds().min(MOST_ROUNDS) {
-            for (system, times) in &mut sides {
+            for (system, times) in
+                sides.iter_mut().filter(|side| side.1.iter().sum::<f64>() < ENOUGH_MS)
+            {
                 times.push(stopwatch.time(self.command(system, files), &expected)?);
             }
         }
