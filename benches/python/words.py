@@ -13,6 +13,7 @@ import locatrie
 CASE = "words-en"
 PROBES = 100_000
 TYPOS = 20
+BATCH = 256
 
 
 def saved(system: str, build: Callable[[], Any], path: Path) -> str:
@@ -74,6 +75,25 @@ def measure_near_misses(ours: locatrie.KeySet[str], words: list[str], rounds: in
         report(CASE, system, "two-edits", 1e3 * seconds / TYPOS, "ms")
 
 
+def measure_batch(ours: locatrie.KeySet[str], words: list[str], rounds: int) -> None:
+    """Given many texts, RapidFuzz compares several in each instruction, and on all threads."""
+    numbers = random.Random(3)
+    typos = [mistyped(word, numbers) for word in numbers.choices(words, k=BATCH)]
+    sides = {"locatrie": partial(ours.lookup, typos, fuzzy=2)}
+    if (rapidfuzz := peer("rapidfuzz")) and peer("numpy"):
+        options = {"scorer": rapidfuzz.distance.Levenshtein.distance, "score_cutoff": 2}
+        matrix = partial(
+            rapidfuzz.process.cdist, typos, words, dtype="uint8", workers=-1, **options
+        )
+        sides["rapidfuzz"] = lambda: [
+            [words[at] for at in (it <= 2).nonzero()[0]] for it in matrix()
+        ]
+    expected = [sorted(found) for found in sides["locatrie"]()]
+    times = race(sides, rounds, lambda answers: list(map(sorted, answers)) == expected)
+    for system, seconds in times.items():
+        report(CASE, system, "two-edits-batch", 1e3 * seconds / BATCH, "ms")
+
+
 def main() -> None:
     corpus, scratch, rounds = arguments()
     words = sorted(set(lines(corpus)) - {""})
@@ -84,6 +104,7 @@ def main() -> None:
         sets["marisa-trie"] = marisa.Trie().mmap(path)
     measure_membership(sets, words, rounds)
     measure_near_misses(ours, words, rounds)
+    measure_batch(ours, words, rounds)
 
 
 if __name__ == "__main__":

@@ -118,7 +118,7 @@ impl Index {
     }
 
     /// What cannot be a key has no id.
-    fn id(&self, key: &Bound<PyAny>) -> PyResult<Option<usize>> {
+    pub(crate) fn id(&self, key: &Bound<PyAny>) -> PyResult<Option<usize>> {
         text::bytes_of(key).map_or(Ok(None), |key| work::instant(|| self.0.keys().id(key)))
     }
 

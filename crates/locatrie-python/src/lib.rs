@@ -12,6 +12,7 @@ mod errors;
 mod files;
 mod index;
 mod lookup;
+mod membership;
 mod query;
 mod reading;
 mod selection;
@@ -35,6 +36,8 @@ mod _native {
     use crate::index::Index;
     #[pymodule_export]
     use crate::lookup::Lookup;
+    #[pymodule_export]
+    use crate::membership::Membership;
     #[pymodule_export]
     use crate::query::{Query, QueryOptions, explain, search, top};
     #[pymodule_export]

@@ -50,16 +50,20 @@ class Index(Generic[S]):
     ) -> None:
         check_names(self._contents, options, BuildOptions)
         checked = settings(kind, **options)
-        self._index = _native.build(self._contents, data, name, checked, options.get("progress"))
-        self._text = bool(text)
+        index = _native.build(self._contents, data, name, checked, options.get("progress"))
+        self._hold(index, text)
+
+    def _hold(self, index: _native.Index, text: bool) -> None:
+        self._index, self._text = index, bool(text)
 
     @classmethod
     def _wrap(cls, index: _native.Index, text: bool, what: str = "the data") -> Self:
         found: Any = CLASSES[index.class_name()]
         if not issubclass(found, cls) and not issubclass(cls, found):
             raise TypeError(f"{what} holds a {found.__name__}, not a {cls.__name__}")
-        self: Self = object.__new__(cls if issubclass(cls, found) else found)
-        self._index, self._text = index, bool(text)
+        made = cls if issubclass(cls, found) else found
+        self: Self = made.__new__(made)
+        self._hold(index, text)
         return self
 
     @classmethod

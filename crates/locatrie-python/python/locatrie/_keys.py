@@ -15,14 +15,15 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Keyed(Searchable[S]):
+class Keyed(Searchable[S], _native.Membership):
     """An index of distinct keys. The id of a key is its rank in byte order."""
 
     # The last lookup and its arguments. It gets quicker as it is used.
     _last_lookup: tuple[tuple[Any, ...], _native.Lookup] | None = None
 
-    def __contains__(self, key: object) -> bool:
-        return self._index.id(key) is not None
+    def _hold(self, index: _native.Index, text: bool) -> None:
+        self._look_in(index)
+        super()._hold(index, text)
 
     def __iter__(self) -> Iterator[S]:
         keys: Matches[S] = self._all()

@@ -1,6 +1,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeVar, final
 
+from typing_extensions import Self, disjoint_base
+
 from ._files import Job
 
 _T = TypeVar("_T")
@@ -81,6 +83,12 @@ class Index:
     def nulls(self) -> Selection: ...
     def sections(self) -> list[tuple[bytes, int, int]]: ...
     def equals(self, other: Index) -> bool: ...
+
+@disjoint_base
+class Membership:
+    def __new__(cls, *_args: Any, **_kwargs: Any) -> Self: ...
+    def _look_in(self, index: Index) -> None: ...
+    def __contains__(self, key: object, /) -> bool: ...
 
 @final
 class QueryOptions:
