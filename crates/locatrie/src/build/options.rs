@@ -37,6 +37,7 @@ pub struct BuildOptions {
     temp_dir: Option<PathBuf>,
     /// Overrules the size of the parts.
     part_nodes: Option<usize>,
+    pub(crate) has_sparse_sieve: bool,
     pub(super) watch: Watch,
 }
 

@@ -211,7 +211,10 @@ impl RowsBuilder {
         });
         // If the order does not fit, the keys are still tried, so that a refusal names the whole need.
         let held = for_sections + order.as_ref().map_or(for_order, |order| order.bytes());
-        match (order, keys.finish_with(options.clone().reserve_memory(held))) {
+        let mut for_keys = options.clone().reserve_memory(held);
+        // Where rows repeat, their order is much of the file, and a larger sieve adds little to it.
+        for_keys.has_sparse_sieve = 2 * (len - null_count) >= 3 * key_count;
+        match (order, keys.finish_with(for_keys)) {
             (Ok(order), Ok(keys)) => Ok(Rows { keys, order, sections }),
             (Err(error), Ok(_)) | (Ok(_), Err(error)) => Err(error),
             (Err(one), Err(other)) => Err(one.or_larger(other)),

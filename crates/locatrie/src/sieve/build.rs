@@ -15,6 +15,10 @@ const ROW_BITS_PER_BLOCK_NODE: usize = 5;
 /// So many last bytes of a string leave next to no group by chance. With no bound, each group within
 /// a very long key would have to take in all that came before.
 const REACH: usize = 64;
+/// A group is closed once so many tenths of its bits are set. A sparse sieve is 1.4 times as large, and
+/// leaves half as much to read for a rare pattern of six bytes.
+const FULL_TENTHS: usize = 5;
+const SPARSE_TENTHS: usize = 4;
 /// Keys of few distinct grams would never fill a group.
 const MAX_GROUP_BLOCKS: usize = 64;
 /// The groups whose bits of one row are a word.
@@ -26,6 +30,7 @@ pub(crate) struct Settings<'a> {
     pub(super) block_len: usize,
     pub(super) row_bits: usize,
     pub(super) reach: usize,
+    pub(super) is_sparse: bool,
     /// Where the groups start, if that is given.
     pub(super) starts: Option<&'a Table<1>>,
 }
@@ -48,7 +53,11 @@ impl Sifted {
 impl Settings<'_> {
     pub(crate) fn new(block_len: usize) -> Self {
         let row_bits = ROW_BITS.min(block_len.ilog2() as usize + ROW_BITS_PER_BLOCK_NODE);
-        Self { block_len, row_bits, reach: REACH, starts: None }
+        Self { block_len, row_bits, reach: REACH, is_sparse: false, starts: None }
+    }
+
+    pub(crate) fn sparse(self, is_sparse: bool) -> Self {
+        Self { is_sparse, ..self }
     }
 
     /// The sieve of `keys`, if it has at most `room` bytes. Making it takes twice its size.
@@ -100,7 +109,8 @@ impl Builder<'_> {
         let starts_group = match self.settings.starts {
             Some(starts) => starts.at(groups, 0) == block,
             None => {
-                2 * self.filled >= self.tile.len()
+                let tenths = if self.settings.is_sparse { SPARSE_TENTHS } else { FULL_TENTHS };
+                10 * self.filled >= tenths * self.tile.len()
                     || block - self.starts[groups - 1][0] == MAX_GROUP_BLOCKS
             }
         };

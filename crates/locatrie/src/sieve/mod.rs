@@ -7,6 +7,7 @@
 //! bit-sliced signatures of Roberts (1979), over groups that adapt to the data.
 //!
 //! A group is closed when half of its bits are set, so each gram halves the groups that are left.
+//! Rows that repeat have a sparser sieve.
 
 mod build;
 mod query;
@@ -100,6 +101,11 @@ impl Sieve {
             && (starts().next(), starts().next_back()) == (Some(0), Some(dictionary.block_count()));
         Error::check(covers, "its groups do not cover the blocks")?;
         let Self { row_bits, reach, ref starts, .. } = *self;
-        Ok(Settings { block_len: dictionary.block_len(), row_bits, reach, starts: Some(starts) })
+        Ok(Settings {
+            row_bits,
+            reach,
+            starts: Some(starts),
+            ..Settings::new(dictionary.block_len())
+        })
     }
 }

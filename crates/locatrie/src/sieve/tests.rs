@@ -24,8 +24,7 @@ fn set_with(keys: &[Vec<u8>], settings: Settings) -> (Sieve, KeySet) {
 fn a_sieve_of_any_settings_has_just_its_grams_and_verifies_and_answers() {
     fn property(Keys(keys): Keys, row_bits: usize, reach: usize) {
         let (row_bits, reach) = (1 + row_bits % 7, GRAM_LEN + reach % 6);
-        let (sieve, set) =
-            set_with(&keys, Settings { block_len: 2, row_bits, reach, starts: None });
+        let (sieve, set) = set_with(&keys, Settings { row_bits, reach, ..Settings::new(2) });
         let naive = NaiveTrie::new(&keys);
         for group in 0..sieve.group_count() {
             let [start, end] = [group, group + 1].map(|it| 2 * sieve.starts.at(it, 0));
@@ -73,4 +72,16 @@ fn a_refused_build_or_check_names_a_limit_that_gives_the_same_bytes() {
     let set = BuildOptions::new().kind(Kind::Grams).build(&keys).unwrap();
     assert!(within(|options| options.build(&keys)).to_bytes() == set.to_bytes());
     within(|options| set.verify_with(options)).unwrap();
+}
+
+#[test]
+fn rows_that_repeat_have_smaller_groups_and_verify() {
+    let keys = paths(5_000).0;
+    let groups = |copies: usize| {
+        let rows = crate::Rows::from_iter(keys.iter().cycle().take(copies * keys.len()));
+        crate::Persist::verify(&rows).unwrap();
+        let crate::set::Narrower::Grams(grams) = &rows.keys().narrower else { panic!() };
+        grams.sieve.group_count()
+    };
+    assert!(groups(2) > groups(1));
 }

@@ -12,7 +12,7 @@ use crate::{KeySet, parallel};
 
 pub(super) fn build(build: Build, plan: Plan, keys: &Stream) -> Result<KeySet, BuildError> {
     build.options.watch.begin(Stage::CompressingKeys)?;
-    let settings = Settings::new(plan.counts.block_len);
+    let settings = Settings::new(plan.counts.block_len).sparse(build.options.has_sparse_sieve);
     let sift = || settings.sift(keys, plan.room_for_sieve(0)).in_file(build.scratch);
     // With no room for its codes, a dictionary is still measured, so that a refusal names the need.
     let code = |held| plan.room_for_codes(held).map(|room| build.code(keys, room)).transpose();
