@@ -16,6 +16,11 @@ const PART_BYTES: usize = 1 << 24;
 /// From so many strings on, decoding may take long enough for Ctrl-C to matter.
 const MANY: usize = 1 << 20;
 
+/// Runs `work`, which decodes `ids`. For one of them, getting the GIL back would take longer.
+fn decoding<T: Send>(py: Python, ids: &Selection, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    if ids.iter().len() <= 1 { work::instant(work) } else { work::short(py, work) }
+}
+
 /// The strings of `ids` in order, or of as many as it takes to have `full` bytes.
 fn decode(
     index: &locatrie_io::Index,
@@ -63,7 +68,7 @@ pub(crate) fn read<'py>(
     ids: &Selection,
     text: bool,
 ) -> PyResult<Vec<Option<Bound<'py, PyAny>>>> {
-    let part = work::short(py, || decode(&index.0, ids, PART_BYTES, || false).finish())?;
+    let part = decoding(py, ids, || decode(&index.0, ids, PART_BYTES, || false).finish())?;
     part.iter().map(|it| it.map(|bytes| text::string(py, bytes, text)).transpose()).collect()
 }
 
@@ -94,7 +99,7 @@ pub(crate) fn read_values<'py>(
     text: bool,
 ) -> PyResult<Vec<Bound<'py, PyList>>> {
     let map = index.0.map().ok_or_else(|| PyTypeError::new_err("the index has no values"))?;
-    let lists = work::short(py, || {
+    let lists = decoding(py, ids, || {
         let mut values = map.values(0);
         Vec::from_iter(ids.iter().map(|id| {
             values.move_to(id);

@@ -31,14 +31,14 @@ const READ: f64 = 0.1;
 const SORTED: f64 = 0.15;
 
 struct Threads {
-    is_global: bool,
+    has_forked: bool,
     /// 0 leaves it to rayon.
     count: usize,
     pool: Option<Arc<ThreadPool>>,
 }
 
 /// It is locked only with the GIL, so no other thread has it when one forks.
-static THREADS: Mutex<Threads> = Mutex::new(Threads { is_global: true, count: 0, pool: None });
+static THREADS: Mutex<Threads> = Mutex::new(Threads { has_forked: false, count: 0, pool: None });
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -46,13 +46,16 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 #[pyfunction]
 pub(crate) fn set_threads(count: usize) {
-    *locked(&THREADS) = Threads { is_global: false, count, pool: None };
+    let mut threads = locked(&THREADS);
+    if threads.count != count {
+        (threads.count, threads.pool) = (count, None);
+    }
 }
 
 #[pyfunction]
 pub(crate) fn after_fork() {
     let mut threads = locked(&THREADS);
-    threads.is_global = false;
+    threads.has_forked = true;
     // Dropping the parent's pool would take locks that its threads may have held.
     std::mem::forget(threads.pool.take());
 }
@@ -60,7 +63,7 @@ pub(crate) fn after_fork() {
 /// The pool to work in, unless it is the global one.
 fn pool(_gil: Python) -> PyResult<Option<Arc<ThreadPool>>> {
     let mut threads = locked(&THREADS);
-    if !threads.is_global && threads.pool.is_none() {
+    if (threads.has_forked || threads.count > 0) && threads.pool.is_none() {
         let pool = ThreadPoolBuilder::new().num_threads(threads.count).build();
         let refused = |error| PyOSError::new_err(format!("cannot start threads: {error}"));
         threads.pool = Some(Arc::new(pool.map_err(refused)?));
