@@ -1,9 +1,10 @@
 //! The records of a set of sequences, and searching them.
 
-use locatrie_seq::{Motif, Record, SequenceSet, Strand};
+use locatrie_seq::{MatchOptions, MaximalMatch, Motif, Record, SequenceSet, Strand};
 use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 
+use crate::arrow::answer_each;
 use crate::errors::OrRaise;
 use crate::index::Index;
 use crate::query::QueryOptions;
@@ -54,6 +55,11 @@ impl SequenceQuery {
 #[pyclass(frozen, module = "locatrie._native")]
 pub(crate) struct Sequences(SequenceSet);
 
+/// A letter of a read takes several times as long as a byte of a text.
+fn cost_of_read(read: &[u8]) -> usize {
+    4 * read.len()
+}
+
 impl Sequences {
     fn record(&self, index: usize) -> PyResult<Record<'_>> {
         self.0.record(index).ok_or_else(|| PyIndexError::new_err("record index out of range"))
@@ -95,6 +101,42 @@ impl Sequences {
     fn region(&self, py: Python, index: usize, start: usize, end: usize) -> PyResult<Vec<u8>> {
         let record = self.record(index)?;
         work::short(py, || record.region(start..end))
+    }
+
+    #[staticmethod]
+    fn reverse_complement(letters: &[u8]) -> Vec<u8> {
+        locatrie_seq::reverse_complement(letters)
+    }
+
+    /// For each read its matches: the record, the start there, the start and the end in the read, and
+    /// whether it is on the reverse strand.
+    #[expect(clippy::type_complexity, reason = "Python names the fields")]
+    fn maximal_matches(
+        &self,
+        reads: &Bound<PyAny>,
+        min_length: usize,
+        both_strands: bool,
+    ) -> PyResult<Vec<Vec<(usize, usize, usize, usize, bool)>>> {
+        let (set, options) =
+            (self.0.clone(), MatchOptions::new(min_length).both_strands(both_strands));
+        let fields = |it: MaximalMatch| {
+            (it.record, it.record_start, it.start, it.end, it.strand == Strand::Reverse)
+        };
+        let work = move |reads: &[&[u8]]| set.maximal_matches_batch(reads, options);
+        answer_each(reads, cost_of_read, work, |found| Ok(found.into_iter().map(fields).collect()))
+    }
+
+    /// For each read the record whose matches cover most of it, and how many letters those are.
+    fn best_records(
+        &self,
+        reads: &Bound<PyAny>,
+        min_length: usize,
+        both_strands: bool,
+    ) -> PyResult<Vec<Option<(usize, usize)>>> {
+        let (set, options) =
+            (self.0.clone(), MatchOptions::new(min_length).both_strands(both_strands));
+        let work = move |reads: &[&[u8]]| set.best_records(reads, options);
+        answer_each(reads, cost_of_read, work, |best| Ok(best.map(|it| (it.record, it.letters))))
     }
 
     /// The indices of the records for which `query` holds.

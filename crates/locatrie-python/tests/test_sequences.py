@@ -1,5 +1,6 @@
 """`SequenceSet` against slices and `re`."""
 
+import itertools
 import re
 
 import pytest
@@ -31,6 +32,8 @@ def test_records_are_read_back_whole_and_in_parts(letters, part, start, end):
         assert (record.index, len(record), record[part]) == (index, len(sequence), sequence[part])
         assert record == records[index] and record in records and record.name in records
         assert records.fetch(record.name, start, end) == sequence[start:end]
+        reverse = records.fetch(index, start, end, reverse_complement=True)
+        assert reverse == reverse_complement(sequence[start:end])
 
 
 @given(sequences, motifs, st.booleans(), st.integers(0, 1))
@@ -74,6 +77,33 @@ def test_an_expression_gives_the_places_of_finditer(letters):
         for index, sequence in enumerate(letters)
         for match in re.finditer("[AC]+", sequence.upper())
     ]
+
+
+def maximal(read, sequence, least):
+    """The start and the end in `read`, and the start in `sequence`, of each maximal match."""
+    for start, at in itertools.product(range(len(read)), range(len(sequence))):
+        length = len(list(itertools.takewhile(bool, map(str.__eq__, read[start:], sequence[at:]))))
+        if length >= least and (0 in (start, at) or read[start - 1] != sequence[at - 1]):
+            yield start, start + length, at
+
+
+@given(sequences, sequences, st.integers(2, 4))
+def test_reads_get_the_maximal_matches_of_a_scan(letters, reads, least):
+    records = SequenceSet(named(letters))
+    found = records.lookup([*reads, None], least, both_strands=True)
+    best = records.best_records([*reads, None], least, both_strands=True)
+    assert (found.pop(), best.pop()) == ([], None)
+    for read, matches, winner in zip(map(str.upper, reads), found, best, strict=True):
+        expected, covered = [], [set() for _ in letters]
+        for index, sequence in enumerate(map(str.upper, letters)):
+            for strand, spelled in [("+", read), ("-", reverse_complement(read))]:
+                for start, end, at in maximal(spelled, sequence, least):
+                    span = (start, end) if strand == "+" else (len(read) - end, len(read) - start)
+                    expected.append((*span, f"s{index}", at, strand, index))
+                    covered[index].update(range(*span))
+        assert sorted(matches) == sorted(expected)
+        counts = list(map(len, covered))
+        assert winner == ((records[counts.index(max(counts))], max(counts)) if expected else None)
 
 
 def test_mistakes_are_errors_that_name_them():

@@ -22,7 +22,7 @@ from ._maps import KeyMap, WeightedSet
 from ._matches import Matches
 from ._query import Query
 from ._rows import Rows, Section
-from ._sequences import Position, Record, SequenceSet
+from ._sequences import Position, ReadMatch, Record, SequenceSet
 
 __version__: str = _native.VERSION
 
@@ -40,6 +40,7 @@ __all__ = [
     "Matches",
     "Position",
     "Query",
+    "ReadMatch",
     "Record",
     "Rows",
     "Section",

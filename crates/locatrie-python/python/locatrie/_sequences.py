@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, SupportsIndex, overload
 
 from . import _native
@@ -41,6 +41,18 @@ class Position(NamedTuple):
     name: Any
     start: int
     end: int
+    strand: Literal["+", "-"]
+    record: int
+
+
+class ReadMatch(NamedTuple):
+    """`read[start:end]`, or on the strand "-" its reverse complement, is in the record with this
+    `name` and the index `record`, from `record_start` on."""
+
+    start: int
+    end: int
+    name: Any
+    record_start: int
     strand: Literal["+", "-"]
     record: int
 
@@ -159,13 +171,28 @@ class SequenceSet(Index[S], Sequence[Record[S]]):
         """All records of this name, in order."""
         return [Record(self, index) for index in self._sequences.named(name)]
 
-    def fetch(self, record: str | bytes | int, start: int = 0, end: int | None = None) -> S:
+    def fetch(
+        self,
+        record: str | bytes | int,
+        start: int = 0,
+        end: int | None = None,
+        *,
+        reverse_complement: bool = False,
+    ) -> S:
         """The letters from `start` and before `end` of the record with this name or index.
 
         Positions count from 0, and those past the end are left out.
         """
         stop = sys.maxsize if end is None else count("end", end)
-        return self[record][count("start", start) : stop]
+        letters = self._sequences.region(self[record].index, count("start", start), stop)
+        if reverse_complement:
+            letters = _native.Sequences.reverse_complement(letters)
+        decoded: S = decode(letters, self._text)
+        return decoded
+
+    def _names(self) -> Callable[[int], S]:
+        """The function from the index of a record to its name, which it decodes only once."""
+        return cache(lambda record: Record(self, record).name)
 
     def search(
         self,
@@ -183,9 +210,9 @@ class SequenceSet(Index[S], Sequence[Record[S]]):
         """
         query = _compiled(as_query(pattern), both_strands, iupac, mismatches)
         found = self._sequences.positions(query, limit_of(limit))
-        names = {record: Record(self, record).name for record in {place[0] for place in found}}
+        name_of = self._names()
         return [
-            Position(names[record], start, end, "-" if is_reverse else "+", record)
+            Position(name_of(record), start, end, "-" if is_reverse else "+", record)
             for record, start, end, is_reverse in found
         ]
 
@@ -204,6 +231,36 @@ class SequenceSet(Index[S], Sequence[Record[S]]):
         """
         query = _compiled(as_query(pattern), both_strands, iupac, mismatches)
         return [Record(self, index) for index in self._sequences.records(query)]
+
+    def lookup(
+        self, reads: Iterable[String | None] | Arrow, min_length: int, *, both_strands: bool = False
+    ) -> list[list[ReadMatch]]:
+        """For each read, its maximal exact matches of at least `min_length` letters.
+
+        Those are the matches of `mummer -maxmatch -n`, so only A, C, G and T match.
+
+        >>> locatrie.SequenceSet({"one": "CCGATTACAGG"}).lookup(["TGATTACT"], 5)
+        [[ReadMatch(start=1, end=7, name='one', record_start=2, strand='+', record=0)]]
+        """
+        least, name_of = count("min_length", min_length), self._names()
+        return [
+            [
+                ReadMatch(start, end, name_of(record), at, "-" if is_reverse else "+", record)
+                for record, at, start, end, is_reverse in found
+            ]
+            for found in self._sequences.maximal_matches(source(reads), least, bool(both_strands))
+        ]
+
+    def best_records(
+        self, reads: Iterable[String | None] | Arrow, min_length: int, *, both_strands: bool = False
+    ) -> list[tuple[Record[S], int] | None]:
+        """For each read, the record whose matches cover most of it, and how many letters they do.
+
+        A read without a match gets `None`.
+        """
+        least, record_at = count("min_length", min_length), cache(lambda at: Record(self, at))
+        found = self._sequences.best_records(source(reads), least, bool(both_strands))
+        return [best and (record_at(best[0]), best[1]) for best in found]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SequenceSet):
