@@ -5,6 +5,39 @@ from typing_extensions import Self, disjoint_base
 
 from ._files import Job
 
+__all__ = [
+    "MAGIC",
+    "VERSION",
+    "BufferList",
+    "Column",
+    "Index",
+    "Lookup",
+    "Membership",
+    "Original",
+    "Query",
+    "QueryOptions",
+    "Reading",
+    "Selection",
+    "SequenceQuery",
+    "Sequences",
+    "Settings",
+    "after_fork",
+    "build",
+    "build_files",
+    "combine",
+    "explain",
+    "main",
+    "merge_files",
+    "read",
+    "read_column",
+    "read_values",
+    "read_weights",
+    "search",
+    "set_threads",
+    "strings",
+    "top",
+]
+
 _T = TypeVar("_T")
 
 VERSION: str
