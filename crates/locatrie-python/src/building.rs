@@ -56,7 +56,6 @@ impl Settings {
     }
 }
 
-#[expect(clippy::large_enum_variant, reason = "a call has only one")]
 enum Builder {
     Keys(UnsortedBuilder),
     Map(KeyMapBuilder),

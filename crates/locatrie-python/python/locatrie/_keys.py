@@ -26,11 +26,10 @@ class Keyed(Searchable[S], _native.Membership):
         super()._hold(index, text)
 
     def __iter__(self) -> Iterator[S]:
-        keys: Matches[S] = self._all()
-        return iter(keys)
+        return iter(self._all())
 
     def __reversed__(self) -> Iterator[S]:
-        return reversed(self._all())
+        return self._all().__reversed__()
 
     def id(self, key: String) -> int | None:
         """The id of `key`, or `None` if it is no key."""

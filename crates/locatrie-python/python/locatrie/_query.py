@@ -12,7 +12,7 @@ from ._types import STRINGS, Arrow, String, check_names, count, encode, offsets_
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Place: TypeAlias = Literal["anywhere", "prefix", "suffix", "exact", "word"]
+    _Place: TypeAlias = Literal["anywhere", "prefix", "suffix", "exact", "word"]
 
 # The compiled module recurses on a query's depth.
 MAX_DEPTH = 100
@@ -113,7 +113,7 @@ class Query:
 
     @staticmethod
     def contains(
-        pattern: String, *, place: Place = "anywhere", **options: Unpack[PatternOptions]
+        pattern: String, *, place: _Place = "anywhere", **options: Unpack[PatternOptions]
     ) -> Query:
         """The keys that contain this plain text. With `place="word"` it must be a whole word.
 
@@ -143,7 +143,7 @@ class Query:
 
     @staticmethod
     def regex(
-        pattern: String, *, place: Place = "anywhere", **options: Unpack[PatternOptions]
+        pattern: String, *, place: _Place = "anywhere", **options: Unpack[PatternOptions]
     ) -> Query:
         """The keys in which this regular expression matches, as for `re.search`.
 
@@ -183,7 +183,7 @@ class Query:
         pattern: String,
         edits: int = 1,
         *,
-        place: Place = "anywhere",
+        place: _Place = "anywhere",
         swaps: bool = False,
         **options: Unpack[PatternOptions],
     ) -> Query:

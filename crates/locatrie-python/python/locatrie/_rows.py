@@ -74,11 +74,10 @@ class Rows(Searchable[S], Sequence[S | None]):
         return self._item(at)
 
     def __iter__(self) -> Iterator[S | None]:
-        rows: Matches[S | None] = self._all()
-        return iter(rows)
+        return iter(self._all())
 
     def __reversed__(self) -> Iterator[S | None]:
-        return reversed(self._all())
+        return self._all().__reversed__()
 
     def __contains__(self, row: object) -> bool:
         return len(self.nulls()) > 0 if row is None else self._index.id(row) is not None

@@ -29,7 +29,7 @@ from ._types import (
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    Records = Mapping[Any, String] | Iterable[tuple[String, String] | "Record[Any]"] | Arrow
+    _Records = Mapping[Any, String] | Iterable[tuple[String, String] | "Record[Any]"] | Arrow
 
 
 class Position(NamedTuple):
@@ -119,7 +119,7 @@ class SequenceSet(Index[S], Sequence[Record[S]]):
     @overload
     def __init__(
         self: SequenceSet[str],
-        records: Records = (),
+        records: _Records = (),
         *,
         text: Literal[True] = True,
         **options: Unpack[BuildOptions],
@@ -127,13 +127,13 @@ class SequenceSet(Index[S], Sequence[Record[S]]):
     @overload
     def __init__(
         self: SequenceSet[bytes],
-        records: Records = (),
+        records: _Records = (),
         *,
         text: Literal[False],
         **options: Unpack[BuildOptions],
     ) -> None: ...
     def __init__(
-        self, records: Records = (), *, text: bool = True, **options: Unpack[BuildOptions]
+        self, records: _Records = (), *, text: bool = True, **options: Unpack[BuildOptions]
     ) -> None:
         self._build(source(records, _headers_and_letters), text, options)
 

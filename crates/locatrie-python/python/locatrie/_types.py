@@ -34,14 +34,13 @@ class ArrowStreamExportable(Protocol):
 Arrow: TypeAlias = ArrowArrayExportable | ArrowStreamExportable
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 String: TypeAlias = Path | bytearray | memoryview
-Kind: TypeAlias = Literal["auto", "compact", "intervals", "grams", "anchors", "sampled"]
 Progress: TypeAlias = Callable[[str, float], object]
 
 STRINGS = (str, bytes, bytearray, memoryview, os.PathLike)
 
 
 class BuildOptions(TypedDict, total=False):
-    kind: Kind | None
+    kind: Literal["auto", "compact", "intervals", "grams", "anchors", "sampled"] | None
     sample: int | None
     memory_limit: int | str | None
     temp_dir: Path | None
