@@ -14,7 +14,8 @@ import pytest
 import locatrie
 
 CRATE = Path(__file__).parents[1]
-PAGES = [CRATE / "README.md", CRATE.parents[1] / "docs/python.md"]
+ROOT = CRATE.parents[1]
+PAGES = [CRATE / "README.md", ROOT / "docs/python.md", ROOT / "README.md"]
 
 
 def docstrings():
@@ -32,7 +33,9 @@ def docstrings():
 
 
 # A fence would count as the last line of an example's output.
-EXAMPLES = docstrings() | {page.name: re.sub("```.*", "", page.read_text()) for page in PAGES}
+EXAMPLES = docstrings() | {
+    str(page.relative_to(ROOT)): re.sub("```.*", "", page.read_text()) for page in PAGES
+}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
