@@ -77,8 +77,8 @@ pub(crate) struct Guard {
     asked: PageSet,
     pieces: Pieces,
     has_all_passed: AtomicBool,
-    /// The pages that were checked one by one, and had not been asked for.
-    touches: AtomicUsize,
+    /// The requests, and the pages that were read without one.
+    seeks: AtomicUsize,
     is_all_asked_for: AtomicBool,
     array: Words,
     first_checksum: usize,
@@ -95,13 +95,13 @@ impl Guard {
         part: String,
         origin: Arc<Origin>,
     ) -> Self {
-        let (has_all_passed, touches, is_all_asked_for) = Default::default();
+        let (has_all_passed, seeks, is_all_asked_for) = Default::default();
         Self {
             passed: PageSet::new(pieces.count()),
             asked: PageSet::new(pieces.count()),
             pieces,
             has_all_passed,
-            touches,
+            seeks,
             is_all_asked_for,
             array,
             first_checksum,
@@ -138,17 +138,21 @@ impl Guard {
             self.ask_for(pieces.clone());
         }
         for piece in pieces.filter(|&piece| !self.has_passed(piece)) {
-            let is_new = !self.asked.contains(piece);
-            let touches = self.touches.fetch_add(is_new.into(), Relaxed) + 1;
-            let count = self.pieces.count();
-            if count <= SMALL_PAGES || touches > (count / PAGES_PER_SEEK).max(SMALL_PAGES) {
-                self.ask_for_all();
-            }
+            let seeks = (!self.asked.contains(piece)).then(|| self.seek());
             self.check(piece).unwrap_or_else(|error| self.named(error).raise());
-            if is_new && touches.is_power_of_two() {
+            if seeks.is_some_and(usize::is_power_of_two) {
                 self.origin.probe();
             }
         }
+    }
+
+    /// Counts a read of its own, and asks for all of the array once those have cost as much.
+    fn seek(&self) -> usize {
+        let (seeks, count) = (self.seeks.fetch_add(1, Relaxed) + 1, self.pieces.count());
+        if count <= SMALL_PAGES || seeks > (count / PAGES_PER_SEEK).max(SMALL_PAGES) {
+            self.ask_for_all();
+        }
+        seeks
     }
 
     /// Returns only if the whole array is sound.
@@ -211,6 +215,7 @@ impl Guard {
         {
             (first..pieces.end).for_each(|piece| self.asked.insert(piece));
             os::read_ahead(&self.array.padded()[self.pieces.words(first..pieces.end)]);
+            self.seek();
         }
     }
 
