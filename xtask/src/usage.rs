@@ -33,7 +33,8 @@ impl Usage {
     pub(crate) fn watch(mut child: Child) -> Result<Self> {
         let (start, id, mut peak) = (Instant::now(), child.id(), None);
         while let Some(bytes) = peak_of(id) {
-            peak = Some(bytes);
+            // The first look comes before the program has done anything.
+            peak = Some(bytes).filter(|_| start.elapsed() >= PAUSE);
             thread::sleep(PAUSE);
         }
         let (cpu, status) = (cpu_of(id), child.wait()?);
