@@ -90,6 +90,10 @@ impl Query {
                 _ => others.push(query),
             }
         }
+        for group in groups.values_mut() {
+            group.sort_unstable_by(|a, b| a.pattern.cmp(&b.pattern));
+            group.dedup();
+        }
         let grouped = groups.into_values().map(|group| match <[_; 1]>::try_from(group) {
             Ok([plain]) => Self(Term::Plain(plain)),
             Err(group) => Self(Term::Strings(Arc::new(Strings::new(group)))),

@@ -11,10 +11,11 @@ use crate::search::plan::Step;
 use crate::search::state::in_batches;
 use crate::spans::Spans;
 
-/// The strings of a large batch that are counted first.
-const SAMPLE: usize = 256;
-/// A batch is large from so many samples on.
-const LARGE: usize = 16 * SAMPLE;
+/// In a batch of over `LARGE` strings, one in `STRIDE` is counted first.
+const LARGE: usize = 4096;
+const STRIDE: usize = 16;
+/// The commonest strings of that sample, which say little of the rest.
+const OUTLIERS: usize = 8;
 
 pub(super) struct Batch<'a> {
     locator: Locator<'a>,
@@ -47,12 +48,11 @@ impl<'a> Batch<'a> {
 
 /// A cautious estimate of what all `strings` cost, from a sample of them.
 fn least_cost(Locator { search, index }: Locator, strings: &[&Plain]) -> usize {
-    let stride = strings.len() / SAMPLE;
-    let sample = strings.iter().step_by(stride);
-    let mut hits = Vec::from_iter(sample.map(|string| count(&index.hits(&string.pieces))));
+    let sample = strings.iter().copied().step_by(STRIDE).collect();
+    let (_, mut hits) =
+        in_batches(sample, |string, found| found.push(count(&index.hits(&string.pieces))));
     hits.sort_unstable();
-    // The commonest tenth says little of the rest, and their hits may be shared with many.
-    search.costs().of_nodes(stride * hits[..SAMPLE * 9 / 10].iter().sum::<usize>())
+    search.costs().of_nodes(STRIDE * hits.iter().rev().skip(OUTLIERS).sum::<usize>())
 }
 
 /// Leaves out the hits of each string that ends in another, as those lie within the other's.
