@@ -12,7 +12,7 @@ use crate::process::{Run, cargo};
 use crate::workspace_root;
 
 /// Each target, with the crates whose saved files it starts from.
-const TARGETS: [(&str, &[&str]); 6] = [
+const TARGETS: [(&str, &[&str]); 8] = [
     ("container", &["locatrie-bits"]),
     (
         "structures",
@@ -22,6 +22,8 @@ const TARGETS: [(&str, &[&str]); 6] = [
     ("indexes", &["locatrie-xbwt", "locatrie-locate", "locatrie"]),
     ("records", &["locatrie", "locatrie-seq"]),
     ("list", &[]),
+    ("indexer", &[]),
+    ("questions", &[]),
 ];
 
 /// Overflow checks are off as in a release build: a panic on overflow would hide what follows it.
@@ -115,6 +117,8 @@ fn lists() -> Result<Vec<Vec<u8>>> {
     let mut lists = vec![
         text.into(),
         b"foo\0bar\0".into(),
+        b"foo\t1\nbar\t22\nfoo\t3\n".into(),
+        "\0\x01\0[a-ż]+ba(r|z)$\nfoo/bar\nŻółw.baz\n".into(),
         b"Title\n\nname;a.b\r\n\"x\"\"\ny\" ;1\n;\n".into(),
         br#"{"name": "\u00e9", "a": {"b": [null]}}"#.into(),
         b">s1 one\nGATT\nAC a\n;note\n>e\n".into(),

@@ -61,6 +61,7 @@ fn key_set(set: &KeySet) {
             }
         }
     }
+    set.get(set.len() / 2).inspect(|key| crate::questions::look_up(set, &key[..key.len().min(64)]));
     assert!(set.iter().is_sorted() && set.iter().rev().count() == set.len());
     for node in probes(set.node_count()).filter_map(|id| set.node(id)) {
         assert_eq!(node.prefix().len(), node.depth());

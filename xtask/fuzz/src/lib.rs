@@ -6,8 +6,10 @@
 
 mod container;
 mod dictionary;
+mod indexer;
 mod indexes;
 mod list;
+mod questions;
 mod records;
 mod structures;
 
@@ -17,13 +19,15 @@ use locatrie_bits::Cpu;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name.
-pub const TARGETS: [(&str, Target); 6] = [
+pub const TARGETS: [(&str, Target); 8] = [
     ("container", container::run),
     ("structures", structures::run),
     ("dictionary", dictionary::run),
     ("indexes", indexes::run),
     ("records", records::run),
     ("list", list::run),
+    ("indexer", indexer::run),
+    ("questions", questions::run),
 ];
 
 /// `input` as a file whose length is right, so that a mutation gets past the header. The header's

@@ -15,6 +15,7 @@ pub(crate) fn run(input: &[u8]) {
     let tables = [
         options.clone().column("name").value_column("a.b"),
         options.clone().column("2"),
+        options.clone().column("name").rows(true),
         options.clone().column("1").header(false).trim(true),
     ];
     for options in formatted.chain(separated).chain(tables) {

@@ -1,7 +1,7 @@
 //! The loaders of maps, weighted sets, rows and sequence sets, followed by queries.
 
 use locatrie::{KeyMap, Query, Rows, WeightedSet};
-use locatrie_seq::{Motif, SequenceSet};
+use locatrie_seq::{MatchOptions, Motif, SequenceSet};
 use locatrie_testkit::files::check_nonsense;
 
 use crate::probes;
@@ -56,6 +56,12 @@ fn sequences(set: &SequenceSet) {
         assert_eq!(letters.len(), record.len() - start);
         // A forged number of nodes can make the occurrences far more than the file's size.
         if !letters.is_empty() && set.sequences().node_count() < 1 << 16 {
+            let mut shared = set.maximal_matches(&letters, MatchOptions::new(letters.len()));
+            let is_dna = letters.iter().all(|letter| b"ACGTacgt".contains(letter));
+            assert_eq!(
+                shared.any(|it| (it.record, it.record_start) == (record.index(), start)),
+                is_dna
+            );
             let found = set.occurrences(&Motif::new(letters).mismatches(1)).unwrap();
             assert!(found.iter().any(|it| (it.record, it.start) == (record.index(), start)));
         }
