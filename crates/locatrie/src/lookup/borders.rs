@@ -1,7 +1,7 @@
 //! The places of a text at which a key may start and end.
 
 use super::LookupOptions;
-use crate::plain::{Letter, letters};
+use crate::plain::{Letter, is_inside_letter, letters};
 
 pub(super) struct Borders {
     /// The answer for each letter of ASCII, or `None` if a key may end anywhere.
@@ -53,12 +53,4 @@ impl Borders {
     pub(super) fn allow_end(&self, text: &[u8], end: usize) -> bool {
         self.allow(text.get(end), || Letter::first_of(&text[end..]))
     }
-}
-
-#[inline]
-fn is_inside_letter(text: &[u8], at: usize) -> bool {
-    let reaches =
-        |start: usize| Letter::first_of(&text[start..]).is_some_and(|it| start + it.len() > at);
-    text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80)
-        && (at.saturating_sub(Letter::MAX_LEN - 1)..at).any(reaches)
 }

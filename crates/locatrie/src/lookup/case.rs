@@ -48,12 +48,3 @@ pub(super) fn spell(letter: Letter, buffer: &mut [u8; Letter::MAX_LEN]) -> &[u8]
         }
     }
 }
-
-/// The first letter of `bytes`.
-#[inline]
-pub(super) fn first_letter(bytes: &[u8]) -> Option<Letter> {
-    match *bytes.first()? {
-        byte if byte.is_ascii() => Some(Letter::Character(byte.into())),
-        _ => Letter::first_of(bytes),
-    }
-}

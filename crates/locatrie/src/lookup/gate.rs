@@ -8,8 +8,9 @@
 
 use std::ops::ControlFlow;
 
-use super::case::{first_letter, folded, spell};
+use super::case::{folded, spell};
 use crate::KeySet;
+use crate::plain::Letter;
 
 const HEAD_LEN: usize = 8;
 /// One in about thirty places that start no key then passes the Bloom filter.
@@ -61,7 +62,7 @@ fn for_each_head<'a>(
                 buffer.clear();
                 buffer.extend(ascii.map(u8::to_ascii_uppercase));
                 key = &key[buffer.len()..];
-                while let Some(letter) = first_letter(key).filter(|_| buffer.len() < HEAD_LEN) {
+                while let Some(letter) = Letter::first_of(key).filter(|_| buffer.len() < HEAD_LEN) {
                     buffer.extend_from_slice(spell(folded(letter), &mut [0; _]));
                     key = &key[letter.len()..];
                 }

@@ -9,7 +9,7 @@
 
 use locatrie_dict::Guide;
 
-use super::case::{first_letter, folded, spell, variants};
+use super::case::{folded, spell, variants};
 use super::hits::Hits;
 use crate::plain::{Letter, letters};
 
@@ -81,7 +81,7 @@ impl<'a> Near<'a> {
     #[inline]
     fn read_letter(&mut self) {
         let at = self.tables.offsets[self.tables.offsets.len() - 1];
-        let letter = first_letter(&self.text[at..]);
+        let letter = Letter::first_of(&self.text[at..]);
         self.tables.offsets.extend(letter.map(|letter| at + letter.len()));
         self.tables.window.push(letter.map(|letter| self.fold(letter)));
     }

@@ -11,7 +11,7 @@ use regex_automata::nfa::thompson::{NFA, State};
 use regex_automata::util::look::Look;
 use regex_automata::util::primitives::StateID;
 
-use crate::plain::Letter;
+use crate::plain::{Letter, is_inside_letter};
 
 /// An NFA with its edges turned round.
 pub(super) struct Backward {
@@ -143,11 +143,8 @@ impl Backward {
             Look::WordEndHalfUnicode => |_, after| !after,
             _ => return self.nfa.look_matcher().matches(look, key, at),
         };
-        let reaches_past =
-            |start| Letter::first_of(&key[start..]).is_some_and(|it| start + it.len() > at);
-        let is_inside_character = (at.saturating_sub(Letter::MAX_LEN - 1)..at).any(reaches_past);
         let is_in_word = |letter: Option<Letter>| letter.is_some_and(Letter::is_in_word);
-        !is_inside_character
+        !is_inside_letter(key, at)
             && holds(
                 is_in_word(Letter::last_of(&key[..at])),
                 is_in_word(Letter::first_of(&key[at..])),

@@ -12,8 +12,12 @@ impl Letter {
     pub(crate) const MAX_LEN: usize = 4;
 
     #[cfg(feature = "patterns")]
+    #[inline]
     pub(crate) fn first_of(bytes: &[u8]) -> Option<Self> {
-        letters(&bytes[..bytes.len().min(Self::MAX_LEN)]).next()
+        match *bytes.first()? {
+            byte if byte.is_ascii() => Some(Self::Character(byte.into())),
+            _ => letters(&bytes[..bytes.len().min(Self::MAX_LEN)]).next(),
+        }
     }
 
     pub(crate) fn last_of(bytes: &[u8]) -> Option<Self> {
@@ -37,4 +41,15 @@ pub(crate) fn letters(bytes: &[u8]) -> impl Iterator<Item = Letter> {
         let strays = chunk.invalid().iter().map(|&byte| Letter::Stray(byte));
         chunk.valid().chars().map(Letter::Character).chain(strays)
     })
+}
+
+/// Whether the position `at` of `bytes` lies between two bytes of one character.
+#[cfg(feature = "patterns")]
+#[inline]
+pub(crate) fn is_inside_letter(bytes: &[u8], at: usize) -> bool {
+    let is_continuation = |byte: &u8| byte & 0xc0 == 0x80;
+    let reaches_past =
+        |start: usize| Letter::first_of(&bytes[start..]).is_some_and(|it| start + it.len() > at);
+    bytes.get(at).is_some_and(is_continuation)
+        && (at.saturating_sub(Letter::MAX_LEN - 1)..at).any(reaches_past)
 }

@@ -11,7 +11,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 pub(crate) use self::letter::Letter;
 #[cfg(feature = "patterns")]
-pub(crate) use self::letter::letters;
+pub(crate) use self::letter::{is_inside_letter, letters};
 pub(crate) use self::overlaps::Overlaps;
 
 /// Every way to spell a part of a pattern, in byte order. No spelling starts or ends another.
