@@ -19,7 +19,6 @@ use std::convert::Infallible;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use self::answer::Answer;
 pub use self::options::{LookupOptions, Relation};
@@ -115,18 +114,13 @@ impl Lookup {
         let cost = |text: &T| text.as_ref().len() + if is_fuzzy { FUZZY_BYTES } else { 1 };
         let share_count = texts.iter().map(cost).sum::<usize>() / SHARE_BYTES + 1;
         let shares = Vec::from_iter(texts.chunks(texts.len().div_ceil(share_count).max(1)));
-        let (threads, next) = (parallel::threads(shares.len() > 1), AtomicUsize::new(0));
-        let done = parallel::map_each(vec![self.clone(); threads], |mut lookup| {
-            let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            let each = places.map_while(|place| {
-                let results = shares.get(place)?.iter().map(|text| work(&mut lookup, text));
-                Some((place, Vec::from_iter(results)))
-            });
-            Vec::from_iter(each)
+        let done = parallel::take_shares(&shares, |taken| {
+            let mut lookup = self.clone();
+            Vec::from_iter(taken.map(|(place, &texts)| {
+                (place, Vec::from_iter(texts.iter().map(|text| work(&mut lookup, text))))
+            }))
         });
-        let mut done = Vec::from_iter(done.into_iter().flatten());
-        done.sort_unstable_by_key(|&(place, _)| place);
-        done.into_iter().flat_map(|(_, results)| results).collect()
+        done.into_iter().flatten().collect()
     }
 }
 

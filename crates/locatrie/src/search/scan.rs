@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use locatrie_dict::Automaton;
 
@@ -22,15 +21,12 @@ impl Search<'_> {
         cost: usize,
         automaton: impl Fn() -> A + Sync,
     ) -> Spans {
-        let (store, is_large) = (self.set.store(), costs::is_large(cost));
-        let (shares, next) = (shares(0..keys.len(), is_large), AtomicUsize::new(0));
-        let threads = vec![(); parallel::threads(is_large).min(shares.len())];
-        let found = parallel::map(is_large, &threads, |()| {
+        let (store, shares) = (self.set.store(), shares(0..keys.len(), costs::is_large(cost)));
+        let found = parallel::take_shares(&shares, |taken| {
             // One scan goes through all shares that this thread takes, since it too keeps what it learns.
             let current = Cell::new(0);
-            let taken = std::iter::from_fn(|| shares.get(next.fetch_add(1, Relaxed)));
-            let taken = taken.inspect(|share| current.set(share.start));
-            let ranges = taken.flat_map(|share| keys.ranges_at(share.clone()));
+            let taken = taken.inspect(|&(place, _)| current.set(place));
+            let ranges = taken.flat_map(|(_, share)| keys.ranges_at(share.clone()));
             let (mut automaton, mut found) = (automaton(), BTreeMap::<_, Spans>::new());
             let accept = |ids| found.entry(current.get()).or_default().push(ids);
             match store {
@@ -39,8 +35,7 @@ impl Search<'_> {
             }
             found
         });
-        let found = BTreeMap::from_iter(found.into_iter().flatten());
-        found.values().flat_map(Spans::ranges).collect()
+        found.iter().flat_map(Spans::ranges).collect()
     }
 }
 
