@@ -8,12 +8,12 @@
 
 use std::ops::Range;
 
-use locatrie_bits::{Table, last_passing};
+use locatrie_bits::{Table, common_prefix, last_passing};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 use crate::directory::GROUP;
 use crate::tokens::{Codes, TOKEN_LEN, TokenView};
-use crate::{DAMAGED, Dictionary, common_prefix};
+use crate::{DAMAGED, Dictionary};
 
 /// The most bytes that are kept of a leader. The file format fixes it.
 pub(crate) fn leader_limit(block_len: usize) -> usize {

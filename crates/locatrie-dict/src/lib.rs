@@ -32,16 +32,3 @@ pub use sweep::Transitions;
 
 /// The message of a query's panic on parts that contradict each other, which checksums rule out.
 const DAMAGED: &str = "the dictionary is damaged";
-
-/// The length of the longest prefix of both.
-#[inline(always)]
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let mut len = 0;
-    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
-        match u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b) {
-            0 => len += 8,
-            difference => return len + difference.trailing_zeros() as usize / 8,
-        }
-    }
-    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
-}

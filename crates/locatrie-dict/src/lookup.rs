@@ -4,12 +4,12 @@
 //! stays deeper than that it sorts before them, so tokens and whole blocks pass by their lows alone.
 //! So do those that come back to that depth and go on by a smaller label. Only the others are played.
 
-use locatrie_bits::Cpu;
+use locatrie_bits::{Cpu, common_prefix};
 
 use crate::cursor::{Cursor, Piece};
 use crate::directory::GROUP;
 use crate::tokens::TokenView;
-use crate::{Dictionary, common_prefix, heads};
+use crate::{Dictionary, heads};
 
 /// Where some bytes lead.
 #[derive(Clone, Copy)]

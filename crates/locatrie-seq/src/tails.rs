@@ -12,7 +12,7 @@
 use std::ops::Range;
 
 use locatrie::{KeySet, Raw};
-use locatrie_bits::Table;
+use locatrie_bits::{Table, common_prefix};
 use locatrie_store::{Error, Reader, Writer};
 
 use crate::DAMAGED;
@@ -44,7 +44,7 @@ impl Tails {
         let mut ranks = (!Raw(set).has_dictionary()).then(|| Ranks::new(set));
         let (mut keys, mut previous, mut nodes) = (set.iter(), Vec::new(), 1);
         while let Some((id, key)) = keys.next_entry() {
-            let shared = previous.iter().zip(key).take_while(|(old, new)| old == new).count();
+            let shared = common_prefix(&previous, key);
             let tail = &key[shared..];
             let [parent, jump, level] = match shared {
                 0 => [id, id, 0],

@@ -5,9 +5,8 @@
 use std::cmp::Ordering;
 use std::io;
 
+use locatrie_bits::common_prefix;
 use locatrie_store::{Scratch, Spool, SpoolReader};
-
-use crate::common_prefix;
 
 /// Distinct keys in byte order, front-coded in a [`Scratch`]: what a dictionary is made of when its
 /// keys need not fit in memory. It takes a byte for each node and about two for each key.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use locatrie_bits::common_prefix;
+
 use crate::SequenceSet;
 
 /// The fewest letters that are decoded to follow a match.
@@ -59,10 +61,4 @@ impl<'a> Text<'a> {
             self.decode_to(self.end() + common.max(LEAST_GROWTH).min(letters.len() - common));
         }
     }
-}
-
-fn common_prefix(ours: &[u8], theirs: &[u8]) -> usize {
-    let words = ours.as_chunks::<8>().0.iter().zip(theirs.as_chunks::<8>().0);
-    let whole = 8 * words.take_while(|(ours, theirs)| ours == theirs).count();
-    whole + ours[whole..].iter().zip(&theirs[whole..]).take_while(|(a, b)| a == b).count()
 }

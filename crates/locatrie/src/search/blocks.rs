@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use locatrie_bits::common_prefix;
 use locatrie_dict::{Dictionary, Finder};
 
 use super::costs;
@@ -153,7 +154,7 @@ fn visit_nodes_in_keys(
         // What ends within the shared start was found in the key before. The other nodes are this
         // key's own, and so are consecutive.
         let key = reader.get(id).expect(DAMAGED);
-        let shared = key.iter().zip(&previous).take_while(|(a, b)| a == b).count();
+        let shared = common_prefix(key, &previous);
         let (last, mut matched) = (dictionary.root().follow(key).expect(DAMAGED).id(), 0);
         for (at, byte) in key.iter().enumerate().skip((shared + 1).saturating_sub(pattern.len())) {
             matched = step(&borders, matched, byte);

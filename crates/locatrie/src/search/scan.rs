@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use locatrie_bits::common_prefix;
 use locatrie_dict::Automaton;
 
 use super::costs;
@@ -53,7 +54,7 @@ fn scan_spelled(
     for mut ids in ranges {
         while !ids.is_empty() {
             let key = reader.key(ids.start);
-            let shared = path.iter().zip(key).take_while(|(a, b)| a == b).count();
+            let shared = common_prefix(&path, key);
             path.truncate(shared);
             states.truncate(shared + 1);
             let mut state = states[shared];
