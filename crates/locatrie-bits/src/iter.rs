@@ -35,7 +35,7 @@ impl<B: Access> Iterator for Bits<'_, B> {
     fn next(&mut self) -> Option<bool> {
         let position = self.positions.next()?;
         if position >= self.front.1 {
-            crate::cold_path();
+            locatrie_store::cold_path();
             self.front = (
                 self.word(0, position, self.positions.end - 1)?,
                 (position | 63).saturating_add(1),

@@ -47,8 +47,3 @@ pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
 const fn low_mask(width: usize) -> u64 {
     (1 << width) - 1
 }
-
-/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
-#[cold]
-#[inline(always)]
-const fn cold_path() {}

@@ -54,7 +54,7 @@ unsafe fn read(words: &[u64], width: usize, index: usize) -> usize {
     let [low @ .., high] = bytes;
     let mut value = usize::from_le_bytes(*low) >> shift;
     if width > 57 {
-        crate::cold_path();
+        locatrie_store::cold_path();
         value |= usize::from(*high) << 1 << (63 - shift);
     }
     value & usize::MAX >> (64 - width)

@@ -41,13 +41,8 @@ fn bits_at(words: &[u64], start: usize, width: usize) -> u64 {
     let pair = if let Some(&[low, high]) = words.get(word..word + 2) {
         u128::from(high) << 64 | u128::from(low)
     } else {
-        cold_path();
+        locatrie_store::cold_path();
         words.get(word).map_or(0, |&last| last.into())
     };
     (pair >> (start % 64)) as u64 & low_mask(width)
 }
-
-/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
-#[cold]
-#[inline(always)]
-const fn cold_path() {}

@@ -39,6 +39,7 @@ pub use words::Words;
 pub use writer::Writer;
 
 /// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
+#[doc(hidden)]
 #[cold]
 #[inline(always)]
-const fn cold_path() {}
+pub const fn cold_path() {}

@@ -25,8 +25,3 @@ pub use run::bytes::{Batch, ByteRuns, Part};
 pub use sorted::SortedTrie;
 pub use trie::{MAX_NODES, Trie, TrieBuilder, TrieError};
 pub use xbwt::{Cursor, Xbwt};
-
-/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
-#[cold]
-#[inline(always)]
-const fn cold_path() {}

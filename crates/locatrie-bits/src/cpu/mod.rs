@@ -249,7 +249,7 @@ impl Cpu {
             }
             // SAFETY: these are current only where POPCNT was detected.
             1 | 2 => return Some(unsafe { inline::rank(line, ends, place) }),
-            _ => crate::cold_path(),
+            _ => locatrie_store::cold_path(),
         }
         None
     }

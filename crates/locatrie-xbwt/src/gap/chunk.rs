@@ -39,7 +39,7 @@ pub(super) fn bits(bytes: &[u8], start: usize) -> usize {
     match bytes.get(start / 8..start / 8 + 8) {
         Some(word) => bytemuck::pod_read_unaligned::<usize>(word) >> (start % 8),
         None => {
-            crate::cold_path();
+            locatrie_store::cold_path();
             usize::MAX
         }
     }
