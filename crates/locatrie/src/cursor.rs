@@ -94,8 +94,11 @@ impl<'a> Cursor<'a> {
         self.matches().len()
     }
 
-    /// The keys that contain the pattern. This costs what a search does.
+    /// The keys that contain the pattern. This costs what a search does after counting.
     pub fn matches(&self) -> Matches<'a> {
-        self.set.search(&Query::contains(&self.pattern))
+        let Some((index, hits)) = self.set.xbwt().zip(self.history.last()) else {
+            return self.set.search(&Query::contains(&self.pattern));
+        };
+        Matches::new(self.set, index.keys_of_hits(self.set, &self.pattern, hits.clone()), None)
     }
 }

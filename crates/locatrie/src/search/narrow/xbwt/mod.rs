@@ -14,6 +14,7 @@ use locatrie_locate::Hits;
 
 use self::locate::{Locator, count};
 use super::{Lookup, Narrow, Offer};
+use crate::KeySet;
 use crate::index::Index;
 #[cfg(feature = "patterns")]
 use crate::plain::Piece;
@@ -52,6 +53,15 @@ impl Narrow for Index {
             })
         });
         counts.collect()
+    }
+}
+
+impl Index {
+    /// The keys of `set` that contain `pattern`, whose `hits` in this index are known.
+    pub(crate) fn keys_of_hits(&self, set: &KeySet, pattern: &[u8], hits: Hits) -> Spans {
+        let locator = Locator { search: &Search::new(set), index: self };
+        let string = Cow::Owned(Plain::new(pattern, false, false));
+        Counted { locator, string, hits: vec![hits] }.keys(None)
     }
 }
 
