@@ -7,12 +7,15 @@ use std::iter::{FusedIterator, Peekable};
 use std::vec;
 
 use locatrie::Query;
+use locatrie_store::parallel;
 
 use crate::query::Term;
 use crate::{MotifError, Occurrence, Record, SequenceQuery, SequenceSet, Strand};
 
 /// A batch ends at the record with which it has so many letters.
 const BATCH_LETTERS: usize = if cfg!(debug_assertions) { 40 } else { 1 << 24 };
+/// Records differ in length, so each thread gets several parts of a batch.
+const TASKS_PER_THREAD: usize = 16;
 
 /// An occurrence with the number of its pattern, in 32 bytes. They sort as they are given out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,13 +120,12 @@ impl Positions {
             letters += Record::new(&self.set, record).len();
             records.push(record);
         }
-        #[cfg(feature = "rayon")]
-        let mut hits: Vec<_> = {
-            use rayon::prelude::*;
-            records.par_iter().flat_map_iter(|&record| self.hits_in(record)).collect()
-        };
-        #[cfg(not(feature = "rayon"))]
-        let mut hits = Vec::from_iter(records.iter().flat_map(|&record| self.hits_in(record)));
+        let tasks = TASKS_PER_THREAD * parallel::threads(records.len() > 1);
+        let tasks = records.chunks(records.len().div_ceil(tasks)).collect();
+        let mut hits = parallel::map_each(tasks, |records: &[usize]| {
+            Vec::from_iter(records.iter().flat_map(|&record| self.hits_in(record)))
+        })
+        .concat();
         let is_in_batch = |hit: &Hit| Some(&hit.record) <= records.last();
         hits.extend(std::iter::from_fn(|| self.of_motifs.next_if(is_in_batch)));
         hits.sort_unstable();

@@ -2,14 +2,16 @@
 //! sequence of all its records.
 
 use locatrie::Raw;
+use locatrie_store::parallel;
 
 use crate::costs::Costs;
 use crate::probe::{self, Probe};
 use crate::{Motif, MotifError, SequenceSet, Strand, branch, scan};
 
 /// The fewest exact motifs that are worth a thread. Larger shares have more prefixes in common.
-#[cfg(feature = "rayon")]
 const LEAST_SHARE: usize = 256;
+/// Each mismatch makes a motif about so many times as much work.
+const WORK_PER_MISMATCH: usize = 16;
 
 /// One place at which a motif occurs. They sort by record, position and strand.
 ///
@@ -129,17 +131,11 @@ impl SequenceSet {
         work: impl Fn(&[Motif]) -> Vec<T> + Send + Sync,
     ) -> Result<Vec<T>, MotifError> {
         motifs.iter().try_for_each(|motif| motif.check(self.is_protein()))?;
-        #[cfg(feature = "rayon")]
-        {
-            use rayon::prelude::*;
-            let mismatches = motifs.iter().map(|motif| motif.mismatches).max().unwrap_or(0);
-            let least = (LEAST_SHARE >> (4 * mismatches)).max(1);
-            if motifs.len() > least {
-                let share = motifs.len().div_ceil(rayon::current_num_threads()).max(least);
-                return Ok(motifs.par_chunks(share).flat_map_iter(work).collect());
-            }
-        }
-        Ok(work(motifs))
+        let mismatches = motifs.iter().map(|motif| motif.mismatches).max().unwrap_or(0);
+        let least = (LEAST_SHARE / WORK_PER_MISMATCH.pow(mismatches as u32)).max(1);
+        let share = motifs.len().div_ceil(parallel::threads(motifs.len() > least)).max(least);
+        let shares = parallel::map_each(motifs.chunks(share).collect(), work);
+        Ok(shares.into_iter().flatten().collect())
     }
 
     /// Tells `visit` each match's probe, key and end, in no order.
