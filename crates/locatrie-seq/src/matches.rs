@@ -1,7 +1,7 @@
 //! The records for which a query holds.
 //!
 //! What the planner of the keys can answer goes to it whole, so that it starts with the rarest term.
-//! Other motifs each give their records, and those lists are intersected or complemented.
+//! Other motifs each give their records, and those lists are joined, intersected or complemented.
 
 use std::sync::OnceLock;
 
@@ -159,8 +159,11 @@ impl SequenceSet {
             }
             Term::All(parts) => self.select_all(parts),
             Term::Any(parts) => {
-                let lacks_each = SequenceQuery::all(parts.iter().map(|part| !part.clone()));
-                self.select_all(&[!lacks_each])
+                let each = parts.iter().map(|part| self.select(part));
+                let mut records = each.collect::<Result<Vec<_>, _>>()?.concat();
+                records.sort();
+                records.dedup();
+                Ok(records)
             }
             Term::Not(_) | Term::Patterns(_) => self.select_all(std::slice::from_ref(query)),
         }
