@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use locatrie_bits::prefetch;
 
 use super::Rows;
-use crate::{DAMAGED, parallel};
+use crate::{DAMAGED, KeySet, parallel};
 
 /// The first batch is small, so that it comes soon. Each later one has up to so many times the rows.
 const FIRST_ROWS: usize = 256;
@@ -68,15 +68,7 @@ impl<I: Iterator<Item = usize>> Iterator for RowBatches<'_, I> {
             let room = (len > 1).then(|| self.max_bytes.saturating_sub(ROW_BYTES * len));
             match RowBatch::new(self.rows, ids, room) {
                 Ok(batch) => {
-                    let text = batch.texts.iter().map(|text| text.bytes.len()).sum::<usize>();
-                    // A quarter is left free, since the next rows may be longer.
-                    let most = if batch.is_dense {
-                        DENSE_BYTES.min(self.max_bytes)
-                    } else {
-                        self.max_bytes
-                    };
-                    let fitting = most / 4 * 3 / (ROW_BYTES + text / len);
-                    self.next_len = fitting.clamp(1, GROWTH * len);
+                    self.next_len = batch.rows_fitting(self.max_bytes).clamp(1, GROWTH * len);
                     return Some(batch);
                 }
                 Err(ids) => {
@@ -109,6 +101,30 @@ struct Text {
     starts: Vec<usize>,
 }
 
+impl Text {
+    /// The keys with these `ids`, unless the bytes that all threads have `taken` grow beyond `room`.
+    fn new(set: &KeySet, ids: &[usize], taken: &AtomicUsize, room: Option<usize>) -> Option<Self> {
+        let mut reader = set.store().reader();
+        let (mut bytes, mut starts) = (Vec::new(), Vec::with_capacity(ids.len() + 1));
+        starts.push(0);
+        while starts.len() <= ids.len() {
+            let (before, left) = (bytes.len(), &ids[starts.len() - 1..]);
+            reader.append_each(left, &mut bytes, &mut starts, before + COUNTED_BYTES);
+            let added = bytes.len() - before;
+            let all = taken.fetch_add(added, Relaxed) + added;
+            if room.is_some_and(|room| all > room) {
+                return None;
+            }
+            if before == 0 {
+                // The first keys tell what the others will take, which spares moving them all.
+                let expected = bytes.len() * ids.len() / (starts.len() - 1);
+                bytes.reserve((expected + expected / 8).min(room.unwrap_or(0)));
+            }
+        }
+        Some(Self { bytes, starts })
+    }
+}
+
 impl RowBatch {
     /// The error gives `ids` back, if their keys have more bytes than there is `room` for.
     fn new(rows: &Rows, ids: Vec<usize>, room: Option<usize>) -> Result<Self, Vec<usize>> {
@@ -124,32 +140,20 @@ impl RowBatch {
         let is_dense = stretches * DENSE_STRETCH <= keys.len();
 
         let taken = AtomicUsize::new(0);
-        let texts = parallel::map(is_large, &Vec::from_iter(keys.chunks(task_len)), |keys| {
-            let mut reader = rows.keys.store().reader();
-            let (mut bytes, mut starts) = (Vec::new(), Vec::with_capacity(keys.len() + 1));
-            starts.push(0);
-            while starts.len() <= keys.len() {
-                let before = bytes.len();
-                reader.append_each(
-                    &keys[starts.len() - 1..],
-                    &mut bytes,
-                    &mut starts,
-                    before + COUNTED_BYTES,
-                );
-                let all = taken.fetch_add(bytes.len() - before, Relaxed) + bytes.len() - before;
-                room.is_none_or(|room| all <= room).then_some(())?;
-                if before == 0 {
-                    // The first keys tell what the others will take, which spares moving them all.
-                    let expected = bytes.len() * keys.len() / (starts.len() - 1);
-                    bytes.reserve((expected + expected / 8).min(room.unwrap_or(0)));
-                }
-            }
-            Some(Text { bytes, starts })
-        });
+        let tasks = Vec::from_iter(keys.chunks(task_len));
+        let texts = parallel::map(is_large, &tasks, |ids| Text::new(&rows.keys, ids, &taken, room));
         match texts.into_iter().collect() {
             Some(texts) => Ok(Self { ids, ranks, texts, task_shift: task_len.ilog2(), is_dense }),
             None => Err(ids),
         }
+    }
+
+    /// How many rows like these the next batch should have, if it may take `max_bytes`.
+    fn rows_fitting(&self, max_bytes: usize) -> usize {
+        let text = self.texts.iter().map(|text| text.bytes.len()).sum::<usize>();
+        let most = if self.is_dense { DENSE_BYTES.min(max_bytes) } else { max_bytes };
+        // A quarter is left free, since the next rows may be longer.
+        most / 4 * 3 / (ROW_BYTES + text / self.len())
     }
 
     /// The number of its rows, which is never 0.
