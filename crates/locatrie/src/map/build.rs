@@ -10,8 +10,6 @@ use super::{KeyMap, Values};
 use crate::update::{FirstStore, Follower};
 use crate::{BuildError, BuildOptions, KeySet, Persist};
 
-/// The pairs are sorted in half of a builder's memory, since each is held once more as it is joined.
-const SORTING_PARTS: usize = 2;
 /// A bound on the length of values that is below this says nothing about them.
 const SHORT_VALUES: usize = 16 << 10;
 
@@ -45,11 +43,7 @@ impl KeyMapBuilder {
     /// A builder with these options.
     pub fn with_options(options: &BuildOptions) -> Self {
         let scratch = options.scratch();
-        Self {
-            options: options.clone(),
-            pairs: Pairs::new(options, &scratch, SORTING_PARTS),
-            scratch,
-        }
+        Self { options: options.clone(), pairs: Pairs::new(options, &scratch), scratch }
     }
 
     /// [`BuildOptions::reserve_memory`] for [`finish`](Self::finish), of what has grown beside the pairs.

@@ -105,7 +105,7 @@ impl<'a> ListsBuilder<'a> {
         Self {
             options,
             scratch,
-            entries_by_value: Pairs::new(options, scratch, SORTING_PARTS),
+            entries_by_value: Pairs::in_one_of(SORTING_PARTS, options, scratch),
             runs: BitBuffer::new(),
             starts: BitBuffer::new(),
             entry_count: 0,

@@ -17,8 +17,14 @@ pub(crate) struct Pairs {
 }
 
 impl Pairs {
+    /// It sorts in half of a builder's memory. The other half is for the keys that are collected while
+    /// the sorted pairs are read.
+    pub(crate) fn new(options: &BuildOptions, scratch: &Scratch) -> Self {
+        Self::in_one_of(2, options, scratch)
+    }
+
     /// It sorts in one of `parts` equal parts of a builder's memory.
-    pub(crate) fn new(options: &BuildOptions, scratch: &Scratch, parts: usize) -> Self {
+    pub(super) fn in_one_of(parts: usize, options: &BuildOptions, scratch: &Scratch) -> Self {
         Self { sorter: options.sharing_builder(scratch, parts), joined: Vec::new() }
     }
 

@@ -15,8 +15,6 @@ use crate::{BuildError, BuildOptions, Kind};
 
 /// The bytes of a row's id while it is sorted. No order of more rows would fit in memory.
 const ID_BYTES: usize = 5;
-/// The sorter gets one part in so many of the limit, since the keys are collected while it is read.
-const SORTING_SHARE: usize = 2;
 /// Rows that are merged are decoded in one part in so many.
 const READING_SHARE: usize = 8;
 
@@ -61,7 +59,7 @@ impl RowsBuilder {
         let scratch = options.scratch();
         Self {
             options: options.clone(),
-            pairs: Pairs::new(options, &scratch, SORTING_SHARE),
+            pairs: Pairs::new(options, &scratch),
             batch_bytes: BATCH_BYTES.min(options.free_memory() / READING_SHARE),
             len: 0,
             nulls: Spool::new(&scratch),

@@ -11,9 +11,6 @@ use crate::build::InFile;
 use crate::map::pairs::Pairs;
 use crate::{BuildError, BuildOptions};
 
-/// The pairs are sorted in half of a builder's memory, since each is held once more as it is joined.
-const SORTING_PARTS: usize = 2;
-
 /// The weight of `key` with `more` added.
 pub(super) fn added(weight: u64, more: u64, key: &[u8]) -> Result<u64, BuildError> {
     weight.checked_add(more).ok_or_else(|| BuildError::WeightOverflow { key: key.into() })
@@ -69,7 +66,7 @@ impl WeightedSetBuilder {
         let scratch = options.scratch();
         Self {
             options: options.clone(),
-            pairs: Pairs::new(options, &scratch, SORTING_PARTS),
+            pairs: Pairs::new(options, &scratch),
             scratch,
             pair_count: 0,
             key: Vec::new(),
