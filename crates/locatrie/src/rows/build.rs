@@ -183,7 +183,9 @@ impl RowsBuilder {
         let (mut key_count, mut repeats) = (0, 0);
         self.pairs.for_each(&mut |key, is_new, id| {
             if is_new {
-                (key_count > 0).then(|| buckets.push(std::mem::take(&mut repeats)));
+                if key_count > 0 {
+                    buckets.push(std::mem::take(&mut repeats));
+                }
                 key_count += 1;
                 keys.push(key)?;
             }
@@ -191,7 +193,9 @@ impl RowsBuilder {
             by_row.push(id.iter().fold(0, |id, &byte| id << 8 | usize::from(byte)), key_count - 1);
             Ok(())
         })?;
-        (key_count > 0).then(|| buckets.push(repeats));
+        if key_count > 0 {
+            buckets.push(repeats);
+        }
         let (mut null, mut null_count) = (0, 0);
         for gap in self.nulls.numbers() {
             (null, null_count) = (null + gap.in_file(&scratch)?, null_count + 1);
@@ -210,14 +214,19 @@ impl RowsBuilder {
         // If the order does not fit, the keys are still tried, so that a refusal names the whole need.
         let held = for_sections + order.as_ref().map_or(for_order, |order| order.bytes());
         let mut for_keys = options.clone().reserve_memory(held);
-        // Where rows repeat, their order is much of the file, and a larger sieve adds little to it.
-        for_keys.has_sparse_sieve = 2 * (len - null_count) >= 3 * key_count;
+        for_keys.has_sparse_sieve = repeat_often(len - null_count, key_count);
         match (order, keys.finish_with(for_keys)) {
             (Ok(order), Ok(keys)) => Ok(Rows { keys, order, sections }),
             (Err(error), Ok(_)) | (Ok(_), Err(error)) => Err(error),
             (Err(one), Err(other)) => Err(one.or_larger(other)),
         }
     }
+}
+
+/// Whether there are at least three rows for every two keys. Their order is then much of the file, and
+/// a larger sieve adds little to it.
+fn repeat_often(rows: usize, keys: usize) -> bool {
+    2 * rows >= 3 * keys
 }
 
 impl Default for RowsBuilder {

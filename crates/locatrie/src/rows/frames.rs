@@ -9,6 +9,8 @@ use locatrie_bits::{BitBuffer, PackedInts, Table, bits_from};
 use locatrie_store::{Error, Paged, Reader, Words, Writer};
 
 pub(super) const FRAME_LEN: usize = 128;
+/// A frame takes so many bytes, a pair of words, for each bit of its width.
+const PAIR_BYTES: usize = FRAME_LEN / 8;
 /// The most bits that one read gives, wherever they start.
 const MAX_WIDTH: usize = 57;
 
@@ -63,7 +65,8 @@ impl Frames {
     pub(super) fn frame(&self, index: usize) -> Frame<'_> {
         let heads = self.heads.rows(index..index + 2);
         let (start, end) = (heads.at(index, 0), heads.at(index + 1, 0));
-        let bytes = self.distances.view().slice(16 * start..16 * end + 8);
+        let bytes =
+            self.distances.view().slice(PAIR_BYTES * start..PAIR_BYTES * end + size_of::<u64>());
         Frame { bytes, width: (end - start).min(MAX_WIDTH), line: heads.at(index, 1) }
     }
 
@@ -123,7 +126,7 @@ pub(super) struct FramesBuilder {
 impl FramesBuilder {
     /// The memory for so many numbers, none of them further apart than `spread`, until they are joined.
     pub(super) fn memory(count: usize, spread: usize) -> usize {
-        let frame = 16 * PackedInts::width_for(spread) + size_of::<[usize; 2]>();
+        let frame = PAIR_BYTES * PackedInts::width_for(spread) + size_of::<[usize; 2]>();
         // Its vectors may have grown to twice their content, and all is copied once.
         3 * count.div_ceil(FRAME_LEN) * frame
     }

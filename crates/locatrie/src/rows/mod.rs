@@ -165,8 +165,8 @@ impl Rows {
     /// # Errors
     /// The outer one if the check could not be made, and the inner one if it found damage.
     pub fn verify_with(&self, options: &BuildOptions) -> Result<Result<(), Error>, BuildError> {
-        let beside = self.size_report().bytes().saturating_sub(self.keys.size_report().bytes());
-        let keys = self.keys.verify_with(&options.clone().reserve_memory(beside))?;
+        let keys =
+            self.keys.verify_with(&options.clone().reserve_memory(self.bytes_beside_keys()))?;
         Ok(keys
             .and_then(|()| self.verify_checksums())
             .and_then(|()| self.order.verify(self.keys.len()).map_err(|it| it.within("order")))
@@ -178,12 +178,15 @@ impl Rows {
         /// While it is made, the order is held in pieces and whole, and takes two bytes a row more.
         const ORDER_COPIES: usize = 2;
         const ROW_BYTES: usize = 2;
-        let beside = self.size_report().bytes().saturating_sub(self.keys.size_report().bytes());
         let sorting = locatrie_store::PairSorter::memory(self.len());
         self.keys.rebuilding_memory(options)
-            + ORDER_COPIES * beside
+            + ORDER_COPIES * self.bytes_beside_keys()
             + ROW_BYTES * self.len()
             + sorting
+    }
+
+    fn bytes_beside_keys(&self) -> usize {
+        self.size_report().bytes().saturating_sub(self.keys.size_report().bytes())
     }
 }
 
