@@ -47,31 +47,37 @@ impl Dictionary {
     /// Asks the disk for these stretches of blocks at once, if the dictionary was opened lazily and has
     /// turned out not to be in memory. Reading them then waits for one round trip and not for one each.
     /// Blocks that do not exist are left out.
-    pub fn request_blocks(&self, stretches: impl Iterator<Item = Range<usize>> + Clone) {
-        if self.codes.bits().view::<u8>().is_cold() {
-            let within = |block: usize| block.min(self.block_count());
-            let mut joined = Vec::<Range<usize>>::new();
-            for blocks in stretches.map(|blocks| within(blocks.start)..within(blocks.end)) {
-                let gap = |last: &Range<usize>| blocks.start.checked_sub(last.end);
-                match joined.last_mut() {
-                    Some(last)
-                        if gap(last).is_some_and(|gap| gap * self.block_len() <= NEAR_NODES) =>
-                    {
-                        last.end = last.end.max(blocks.end);
-                    }
-                    _ => joined.push(blocks),
-                }
-            }
-            // A head is made of what the blocks before it in its group have left.
-            let with_group = |blocks: &Range<usize>| blocks.start / GROUP * GROUP..blocks.end;
-            self.tokens.request();
-            joined.iter().for_each(|blocks| self.directory.request(with_group(blocks)));
-            for blocks in joined {
-                self.leaders.request(blocks.start / GROUP..blocks.end.div_ceil(GROUP));
-                self.head_codes.prefetch(self.directory.heads(with_group(&blocks)));
-                self.codes.prefetch(self.directory.codes(blocks));
+    pub fn request_blocks(&self, stretches: impl IntoIterator<Item = Range<usize>>) {
+        if !self.codes.bits().view::<u8>().is_cold() {
+            return;
+        }
+        let joined = self.join_near(stretches.into_iter());
+        // A head is made of what the blocks before it in its group have left.
+        let with_group = |blocks: &Range<usize>| blocks.start / GROUP * GROUP..blocks.end;
+        self.tokens.request();
+        joined.iter().for_each(|blocks| self.directory.request(with_group(blocks)));
+        for blocks in joined {
+            self.leaders.request(blocks.start / GROUP..blocks.end.div_ceil(GROUP));
+            self.head_codes.prefetch(self.directory.heads(with_group(&blocks)));
+            self.codes.prefetch(self.directory.codes(blocks));
+        }
+    }
+
+    /// Cuts `stretches` to the blocks that exist, and makes one of those that a disk should read as one.
+    fn join_near(&self, stretches: impl Iterator<Item = Range<usize>>) -> Vec<Range<usize>> {
+        let within = |block: usize| block.min(self.block_count());
+        let mut joined = Vec::<Range<usize>>::new();
+        for blocks in stretches.map(|blocks| within(blocks.start)..within(blocks.end)) {
+            let is_near = |last: &Range<usize>| {
+                let gap = blocks.start.checked_sub(last.end);
+                gap.is_some_and(|gap| gap * self.block_len() <= NEAR_NODES)
+            };
+            match joined.last_mut() {
+                Some(last) if is_near(last) => last.end = last.end.max(blocks.end),
+                _ => joined.push(blocks),
             }
         }
+        joined
     }
 
     /// Starts loading a few consecutive blocks, which the processor then reads ahead by itself.

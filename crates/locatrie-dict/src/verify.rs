@@ -44,28 +44,24 @@ impl Dictionary {
     /// # Errors
     /// Names the first part that is damaged, or is the error of the temporary file.
     pub fn verified_keys(&self, scratch: &Scratch) -> Result<Stream, Error> {
-        verified_keys(self, scratch)
+        let damaged = |part, reason| move || Error::damaged(reason).within(part);
+        let tokens = tokens(self).ok_or_else(damaged("tokens", "one is malformed"))?;
+        let (stream, starts) = decode(self, &tokens, scratch)
+            .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
+        let has_survivors = |block, _| !self.directory.heads(block..block + 1).is_empty();
+        let mut blocks = Blocks::storing(&stream, self.block_len(), has_survivors)?;
+        let heads = head_starts(self, &tokens, &blocks)
+            .ok_or_else(damaged("heads", "they do not match the keys"))?;
+        for ((row, code), head) in blocks.rows.iter_mut().zip(starts).zip(heads) {
+            (row.code, row.head) = (code, head);
+        }
+        let matches = |part, same: bool| {
+            same.then_some(()).ok_or_else(damaged(part, "it does not match the keys"))
+        };
+        let rows = std::mem::take(&mut blocks.rows);
+        matches("leaders", blocks.into_leaders() == self.leaders)?;
+        matches("directory", Directory::new(&rows) == self.directory).map(|()| stream)
     }
-}
-
-fn verified_keys(dictionary: &Dictionary, scratch: &Scratch) -> Result<Stream, Error> {
-    let damaged = |part, reason| move || Error::damaged(reason).within(part);
-    let tokens = tokens(dictionary).ok_or_else(damaged("tokens", "one is malformed"))?;
-    let (stream, starts) = decode(dictionary, &tokens, scratch)
-        .ok_or_else(damaged("codes", "they do not spell its keys in order"))?;
-    let has_survivors = |block, _| !dictionary.directory.heads(block..block + 1).is_empty();
-    let mut blocks = Blocks::storing(&stream, dictionary.block_len(), has_survivors)?;
-    let heads = head_starts(dictionary, &tokens, &blocks)
-        .ok_or_else(damaged("heads", "they do not match the keys"))?;
-    for ((row, code), head) in blocks.rows.iter_mut().zip(starts).zip(heads) {
-        (row.code, row.head) = (code, head);
-    }
-    let matches = |part, same: bool| {
-        same.then_some(()).ok_or_else(damaged(part, "it does not match the keys"))
-    };
-    let rows = std::mem::take(&mut blocks.rows);
-    matches("leaders", blocks.into_leaders() == dictionary.leaders)?;
-    matches("directory", Directory::new(&rows) == dictionary.directory).map(|()| stream)
 }
 
 fn tokens(dictionary: &Dictionary) -> Option<Vec<Vec<Symbol>>> {

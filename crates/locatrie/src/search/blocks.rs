@@ -46,7 +46,7 @@ impl<'a> Chosen<'a> {
     }
 
     /// The stretches that hold the blocks at these positions, cut to them.
-    fn at(&self, positions: Range<usize>) -> impl Iterator<Item = Range<usize>> + Clone {
+    fn at(&self, positions: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let first = self.totals.partition_point(|&total| total <= positions.start);
         let rest = self.stretches[first..].iter().zip(&self.totals[first..]);
         rest.map_while(move |(blocks, &total)| {
