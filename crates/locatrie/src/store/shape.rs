@@ -132,14 +132,22 @@ impl Shape {
         outline.finish(None)
     }
 
+    /// All that count as stops in its layout, in pre-order, each with its depth in the trie.
+    fn depths(&self, cpu: Cpu) -> impl Iterator<Item = (Stop, usize)> {
+        let mut path = Vec::new();
+        self.parentheses.bits().ones().enumerate().map(move |(index, open)| {
+            path.truncate(2 * index - open);
+            let depth = path.last().map_or(0, |above| above + self.edges_into(cpu, index));
+            path.push(depth);
+            (Stop { index, open }, depth)
+        })
+    }
+
     /// What [`stops_of`] gives for its keys, whichever layout it has.
     fn each_stop(&self) -> impl Iterator<Item = (usize, usize, bool)> {
-        let (cpu, mut depths) = (Cpu::current(), Vec::new());
-        self.parentheses.bits().ones().enumerate().filter_map(move |(index, open)| {
-            depths.truncate(2 * index - open);
-            let depth = depths.last().map_or(0, |above| above + self.edges_into(cpu, index));
-            depths.push(depth);
-            let (stop, ends_key) = (Stop { index, open }, self.key_ends.get(index)?);
+        let cpu = Cpu::current();
+        self.depths(cpu).filter_map(move |(stop, depth)| {
+            let (index, ends_key) = (stop.index, self.key_ends.get(stop.index)?);
             let forks = || self.after(cpu, stop.first_child()).index < self.after(cpu, stop).index;
             (index == 0 || ends_key || forks()).then(|| (self.node(cpu, index), depth, ends_key))
         })
@@ -277,13 +285,7 @@ impl Shape {
 
     /// The length of the longest key, from a pass over all stops. The shape must be verified.
     pub(crate) fn longest_key(&self) -> usize {
-        let (cpu, mut depths) = (Cpu::current(), Vec::new());
-        let depth_of = |(index, open): (usize, usize)| {
-            depths.truncate(2 * index - open);
-            depths.push(depths.last().map_or(0, |above| above + self.edges_into(cpu, index)));
-            depths[depths.len() - 1]
-        };
-        self.parentheses.bits().ones().enumerate().map(depth_of).max().unwrap_or(0)
+        self.depths(Cpu::current()).map(|(_, depth)| depth).max().unwrap_or(0)
     }
 
     /// The nodes at which keys end, in order.
