@@ -54,6 +54,7 @@ pub(crate) fn of<'a>(motifs: &'a [Motif], alphabet: &[u8]) -> Vec<Probe<'a>> {
             reading,
         }));
     }
+    // Five bits tell the capitals apart, so twelve letters fit in a word.
     let key = |probe: &Probe| {
         probe.letters.iter().take(12).fold(0_u64, |key, &letter| key << 5 | u64::from(letter & 31))
     };
