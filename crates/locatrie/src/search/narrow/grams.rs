@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Lookup, Narrow, Offer};
+use super::{Narrow, Offer, Proposal};
 use crate::grams::Grams;
 #[cfg(feature = "patterns")]
 use crate::plain::Piece;
@@ -68,7 +68,7 @@ impl<'a> Sifted<'a> {
     }
 }
 
-impl Lookup for Sifted<'_> {
+impl Proposal for Sifted<'_> {
     #[cfg(feature = "patterns")]
     fn cost(&self) -> usize {
         let Grams { sieve, dictionary, .. } = self.grams;
@@ -88,9 +88,9 @@ impl Lookup for Sifted<'_> {
 }
 
 #[cfg(feature = "patterns")]
-impl Lookup for Vec<Sifted<'_>> {
+impl Proposal for Vec<Sifted<'_>> {
     fn cost(&self) -> usize {
-        self.iter().map(Lookup::cost).sum()
+        self.iter().map(Proposal::cost).sum()
     }
 
     fn keys(&self, _: Option<usize>) -> Spans {

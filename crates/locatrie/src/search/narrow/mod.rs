@@ -1,6 +1,6 @@
 //! The one interface through which a search asks an index to narrow down the keys.
 //!
-//! An index first makes an offer: a [`Lookup`], which knows what it would cost and has found no key
+//! An index first makes an [`Offer`], which knows what it would cost and has found no key
 //! yet. The planner compares it with other offers and with testing the keys, and may never take it.
 
 mod grams;
@@ -18,7 +18,7 @@ use crate::set::Narrower;
 use crate::spans::Spans;
 
 /// An offer to find exactly the keys that have one of some strings.
-pub(super) trait Lookup {
+pub(super) trait Proposal {
     /// What finding all of those keys [costs](super::costs).
     #[cfg(feature = "patterns")]
     fn cost(&self) -> usize;
@@ -27,7 +27,7 @@ pub(super) trait Lookup {
     fn keys(&self, limit: Option<usize>) -> Spans;
 }
 
-pub(super) type Offer<'a> = Box<dyn Lookup + 'a>;
+pub(super) type Offer<'a> = Box<dyn Proposal + 'a>;
 
 /// What a kind of index must answer. All else in a search is the same for every kind.
 pub(super) trait Narrow {

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use super::Lookup;
+use super::Proposal;
 use crate::KeySet;
 use crate::plain::{Plain, branch};
 use crate::search::plan::Step;
@@ -27,7 +27,7 @@ pub(super) struct Walk<'a> {
     pub(super) string: Cow<'a, Plain>,
 }
 
-impl Lookup for Walk<'_> {
+impl Proposal for Walk<'_> {
     #[cfg(feature = "patterns")]
     fn cost(&self) -> usize {
         0
@@ -47,7 +47,7 @@ pub(super) struct Walks<'a> {
 }
 
 #[cfg(feature = "patterns")]
-impl Lookup for Walks<'_> {
+impl Proposal for Walks<'_> {
     fn cost(&self) -> usize {
         0
     }

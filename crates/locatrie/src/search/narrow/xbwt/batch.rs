@@ -6,7 +6,7 @@ use locatrie_locate::Hits;
 
 use super::locate::{Locator, count};
 use crate::plain::Plain;
-use crate::search::narrow::Lookup;
+use crate::search::narrow::Proposal;
 use crate::search::plan::Step;
 use crate::search::state::in_batches;
 use crate::spans::Spans;
@@ -63,7 +63,7 @@ fn outermost(mut hits: Vec<Hits>) -> Vec<Hits> {
     hits
 }
 
-impl Lookup for Batch<'_> {
+impl Proposal for Batch<'_> {
     fn cost(&self) -> usize {
         // A range that is short shares no steps of its walk with its neighbours.
         let work = |hits: &[Hits]| self.locator.search.costs().of_nodes(count(hits) + hits.len());

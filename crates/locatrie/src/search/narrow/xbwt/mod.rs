@@ -13,7 +13,7 @@ use std::slice;
 use locatrie_locate::Hits;
 
 use self::locate::{Locator, count};
-use super::{Lookup, Narrow, Offer};
+use super::{Narrow, Offer, Proposal};
 use crate::KeySet;
 use crate::index::Index;
 #[cfg(feature = "patterns")]
@@ -81,7 +81,7 @@ impl Counted<'_> {
     }
 }
 
-impl Lookup for Counted<'_> {
+impl Proposal for Counted<'_> {
     #[cfg(feature = "patterns")]
     fn cost(&self) -> usize {
         self.route(None).1
