@@ -19,8 +19,8 @@ pub enum Kind {
     /// The paper's simple index: small on keys with little repetition, and slow to read them. With a
     /// sample of 1, the quickest to locate.
     Sampled,
-    /// The smallest on real paths and words, and as quick as `intervals` to find and read keys. It
-    /// counts and locates nodes more slowly.
+    /// Under half the size of `intervals` on real paths and words, and as quick to find and read keys.
+    /// It counts and locates nodes more slowly.
     Compact,
     /// The quickest to build, and about as small as the list under zstd: the dictionary and a small
     /// sieve, with no XBWT. A rare search takes a millisecond and not microseconds, and counting or

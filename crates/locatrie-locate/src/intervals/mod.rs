@@ -27,7 +27,7 @@ fn sample_for(chosen: Option<NonZeroUsize>, nodes: usize, runs: usize) -> usize 
     chosen.map_or(default, usize::from).min(MAX_SAMPLE)
 }
 
-/// The default index: O(r) words, and one predecessor search for each occurrence.
+/// An index of O(r) words and a few samples, with one predecessor search for each occurrence.
 ///
 /// In pre-order, the co-lex successor φ is a shift on each of O(r) intervals. The index stores
 /// those, and the id of every t-th node in co-lex order. The samples give a range its first id,
