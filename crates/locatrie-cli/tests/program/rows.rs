@@ -115,4 +115,7 @@ fn only_repeats_that_are_apart_point_to_rows() {
     let folder = Folder::new();
     assert_eq!(folder.feed("build - -o out", "a\na\n\na\nb\n").stderr, "");
     folder.feed("build - -o out", "a\na\nb\na\n").says(0, &["2 repeats", "--rows"]);
+    assert_eq!(folder.feed("build - --column k -o out", "k,v\na,1\na,2\nb,3\n").stderr, "");
+    let apart = folder.feed("build - --column k -o out", "k,v\na,1\nb,2\na,3\n");
+    apart.says(0, &["1 repeat,", "--rows"]);
 }

@@ -80,7 +80,10 @@ impl<'a> Job<'a> {
             let is_plain = !list.ends_in_nul() && !list.is_raw();
             let (mut has_keys, mut all_have_tabs) = (false, is_plain);
             if list.format() != Format::Lines {
-                return job.read_keys(list, |key| repeats.pass([key], &mut push));
+                return job.read_keys(list, |key| {
+                    repeats.note(key);
+                    push(key)
+                });
             }
             job.read_lines(list, |lines| {
                 all_have_tabs = all_have_tabs

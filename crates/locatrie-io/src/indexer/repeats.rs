@@ -7,12 +7,20 @@ pub(super) struct Repeats {
     read: usize,
     /// The keys that differ from the one before them.
     changes: usize,
-    /// A hash stands for the last key of the block before, which may be too long to hold twice.
+    /// A hash stands for the key that came before this call, which may be too long to hold twice.
     last: Option<u64>,
 }
 
 impl Repeats {
-    /// Notes each of `keys` on its way to `take`.
+    /// Notes a key that comes alone, as that of a table's row does.
+    #[inline]
+    pub(super) fn note(&mut self, key: &[u8]) {
+        let hash = Some(XxHash3_64::oneshot(key));
+        self.read += 1;
+        self.changes += usize::from(std::mem::replace(&mut self.last, hash) != hash);
+    }
+
+    /// Notes each key of a block on its way to `take`. Only the first and the last are hashed.
     #[inline]
     pub(super) fn pass<'a, E>(
         &mut self,
