@@ -103,6 +103,11 @@ impl Blocks {
         Lines::new(self.block(), self.rules.terminator).keeping_marks(self.rules.is_log)
     }
 
+    /// The number of lines in the block.
+    pub(super) fn line_count(&self) -> usize {
+        self.glance.terminators
+    }
+
     pub(super) fn terminator(&self) -> u8 {
         self.rules.terminator
     }

@@ -103,6 +103,12 @@ impl Reader {
         Ok(self.advance()?.then(|| self.blocks.lines()))
     }
 
+    /// The same as one text in which each line has its terminator, and their number.
+    pub(crate) fn next_block(&mut self) -> Result<Option<(&[u8], usize)>, Error> {
+        let has_more = self.next_lines()?.is_some();
+        Ok(has_more.then(|| (self.blocks.block(), self.blocks.line_count())))
+    }
+
     /// The next record of FASTA or FASTQ, or `None` at the end.
     ///
     /// # Errors

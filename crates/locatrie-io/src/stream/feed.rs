@@ -64,10 +64,8 @@ impl Feed {
     ) -> Result<(), Error> {
         let terminator = if reader.ends_in_nul() { 0 } else { b'\n' };
         while self.is_wanted
-            && let Some(lines) = reader.next_lines()?
+            && let Some((mut rest, mut left)) = reader.next_block()?
         {
-            let mut rest = lines.rest();
-            let mut left = memchr_iter(terminator, rest).count();
             while left > 0 {
                 let len = left.min(most);
                 let last =
