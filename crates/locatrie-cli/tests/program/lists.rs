@@ -298,3 +298,15 @@ fn outer_spaces_are_reported_or_trimmed() {
     folder.feed("count keys.ltr --patterns -", "a \n").prints("1\n");
     folder.feed("dump -", b" \xe9\ra\n").says(0, &["UTF-8", "--trim", "CR"]);
 }
+
+#[test]
+fn a_list_of_only_spaces_keeps_its_keys_wherever_it_stands() {
+    let folder = Folder::new();
+    folder.write("empty", "");
+    folder.write("space", " \n");
+    folder.write("word", "a\n");
+    for inputs in ["space word", "empty space empty word", "word space"] {
+        folder.run(&format!("build {inputs} -o out.ltr")).says(0, &["space", "--trim"]);
+        folder.run("dump out.ltr").prints(" \na\n");
+    }
+}

@@ -64,19 +64,23 @@ impl<'a> Job<'a> {
         if self.reading.wants_values() {
             return self.map(first).map(Index::Map);
         }
-        while first.as_ref().is_some_and(Reader::is_blank) && self.inputs.len() > 0 {
-            first = self.next_reader()?;
+        // A blank input fits any format, but among lists its spaces are keys.
+        let mut opened = Vec::from_iter(first);
+        while opened.last().is_some_and(Reader::is_blank)
+            && let Some(next) = self.next_reader()?
+        {
+            opened.push(next);
         }
-        match first.as_ref().is_some_and(|it| it.format().has_sequences()) {
-            true => self.sequences(first).map(Index::Sequences),
-            false => self.keys(first).map(Index::Keys),
+        match opened.pop_if(|it| it.format().has_sequences()) {
+            Some(first) => self.sequences(first).map(Index::Sequences),
+            None => self.keys(opened).map(Index::Keys),
         }
     }
 
-    fn keys(mut self, first: Option<Reader>) -> Result<KeySet, Error> {
+    fn keys(mut self, opened: Vec<Reader>) -> Result<KeySet, Error> {
         let (mut builder, mut repeats) = (self.building.unsorted_builder(), Repeats::default());
         let mut push = |key: &[u8]| builder.push(key);
-        self.for_each_reader(first, |job, list| {
+        self.for_each_reader(opened, |job, list| {
             let is_plain = !list.ends_in_nul() && !list.is_raw();
             let (mut has_keys, mut all_have_tabs) = (false, is_plain);
             if list.format() != Format::Lines {
@@ -134,17 +138,17 @@ impl<'a> Job<'a> {
         if is_misnamed { Err(reader.error(ErrorKind::NamedAsIndex)) } else { Ok(reader) }
     }
 
-    /// Lets `read` read `first` and then each other input.
+    /// Lets `read` read the inputs that are `opened` already, and then each other one.
     pub(super) fn for_each_reader(
         &mut self,
-        first: Option<Reader>,
+        opened: impl IntoIterator<Item = Reader>,
         mut read: impl FnMut(&Self, &mut Reader) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut next = first;
-        while let Some(mut reader) = next {
+        let mut opened = opened.into_iter().map(Ok);
+        while let Some(reader) = opened.next().or_else(|| self.next_reader().transpose()) {
+            let mut reader = reader?;
             read(self, &mut reader)?;
             self.close(reader);
-            next = self.next_reader()?;
         }
         Ok(())
     }

@@ -47,10 +47,10 @@ impl Tally {
 }
 
 impl Job<'_> {
-    pub(super) fn sequences(mut self, first: Option<Reader>) -> Result<SequenceSet, Error> {
+    pub(super) fn sequences(mut self, first: Reader) -> Result<SequenceSet, Error> {
         let mut builder = SequenceSetBuilder::with_options(&self.building);
         let (mut tally, mut with_qualities) = (Tally::default(), None);
-        self.for_each_reader(first, |job, reader| {
+        self.for_each_reader([first], |job, reader| {
             match reader.format() {
                 Format::Fastq => _ = with_qualities.get_or_insert_with(|| reader.name().to_owned()),
                 _ if reader.is_blank() => return Ok(()),

@@ -31,6 +31,8 @@ impl<'a> Peeked<'a> {
             }
         }
         head.truncate(len);
+        // A build may hold thousands of blank inputs until another shows their format.
+        head.shrink_to_fit();
         Ok(Self { head, rest })
     }
 
