@@ -9,7 +9,7 @@ use memchr::{memchr_iter, memchr2};
 use super::super::encoding::UTF8_MARK;
 use crate::Flaw;
 
-/// The separator of a table that has one column. No text has this byte.
+/// The separator of a table that has one column. The parser needs some byte, but no cell ends at it.
 pub(super) const NO_SEPARATOR: u8 = 0;
 
 /// The cells of the last row.
@@ -70,6 +70,8 @@ impl Cells {
             at += len;
             if ends_row {
                 return Ok(at + usize::from(text[at - 1..].starts_with(b"\r\n")));
+            } else if self.separator == NO_SEPARATOR {
+                return Ok(self.split_plainly(text));
             }
         }
     }
@@ -80,7 +82,7 @@ impl Cells {
         let line = text[..len].strip_prefix(UTF8_MARK).unwrap_or(&text[..len]);
         self.bytes.clear();
         self.ends.clear();
-        for cell in line.split(|&byte| byte == self.separator) {
+        for cell in line.split(|&byte| byte == self.separator && byte != NO_SEPARATOR) {
             self.bytes.extend_from_slice(cell);
             self.ends.push(self.bytes.len());
         }

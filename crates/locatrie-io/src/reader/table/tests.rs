@@ -158,3 +158,11 @@ fn what_is_broken_or_in_doubt_is_named() {
         assert!(found.contains(phrase), "{text:?}: {found}");
     }
 }
+
+#[test]
+fn a_nul_in_a_row_does_not_end_the_cell_of_a_single_column() {
+    let text = "k\na\0b\n\"c\0d\"\n\0e\nf\n";
+    let (rows, _) = read(text, column("k").rows(true).encoding("utf-8".parse().unwrap())).unwrap();
+    let keys = Vec::from_iter(rows.into_iter().filter_map(|[key, _]| key));
+    assert_eq!(keys, ["a\0b", "c\0d", "\0e", "f"]);
+}
