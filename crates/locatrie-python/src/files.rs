@@ -65,7 +65,7 @@ impl Reading {
     }
 }
 
-/// How the indexer is set up. Unless a `kind` was chosen, rows get their own default.
+/// How the indexer is set up. Unless a `kind` was chosen, it prefers `grams`.
 #[derive(FromPyObject)]
 pub(crate) struct Job<'py> {
     reading: PyRef<'py, Reading>,
@@ -84,12 +84,12 @@ impl Job<'_> {
         let (watch, (sender, warnings)) = (Watch::new(self.progress), mpsc::channel());
         let indexer = Indexer::new(self.reading.options.clone().memory_limit(self.settings.limit))
             .build_options(watch.over(self.settings.options.clone()))
+            .prefer_grams(!self.has_kind)
             .on_reading(watch.reading())
             .cancel_when(watch.cancellation())
             .on_warnings(move |all| {
                 all.iter().for_each(|it| _ = sender.send(errors::in_words(it)))
             });
-        let indexer = if self.has_kind { indexer.rows_kind(None) } else { indexer };
         watch.tick(py)?;
         let index = work::long(py, &watch, || make(indexer))?.or_raise()?;
         watch.finish(py).map(|()| (index.into(), warnings.try_iter().collect()))

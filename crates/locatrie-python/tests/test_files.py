@@ -215,6 +215,14 @@ def test_merge_removes_and_then_adds():
         locatrie.merge("map.ltr", remove_prefix="")
 
 
+def test_a_merge_of_grams_stays_so_unless_a_kind_is_named():
+    KeySet(["a"], kind="grams").save("grams.ltr")
+    KeySet(["b"], kind="compact").save("compact.ltr")
+    assert locatrie.merge(["grams.ltr", "grams.ltr"]).kind == "grams"
+    assert locatrie.merge("grams.ltr", kind="compact").kind == "compact"
+    assert locatrie.merge(["grams.ltr", "compact.ltr"]).kind != "grams"
+
+
 def test_an_update_does_not_undo_one_that_was_saved_meanwhile():
     def interfere(stage, share):
         KeySet(["theirs"]).save("keys.ltr")

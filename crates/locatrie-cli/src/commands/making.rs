@@ -71,7 +71,7 @@ impl Making {
         let (start, destination) = (Instant::now(), self.check(inputs)?);
         let (sender, repeats) = mpsc::channel();
         let index = with_indexer(self.reading(settings)?, self.options(), inputs, |indexer| {
-            let indexer = if self.chooses_kind() { indexer.rows_kind(None) } else { indexer };
+            let indexer = indexer.prefer_grams(self.kind.is_none() && self.sample.is_none());
             work(indexer.on_repeats(move |count| _ = sender.send(count)))
         })?;
         destination.save(|out| index.write_to(out))?;
@@ -88,11 +88,6 @@ impl Making {
             let _ = writeln!(io::stderr(), "Indexed {keys} into {size} in {seconds:.1} s{dropped}");
         }
         Ok(())
-    }
-
-    /// Whether the user has said which kind to make.
-    pub(super) fn chooses_kind(&self) -> bool {
-        self.kind.is_some() || self.sample.is_some()
     }
 
     /// Refuses all that can be refused before a key is read.

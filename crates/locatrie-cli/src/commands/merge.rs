@@ -59,8 +59,7 @@ impl Merge {
             let merge = locatrie_io::Merge::new(file::inputs(&self.indexes))
                 .remove(file::inputs(&self.remove))
                 .add_inputs(file::inputs(&self.add))
-                .replace(self.replace)
-                .keep_grams(!self.making.chooses_kind());
+                .replace(self.replace);
             let prefixes = self.remove_prefix.iter().map(|prefix| prefix.as_encoded_bytes());
             indexer.merge(prefixes.fold(merge, locatrie_io::Merge::remove_prefix))
         })

@@ -16,7 +16,7 @@ use crate::{
     Contents, Demand, Error, ErrorKind, Index, Input, MemoryLimit, Need, Warning, WarningKind,
 };
 
-/// While the indexes are read, the keys to remove are sorted in one part in so many more than those take.
+/// Beside the mapped indexes, a seventh as much again is left for sorting the keys to remove.
 const SORTING_SHARE: usize = 7;
 
 /// The inputs of [`Indexer::merge`]. Whatever the order of the calls, all removing comes before the adding.
@@ -42,14 +42,13 @@ pub struct Merge {
     prefixes: Vec<Vec<u8>>,
     added: Vec<Input>,
     replaces: bool,
-    keeps_grams: bool,
 }
 
 impl Merge {
     /// A merge of these saved indexes, which may be of any kind and may share keys.
     pub fn new(indexes: impl IntoIterator<Item = Input>) -> Self {
-        let (removed, prefixes, added, replaces, keeps_grams) = Default::default();
-        Self { indexes: Vec::from_iter(indexes), removed, prefixes, added, replaces, keeps_grams }
+        let (removed, prefixes, added, replaces) = Default::default();
+        Self { indexes: Vec::from_iter(indexes), removed, prefixes, added, replaces }
     }
 
     /// Leaves out the keys of these lists, tables or indexes, and the rows that equal one of them.
@@ -87,13 +86,6 @@ impl Merge {
         Self { replaces, ..self }
     }
 
-    /// Whether the result is of the kind [`Kind::Grams`] if all the merged indexes are, whatever the
-    /// indexer's kind. Whoever chose that kind for its quick builds mostly wants quick updates too.
-    #[must_use]
-    pub fn keep_grams(self, keeps_grams: bool) -> Self {
-        Self { keeps_grams, ..self }
-    }
-
     /// The size of the files to leave out or to add that are indexes. What is wrong with one is told
     /// when it is read.
     fn other_index_bytes(&mut self) -> [usize; 2] {
@@ -112,7 +104,6 @@ struct Sources {
     merged_count: usize,
     prefixes: Vec<Vec<u8>>,
     replaces: bool,
-    keeps_grams: bool,
     /// The size of the indexes of keys to remove, which are opened later.
     removed_bytes: usize,
 }
@@ -139,12 +130,19 @@ impl Sources {
         Ok(())
     }
 
-    /// `building` with the kind that the merged indexes pass on, if they do.
-    fn inherited(&self, building: BuildOptions) -> BuildOptions {
+    /// `building` with the kind that `indexer` gives to a merge of these.
+    fn with_kind(&self, indexer: &Indexer, building: BuildOptions) -> BuildOptions {
         let merged = &self.indexes[..self.merged_count];
         let are_grams =
             !merged.is_empty() && merged.iter().all(|it| it.keys().kind() == Kind::Grams);
-        if self.keeps_grams && are_grams { building.kind(Kind::Grams) } else { building }
+        let are_rows = self.contents() == Some(Contents::Rows);
+        if are_grams || are_rows { indexer.preferring_grams(building) } else { building }
+    }
+
+    /// The memory limit that is enough to merge these, with `more` bytes beside them.
+    fn need(&self, building: &BuildOptions, more: usize) -> usize {
+        let rebuilding: usize = self.indexes.iter().map(|it| it.rebuilding_memory(building)).sum();
+        MemoryLimit::leaving(with_sorting(self.bytes() + more) + rebuilding, building)
     }
 
     fn bytes(&self) -> usize {
@@ -177,23 +175,17 @@ fn with_sorting(mapped: usize) -> usize {
 
 impl Indexer {
     /// The index that a build would make of all that the merge leaves. Keys keep all their values, and
-    /// weights add up, unless they are [replaced](Merge::replace). The records or the rows of one input follow those of another.
+    /// weights add up, unless they are [replaced](Merge::replace). The records or the rows of one input
+    /// follow those of another. Indexes that are all of the kind `grams` [stay so](Self::prefer_grams).
     ///
     /// # Errors
     /// If an input cannot be read, the inputs hold different things, or the build fails.
     pub fn merge(&self, mut merge: Merge) -> Result<Index, Error> {
         let [removed_bytes, added_bytes] = merge.other_index_bytes();
-        let Merge { indexes, removed, prefixes, added, replaces, keeps_grams } = merge;
+        let Merge { indexes, removed, prefixes, added, replaces } = merge;
         let (name, limit) = (name_of_all(&indexes, "indexes"), self.reading.limit());
-        let building = self.building_within(limit);
         let need = |sources: &Sources, more: usize| {
-            let kind = self.rows_kind.filter(|_| sources.contents() == Some(Contents::Rows));
-            let building = kind
-                .into_iter()
-                .fold(sources.inherited(building.clone()), |it, kind| it.kind(kind));
-            let rebuilding = sources.indexes.iter().map(|it| it.rebuilding_memory(&building));
-            let room = with_sorting(sources.bytes() + more) + rebuilding.sum::<usize>();
-            MemoryLimit::leaving(room, &building)
+            sources.need(&sources.with_kind(self, self.building_within(limit)), more)
         };
         let refusal = |need| Error::new(&name, limit.refusal(Demand::Indexing, need));
 
@@ -205,7 +197,6 @@ impl Indexer {
             merged_count: indexes.len(),
             prefixes,
             replaces,
-            keeps_grams,
             removed_bytes,
         };
         let open = |input: &mut Input| match fits {
@@ -241,9 +232,10 @@ impl Indexer {
 
         let indexer = self.reporting(added_count..count, count);
         let mut job = Job::new(&indexer, name.clone(), removed);
+        // What is removed is given as keys alone, whatever the indexes hold.
         (job.reading.has_values, job.reading.keeps_rows) = (false, false);
         (job.reading.has_weights, job.reading.columns.value) = (false, None);
-        job.building = sources.inherited(job.building);
+        job.building = sources.with_kind(self, job.building);
         if let Some(Contents::Keys) | None = sources.contents() {
             return job.merge_keys(sources).map(Index::Keys);
         }

@@ -45,7 +45,7 @@ use crate::{
 pub struct Indexer {
     reading: ReadOptions,
     building: BuildOptions,
-    rows_kind: Option<Kind>,
+    prefers_grams: bool,
     warn: Arc<Warn>,
     count_repeats: Arc<dyn Fn(usize) + Send + Sync>,
     report: Arc<dyn Fn(f64) + Send + Sync>,
@@ -61,7 +61,7 @@ impl Indexer {
         Self {
             reading,
             building,
-            rows_kind: Some(Kind::Grams),
+            prefers_grams: true,
             warn: Arc::new(|_| {}),
             count_repeats: Arc::new(|_| {}),
             report: Arc::new(|_| {}),
@@ -76,11 +76,12 @@ impl Indexer {
         Self { building, ..self }
     }
 
-    /// The kind of index for rows, which is [`Kind::Grams`] by default. With `None` they get the kind
-    /// of the [build options](Self::build_options), as all else does.
+    /// Whether rows, and a merge of indexes that are all of that kind, get the kind [`Kind::Grams`], as by
+    /// default. It builds soonest, which matters most for what is often updated. With `false` they get the
+    /// kind of the [build options](Self::build_options), as all else does.
     #[must_use]
-    pub fn rows_kind(self, rows_kind: Option<Kind>) -> Self {
-        Self { rows_kind, ..self }
+    pub fn prefer_grams(self, prefers_grams: bool) -> Self {
+        Self { prefers_grams, ..self }
     }
 
     /// Calls `report` when lists have been indexed as keys alone, with the number of repeats that were
@@ -209,6 +210,11 @@ impl Indexer {
             })?
             .map_err(|error| damage(name, error))?;
         Ok(index)
+    }
+
+    /// `building` for an index that is to have the kind `grams` if that is preferred.
+    fn preferring_grams(&self, building: BuildOptions) -> BuildOptions {
+        if self.prefers_grams { building.kind(Kind::Grams) } else { building }
     }
 
     fn building_within(&self, limit: MemoryLimit) -> BuildOptions {

@@ -48,8 +48,7 @@ impl Job<'_> {
     }
 
     pub(super) fn rows_builder(&self) -> RowsBuilder {
-        let kind = self.indexer.rows_kind.into_iter();
-        RowsBuilder::with_options(&kind.fold(self.building.clone(), |it, kind| it.kind(kind)))
+        RowsBuilder::with_options(&self.indexer.preferring_grams(self.building.clone()))
     }
 
     /// Gives `take` each line of a list, or the cell of each record of a table if it has one.

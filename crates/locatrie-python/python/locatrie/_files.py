@@ -80,7 +80,8 @@ def merge(
 
     The keys in the lists or indexes at `remove` are left out, and so are those that begin with a
     `remove_prefix`. Those at `add` are added afterwards. With `replace`, a later input replaces
-    the values of a key, the records of a name, or the rows of a file.
+    the values of a key, the records of a name, or the rows of a file. Indexes that are all of the
+    kind "grams" stay so, unless `kind` names another.
 
     >>> locatrie.KeySet(["/etc/hosts", "/tmp/a"]).save("old.ltr")
     >>> locatrie.KeySet(["/usr/bin/rg"]).save("new.ltr")
