@@ -162,8 +162,12 @@ impl Asked<'_> {
         if let Some(index) = indexes.only().filter(|index| index.rows().is_none()) {
             return if ranks { top::print(self, index) } else { keys::print(self, index) };
         }
+        // The searches below keep no plans, so these are made by the same search again. Ranking and rows
+        // need all matching keys, whatever the limit.
+        let needs_all = ranks || (indexes.contents() == Contents::Rows && !answer.quiet);
         for (name, index) in indexes.iter().filter(|_| answer.explain) {
-            let steps = index.keys().search_with_plan(query, None).1.sentences();
+            let limit = answer.limit().filter(|_| !needs_all);
+            let steps = index.keys().search_with_plan(query, limit).1.sentences();
             steps.into_iter().for_each(|step| report::plan(format_args!("{name}: {step}")));
         }
         match indexes.contents() {
