@@ -31,7 +31,7 @@ pub struct Region<'a> {
 /// ```
 ///
 /// # Errors
-/// If it has fewer than three columns, or its positions or its strand are none.
+/// If it has fewer than three columns, or malformed positions, or a malformed strand.
 pub fn parse_line(line: &[u8]) -> Result<Option<Region<'_>>, ParseError> {
     let separator = if line.trim_ascii().contains(&b'\t') { b'\t' } else { b' ' };
     let cells = line.split(|&byte| byte == separator).map(<[u8]>::trim_ascii);

@@ -6,6 +6,10 @@ use locatrie::BuildError;
 
 use crate::{Contents, Demand, Format, Shortage};
 
+/// A message names at most so many columns, and shows so much of each name.
+const SHOWN_COLUMNS: usize = 100;
+const SHOWN_CHARACTERS: usize = 60;
+
 /// A failure to read, index or open an input. It displays as one sentence with the input's name and
 /// the cause, and leaves advice about options to the caller.
 #[derive(Debug)]
@@ -289,7 +293,8 @@ impl ErrorKind {
                     }
                     (Some(it), false) => write!(f, "{name} has no column '{it}'"),
                 }?;
-                let shown = Vec::from_iter(names.iter().take(100).map(|it| format!("'{it:.60}'")));
+                let shown = names.iter().take(SHOWN_COLUMNS);
+                let shown = Vec::from_iter(shown.map(|it| format!("'{it:.SHOWN_CHARACTERS$}'")));
                 let more = if shown.len() < names.len() { " and more" } else { "" };
                 match names.is_empty() {
                     true => Ok(()),

@@ -117,8 +117,8 @@ impl ReadOptions {
     /// else a number from 1. In JSON Lines it is a field, with dots for nesting. A name may differ in
     /// case and in the spaces around it, if that is unambiguous.
     ///
-    /// The content tells whether the table is CSV, TSV or JSON Lines. A [`format`](Self::format) that
-    /// is no table makes this option void.
+    /// The content tells whether the table is CSV, TSV or JSON Lines. This option is ignored if a
+    /// [`format`](Self::format) is named that is no table.
     #[must_use]
     pub fn column(mut self, column: impl Into<String>) -> Self {
         self.columns.key = Some(column.into());

@@ -17,7 +17,7 @@ pub(crate) struct Shape {
     pub(super) weights: bool,
     /// Read CSV, TSV or JSON Lines, with the keys in this column: a name, or a number from 1
     #[arg(long, value_name = "C", display_order = 52, conflicts_with = "values")]
-    column: Option<String>,
+    pub(super) column: Option<String>,
     /// The column with the values of those keys, or with --weights their weights
     #[arg(long, value_name = "C", display_order = 52, requires = "column")]
     value_column: Option<String>,

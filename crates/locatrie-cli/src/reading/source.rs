@@ -184,9 +184,10 @@ impl Source {
     }
 
     fn refuse_columns(&self, index: &str) -> anyhow::Result<()> {
+        let flag = if self.shape.column.is_some() { "--column" } else { "this --format" };
         ensure!(
             !self.shape.is_table(),
-            "{index} is an index, and --column is for tables; drop it, or pass it to `locatrie build`"
+            "{index} is an index, and {flag} is for tables; drop it, or pass it to `locatrie build`"
         );
         Ok(())
     }

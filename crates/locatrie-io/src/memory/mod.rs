@@ -92,7 +92,8 @@ impl MemoryLimit {
 
     /// Nine tenths of what the process can still take. On Linux that is the least that the machine,
     /// the control groups, `ulimit -v` and `ulimit -d` leave. Other Unix systems tell only the
-    /// machine's size and the two resource limits, and elsewhere there is no limit.
+    /// machine's size and the two resource limits. On Windows it is the free memory, or what the process
+    /// may still commit if that is less.
     pub fn available() -> Self {
         let bytes = system::available().map_or(usize::MAX, |bytes| bytes - bytes / 10);
         Self { bytes, is_given: false }

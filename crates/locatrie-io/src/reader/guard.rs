@@ -26,6 +26,11 @@ const SAMPLE_LINES: usize = 2048;
 /// So many bytes show the rate at which a file unpacks, and no sound one has more without any text.
 const TELLING_BYTES: usize = 16 << 20;
 
+/// The rest of a file may unpack at another rate. So it is refused in advance only once its text has filled
+/// a 64th of the limit, and all of it would fill the limit eight times.
+const SAMPLED_SHARE: usize = 64;
+const FORECAST_MARGIN: usize = 8;
+
 /// Until so much of a file is taken, the buffers hold too much of it for its share to be right.
 const BUFFERED_BYTES: u64 = 1 << 20;
 
@@ -118,9 +123,9 @@ impl Guard {
         if self.is_finite() || read / HOLLOW_RATIO <= kept {
             return false;
         }
-        // The rest may unpack at another rate, so only a long and a wide miss counts in advance.
         let limit = self.limit.bytes();
-        read > limit || (read > (limit / 64).max(TELLING_BYTES) && self.whole(read) / 8 > limit)
+        let shows_its_rate = read > (limit / SAMPLED_SHARE).max(TELLING_BYTES);
+        read > limit || (shows_its_rate && self.whole(read) / FORECAST_MARGIN > limit)
     }
 
     /// The length of all of the text, at the rate so far.

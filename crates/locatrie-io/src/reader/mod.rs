@@ -170,7 +170,7 @@ impl Reader {
     }
 
     /// How much of the input was read, from 0 to 1, if it is a regular file.
-    pub fn share_read(&self) -> Option<f64> {
+    pub(crate) fn share_read(&self) -> Option<f64> {
         self.guard.share_read()
     }
 

@@ -62,7 +62,7 @@ pub(super) struct Parser {
     header_line: u64,
     header: Vec<u8>,
     letters: Vec<u8>,
-    /// The bytes of headers and letters that the guard has not heard of.
+    /// The bytes of headers and letters that were kept since the guard last counted them.
     kept: usize,
 }
 

@@ -27,7 +27,7 @@ class Index(Generic[S]):
         or else as `bytes`.
     kind: "auto", "compact", "intervals", "grams", "anchors" or "sampled". All give the same
         answers. The default is "auto", and for `Rows` "grams", which builds soonest.
-    sample: one node id is stored in so many; fewer make a smaller and slower index.
+    sample: one node id is stored in so many. A larger number makes a smaller and slower index.
     memory_limit: bytes, or a size such as "300M". The default is what is available.
     temp_dir: where to keep what does not fit in that memory.
     progress: a function that is called now and then, on the calling thread, with the name of the

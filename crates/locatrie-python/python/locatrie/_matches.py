@@ -21,6 +21,8 @@ T = TypeVar("T")
 # An iterator decodes so many at first, and then more each time, since large parts are quicker.
 FIRST_PART = 16
 LARGEST_PART = 1 << 18
+# Going backwards, it decodes so many each time.
+REVERSED_PART = 1024
 
 
 class Matches(Sequence[T]):
@@ -53,8 +55,8 @@ class Matches(Sequence[T]):
         return chain.from_iterable(self._parts())
 
     def __reversed__(self) -> Iterator[T]:
-        for stop in range(len(self), 0, -1024):
-            yield from reversed(self[max(stop - 1024, 0) : stop])
+        for stop in range(len(self), 0, -REVERSED_PART):
+            yield from reversed(self[max(stop - REVERSED_PART, 0) : stop])
 
     @overload
     def __getitem__(self, at: SupportsIndex) -> T: ...

@@ -18,6 +18,9 @@ use crate::system::file;
 /// About what a pattern of a file takes in memory, and each of its bytes, once it is compiled.
 const PATTERN_BYTES: usize = 256;
 const BYTES_PER_BYTE: usize = 64;
+/// Patterns that do not fit are counted on up to so many times the limit, so that the refusal names
+/// enough memory for them all.
+const COUNTED_AHEAD: usize = 64;
 
 #[derive(clap::Args)]
 pub(super) struct Question {
@@ -164,8 +167,7 @@ impl Question {
                 held +=
                     batch.iter().map(|it| PATTERN_BYTES + BYTES_PER_BYTE * it.len()).sum::<usize>();
                 if held > limit.bytes() {
-                    // The rest is counted for a while, so that the refusal names enough for it.
-                    return if held / 64 > limit.bytes() { check(held) } else { Ok(()) };
+                    return if held / COUNTED_AHEAD > limit.bytes() { check(held) } else { Ok(()) };
                 }
                 if !their_names.is_empty() {
                     names.resize(any.len(), Vec::new());

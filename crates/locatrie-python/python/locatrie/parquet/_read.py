@@ -62,6 +62,7 @@ class FileSearch:
         for column, query in search.conditions.items():
             if self._ids is None or len(self._ids):
                 self._narrow(column, query)
+        #: The columns to scan. An index that turns out damaged later has given its ids already.
         self._unanswered = list(self.faults)
 
     def pieces(self, columns: Iterable[str], mapper: Mapper, limit: int | None) -> Iterator[Piece]:
