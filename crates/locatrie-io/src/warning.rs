@@ -205,8 +205,8 @@ impl fmt::Display for WarningKind {
             Self::Skipped { others } => write!(f, "and {others} more are no text, and are skipped"),
             Self::QualitiesDropped => f.write_str("is FASTQ, and its qualities are dropped"),
             Self::RemovesPairs => f.write_str(
-                "has a line with a tab, and all of it is taken as one key; list only the keys, since \
-                 each is removed with all its values",
+                "has a tab in a line, and that whole line is taken as a key; list only the keys, \
+                 since each is removed with all its values",
             ),
             Self::UnusedPrefix { prefix, contents } => {
                 let thing = match contents {

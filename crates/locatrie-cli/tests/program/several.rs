@@ -116,3 +116,14 @@ fn mistakes_with_several_indexes_are_explained() {
     folder.run("search keys.ltr other.ltr").says(0, &["hint", "other.ltr is an index", "--in"]);
     folder.run("search keys.ltr other.ltr -v a").says(0, &["hint", "--in"]);
 }
+
+#[test]
+fn each_index_is_explained_as_it_would_be_alone() {
+    let folder = Folder::with_index("ab\nac\nad\n");
+    for words in ["a", "-m 1 a", "-q a"] {
+        let alone = folder.run(&format!("search keys.ltr --explain {words}")).stderr;
+        let both = folder.run(&format!("search --explain {words} --in keys.ltr keys.ltr")).stderr;
+        assert!(alone.contains("plan: "), "{alone}");
+        assert_eq!(both, alone.replace("plan: ", "plan: keys.ltr: ").repeat(2));
+    }
+}
