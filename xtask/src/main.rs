@@ -54,7 +54,7 @@ enum Task {
     },
     /// Run the tests on an emulated Arm, and lint for macOS and Windows
     Cross(cross::Args),
-    /// Fuzz the loaders and the list reader for a bounded time
+    /// Fuzz the loaders, the readers of text, patterns and lookups for a bounded time
     Fuzz(fuzz::Args),
     /// Package the crates and the Python package, then install and use them outside the checkout
     Package {

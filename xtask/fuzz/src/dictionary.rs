@@ -3,12 +3,16 @@
 use locatrie_dict::{Dictionary, DictionaryBuilder, Finder, Persist};
 use locatrie_testkit::files::check_nonsense;
 
-use crate::probes;
+use crate::few_probes;
+
+/// Learning the tokens passes a dozen times over the text, so a longer one would take most of the time.
+const MOST_TEXT_BYTES: usize = 512;
 
 pub(crate) fn run(input: &[u8]) {
     if input.starts_with(&locatrie_store::MAGIC) {
         check_nonsense(&crate::as_file(input), queries);
     } else if let Some((&settings, text)) = input.split_first() {
+        let text = &text[..text.len().min(MOST_TEXT_BYTES)];
         let mut keys = Vec::from_iter(text.split(|&byte| byte == b'\n'));
         keys.sort_unstable();
         keys.dedup();
@@ -22,7 +26,7 @@ pub(crate) fn run(input: &[u8]) {
 }
 
 fn queries(dictionary: &Dictionary) {
-    for id in probes(dictionary.len()) {
+    for id in few_probes(dictionary.len()) {
         let key = dictionary.get(id).unwrap();
         assert_eq!(dictionary.id(&key), Some(id));
         let tail = &key[key.len() / 2..];
@@ -36,7 +40,7 @@ fn queries(dictionary: &Dictionary) {
         }
     }
     assert!(dictionary.iter().is_sorted() && dictionary.iter().rev().is_sorted_by(|a, b| a > b));
-    for node in probes(dictionary.node_count()).filter_map(|id| dictionary.node(id)) {
+    for node in few_probes(dictionary.node_count()).filter_map(|id| dictionary.node(id)) {
         let prefix = node.prefix();
         assert_eq!((prefix.len(), node.subtree().start), (node.depth(), node.id()));
         assert_eq!(dictionary.root().follow(&prefix).map(|same| same.id()), Some(node.id()));

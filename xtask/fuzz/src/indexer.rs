@@ -9,7 +9,7 @@ use locatrie_io::{
 };
 
 /// Only an input that decompresses to less than this is indexed.
-const MOST_BYTES: usize = 1 << 12;
+const MOST_BYTES: usize = 1 << 10;
 
 pub(crate) fn run(input: &[u8]) {
     let source = || Input::reader("input", Cursor::new(input.to_vec()));
@@ -24,17 +24,17 @@ pub(crate) fn run(input: &[u8]) {
         table.clone().value_column("a.b").weights(true),
         table.rows(true),
     ];
+    // The length chooses among them, which leaves every byte of the input to the format.
+    let options = all[input.len() % all.len()].clone();
     let kind = [Kind::Grams, Kind::Compact][input.len() % 2];
-    for options in all {
-        let indexer = Indexer::new(options).build_options(BuildOptions::new().kind(kind));
-        let Ok(built) = indexer.build([source()]) else { continue };
-        let mut file = Vec::new();
-        built.write_to(&mut file).unwrap();
-        let loaded = Index::from_bytes(&file).unwrap();
-        assert!(loaded.keys().iter().eq(built.keys().iter()));
-        loaded.verify_with(&BuildOptions::new()).unwrap().unwrap();
-        assert!(loaded.rows().is_none_or(|rows| rows.len() <= lines));
-    }
+    let indexer = Indexer::new(options).build_options(BuildOptions::new().kind(kind));
+    let Ok(built) = indexer.build([source()]) else { return };
+    let mut file = Vec::new();
+    built.write_to(&mut file).unwrap();
+    let loaded = Index::from_bytes(&file).unwrap();
+    assert!(loaded.keys().iter().eq(built.keys().iter()));
+    loaded.verify_with(&BuildOptions::new()).unwrap().unwrap();
+    assert!(loaded.rows().is_none_or(|rows| rows.len() <= lines));
 }
 
 /// The lines of `input` with a lone CR counted as an end too, unless it is refused or too long.

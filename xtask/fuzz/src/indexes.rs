@@ -7,7 +7,7 @@ use locatrie_rrr::Rrr;
 use locatrie_testkit::files::check_nonsense;
 use locatrie_xbwt::{BlockXbwt, GapXbwt, PlainXbwt, RunXbwt, Xbwt};
 
-use crate::probes;
+use crate::{few_probes, probes};
 
 /// All types but the one that the file names refuse it at its header.
 pub(crate) fn run(input: &[u8]) {
@@ -47,7 +47,7 @@ fn index<I: Locate<Symbol = u8>>(index: &I) {
 }
 
 fn key_set(set: &KeySet) {
-    for id in probes(set.len()) {
+    for id in few_probes(set.len()) {
         let key = set.get(id).unwrap();
         assert_eq!(set.id(&key), Some(id));
         let tail = &key[key.len() / 2..];
@@ -63,7 +63,7 @@ fn key_set(set: &KeySet) {
     }
     set.get(set.len() / 2).inspect(|key| crate::questions::look_up(set, &key[..key.len().min(64)]));
     assert!(set.iter().is_sorted() && set.iter().rev().count() == set.len());
-    for node in probes(set.node_count()).filter_map(|id| set.node(id)) {
+    for node in few_probes(set.node_count()).filter_map(|id| set.node(id)) {
         assert_eq!(node.prefix().len(), node.depth());
         assert!(set.search(&Query::prefix(node.prefix())).ids().eq(node.key_ids()));
     }

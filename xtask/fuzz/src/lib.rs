@@ -45,3 +45,8 @@ fn as_file(input: &[u8]) -> Vec<u8> {
 fn probes(len: usize) -> impl Iterator<Item = usize> + Clone {
     (0..len).step_by(len / 24 + 1).chain(len.checked_sub(1))
 }
+
+/// The first, the middle and the last index below `len`, where each costs a whole search.
+fn few_probes(len: usize) -> impl Iterator<Item = usize> {
+    (0..len).step_by(len / 2 + 1).chain(len.checked_sub(1))
+}

@@ -10,7 +10,7 @@ use locatrie::{
 };
 
 /// Longer inputs only take longer, and a longer regular expression can take seconds to compile.
-const MOST_BYTES: usize = 512;
+const MOST_BYTES: usize = 256;
 const MOST_PATTERN_BYTES: usize = 24;
 
 pub(crate) fn run(input: &[u8]) {
