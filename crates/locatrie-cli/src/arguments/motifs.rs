@@ -68,7 +68,7 @@ impl Motifs {
     pub(crate) fn refuse(self, name: &str) -> anyhow::Result<()> {
         let Some(flag) = self.given() else { return Ok(()) };
         let other = if self.mismatches.is_some() { ", or use `search --fuzzy`" } else { "" };
-        bail!("{flag} is for sequences, but {name} holds keys; index FASTA or FASTQ{other}")
+        bail!("{flag} is for sequences, but {name} has none; index FASTA or FASTQ{other}")
     }
 }
 

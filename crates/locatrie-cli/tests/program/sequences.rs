@@ -192,7 +192,7 @@ fn what_makes_no_sense_is_refused() {
     ] {
         folder.run(words).fails(&[phrase]);
     }
-    folder.feed("search - GG --iupac", "GG\n").fails(&["--iupac", "holds keys"]);
+    folder.feed("search - GG --iupac", "GG\n").fails(&["--iupac", "has none"]);
     folder.feed("count - GG --mismatches 1", "GG\n").fails(&["--fuzzy"]);
     let protein = ">insulin\nGIVEQCCTSICSLYQLENYCN\n";
     folder.feed("search - CC --both-strands", protein).fails(&["proteins"]);

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from locatrie.parquet import ScanWarning, index, search
+from locatrie.parquet import ScanWarning, _cache, index, search
 
 from .common import crowd, holding, indexes_in, twins, write_events
 
@@ -151,6 +151,14 @@ def test_a_size_that_is_none_is_refused(bucket, stored, monkeypatch):
     monkeypatch.setenv("LOCATRIE_CACHE_SIZE", "plenty")
     with pytest.raises(ValueError, match="LOCATRIE_CACHE_SIZE must be a size"):
         search(bucket.uri("events"), "url", "cart")
+
+
+@pytest.mark.parametrize(
+    ("text", "size"), [("2M", 2 << 20), ("2 MiB", 2 << 20), ("2mb", 2_000_000), ("7B", 7)]
+)
+def test_a_size_has_the_units_of_a_memory_limit(text, size, monkeypatch):
+    monkeypatch.setenv("LOCATRIE_CACHE_SIZE", text)
+    assert _cache._limit() == size
 
 
 def test_a_damaged_copy_is_fetched_again(bucket, stored, cache):

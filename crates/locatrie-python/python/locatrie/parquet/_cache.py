@@ -69,11 +69,13 @@ def _hash(text: str) -> str:
 
 
 def _limit() -> int:
+    """The cache's size, in the units of a memory limit: `M` and `MiB` are binary, `MB` decimal."""
     text = os.environ.get("LOCATRIE_CACHE_SIZE") or _DEFAULT_SIZE
-    size = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMGT])i?)?B?", text.strip(), re.IGNORECASE)
+    size = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMGT])(B|iB?)?|B)?", text.strip(), re.IGNORECASE)
     if not size:
         raise ValueError(f"LOCATRIE_CACHE_SIZE must be a size such as 500M or 4G, not {text!r}")
-    return int(float(size[1]) * 1024 ** " KMGT".index((size[2] or " ").upper()))
+    base = 1000 if size[3] in ("B", "b") else 1024
+    return int(float(size[1]) * base ** " KMGT".index((size[2] or " ").upper()))
 
 
 def _folder() -> Path | None:
