@@ -42,25 +42,21 @@ impl<'a> Build<'a> {
         merged: Merged,
         dictionary: Option<Dictionary>,
     ) -> Result<KeySet, BuildError> {
-        let Merged { all: mut keys, mut base } = merged;
+        let Merged { all: mut keys, base } = merged;
         keys.close();
         self.options.check_valid(keys.node_count())?;
         let plan = self.plan(&keys, dictionary.as_ref());
         let base_nodes = base.as_ref().map_or(0, |(set, _)| set.node_count());
-        let mut route = plan.route(base_nodes, || parallel::threads(true));
-        loop {
-            route = match route {
-                Route::Direct => return direct::build(self, plan, keys, dictionary),
-                Route::Streamed => return streamed::build(self, plan.streamed(), &keys),
-                Route::InParts => {
-                    match in_parts::build(self, plan, &keys, base.take(), dictionary.clone()) {
-                        Err(BuildError::MemoryLimit { needed, .. }) => {
-                            plan.after_refusal(needed)?
-                        }
-                        outcome => return outcome,
-                    }
+        match plan.route(base_nodes, || parallel::threads(true)) {
+            Route::Direct => direct::build(self, plan, keys, dictionary),
+            Route::Streamed => streamed::build(self, plan.streamed(), &keys),
+            Route::InParts => match in_parts::build(self, plan, &keys, base, dictionary.clone()) {
+                Err(BuildError::MemoryLimit { needed, .. }) => {
+                    plan.check_direct_instead(needed)?;
+                    direct::build(self, plan, keys, dictionary)
                 }
-            };
+                outcome => outcome,
+            },
         }
     }
 
@@ -96,7 +92,9 @@ impl<'a> Build<'a> {
     fn plan(self, keys: &Stream, dictionary: Option<&Dictionary>) -> Plan {
         let counts = (keys.node_count(), keys.key_count());
         let mut plan = self.options.plan_for(counts, keys.longest_key(), keys.longest_shared());
-        dictionary.inspect(|dictionary| plan.counts.block_len = dictionary.block_len());
+        if let Some(dictionary) = dictionary {
+            plan.counts.block_len = dictionary.block_len();
+        }
         plan
     }
 

@@ -243,11 +243,11 @@ impl Plan {
         }
     }
 
-    /// What follows when a build in parts has asked for a limit of `needed`. A single long key can
-    /// fit in a direct build when it does not fit in a part.
-    pub(super) fn after_refusal(self, needed: usize) -> Result<Route, BuildError> {
+    /// Whether a direct build can take over from one in parts that has asked for a limit of `needed`.
+    /// A single long key can fit in a direct build when it does not fit in a part.
+    pub(super) fn check_direct_instead(self, needed: usize) -> Result<(), BuildError> {
         match self.direct_need() <= self.budget.limit {
-            true => Ok(Route::Direct),
+            true => Ok(()),
             false => Err(self.budget.refusal_needing(needed.min(self.direct_need()))),
         }
     }

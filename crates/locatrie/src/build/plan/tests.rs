@@ -119,9 +119,9 @@ fn every_step_fits_in_the_limit_that_a_refusal_names() {
 fn a_refused_build_in_parts_goes_direct_or_names_the_lesser_need() {
     let within = |limit| plan(Kind::Compact, (1_000_000, 1), limit);
     let direct = within(0).direct_need();
-    assert_eq!(within(direct).after_refusal(2 * direct), Ok(Route::Direct));
-    assert_eq!(within(MIB).after_refusal(2 * direct).map_err(needed), Err(direct));
-    assert_eq!(within(MIB).after_refusal(direct / 2).map_err(needed), Err(direct / 2));
+    assert_eq!(within(direct).check_direct_instead(2 * direct), Ok(()));
+    assert_eq!(within(MIB).check_direct_instead(2 * direct).map_err(needed), Err(direct));
+    assert_eq!(within(MIB).check_direct_instead(direct / 2).map_err(needed), Err(direct / 2));
 }
 
 #[test]
