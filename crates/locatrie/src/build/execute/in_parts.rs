@@ -122,14 +122,11 @@ impl<'a> Job<'a> {
     /// The refusal of a build whose runs will be about as `survey` says, unless measuring fails.
     fn refusal(&self, survey: Survey) -> Result<BuildError, BuildError> {
         let (plan, known) = (self.plan, self.forecast().dictionary);
-        let measure =
-            || match plan.room_for_codes(0).map(|_| self.build.code(self.keys, 0)).transpose()? {
-                Some(Coded::TooLarge { bytes }) => Ok(bytes),
-                _ => Ok(plan.most_dictionary_bytes()),
-            };
+        // With no room for its codes, a dictionary is only measured.
+        let measure = || self.build.code_within(plan, self.keys, plan.room_for_codes(0).map(|_| 0));
         let is_missing =
             known.is_none() && (plan.goal.is_auto || plan.needs_dictionary(survey.runs));
-        let dictionary = is_missing.then(measure).transpose()?.or(known);
+        let dictionary = if is_missing { Some(measure()?.bytes()) } else { known };
         Ok(Forecast { plan, survey, dictionary }.refusal(known.unwrap_or(0)))
     }
 

@@ -31,6 +31,15 @@ enum Coded {
     TooLarge { bytes: usize },
 }
 
+impl Coded {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Whole(dictionary) => bytes(dictionary),
+            Self::TooLarge { bytes } => *bytes,
+        }
+    }
+}
+
 impl<'a> Build<'a> {
     pub(super) fn new(options: &'a BuildOptions, scratch: &'a Scratch) -> Self {
         Self { options, scratch }
@@ -81,12 +90,10 @@ impl<'a> Build<'a> {
         let plan = self.plan(keys, None);
         let is_sure = plan.budget.fits(plan.coding_memory(plan.most_dictionary_bytes()));
         let room = if is_sure { Some(usize::MAX) } else { plan.room_for_codes(0) };
-        let bytes = match room.map(|room| self.code(keys, room)).transpose()? {
-            Some(Coded::Whole(dictionary)) => return Ok(dictionary),
-            Some(Coded::TooLarge { bytes }) => bytes,
-            None => plan.most_dictionary_bytes(),
-        };
-        Err(plan.budget.refusal(plan.coding_memory(bytes)))
+        match self.code_within(plan, keys, room)? {
+            Coded::Whole(dictionary) => Ok(dictionary),
+            Coded::TooLarge { bytes } => Err(plan.budget.refusal(plan.coding_memory(bytes))),
+        }
     }
 
     fn plan(self, keys: &Stream, dictionary: Option<&Dictionary>) -> Plan {
@@ -105,6 +112,19 @@ impl<'a> Build<'a> {
             Err(CodingError::TooLarge { bytes, .. }) => Ok(Coded::TooLarge { bytes }),
             Err(CodingError::Io(error)) => Err(error).in_file(self.scratch),
             Err(other) => Err(std::io::Error::other(other)).in_file(self.scratch),
+        }
+    }
+
+    /// The same, where `None` is no room even for the coder. The size is then taken at its worst.
+    fn code_within(
+        self,
+        plan: Plan,
+        keys: &Stream,
+        room: Option<usize>,
+    ) -> Result<Coded, BuildError> {
+        match room {
+            Some(room) => self.code(keys, room),
+            None => Ok(Coded::TooLarge { bytes: plan.most_dictionary_bytes() }),
         }
     }
 

@@ -15,7 +15,7 @@ pub(super) fn build(build: Build, plan: Plan, keys: &Stream) -> Result<KeySet, B
     let settings = Settings::new(plan.counts.block_len).sparse(build.options.has_sparse_sieve);
     let sift = || settings.sift(keys, plan.room_for_sieve(0)).in_file(build.scratch);
     // With no room for its codes, a dictionary is still measured, so that a refusal names the need.
-    let code = |held| plan.room_for_codes(held).map(|room| build.code(keys, room)).transpose();
+    let code = |held| build.code_within(plan, keys, plan.room_for_codes(held));
     let (sifted, coded) = if plan.sifts_beside_coding() {
         let (sifted, coded) = parallel::join(true, sift, || code(0));
         (sifted?, coded?)
@@ -24,18 +24,16 @@ pub(super) fn build(build: Build, plan: Plan, keys: &Stream) -> Result<KeySet, B
         let coded = code(sifted.bytes())?;
         (sifted, coded)
     };
-    let sieve_bytes = sifted.bytes();
-    let dictionary_bytes = match (sifted, coded) {
-        (Sifted::Whole(sieve), Some(Coded::Whole(dictionary))) => {
+    match (sifted, coded) {
+        (Sifted::Whole(sieve), Coded::Whole(dictionary)) => {
             build.options.watch.share(0.0..1.0, 1.0);
-            return Ok(KeySet::of_grams(Grams::new(sieve, dictionary)));
+            Ok(KeySet::of_grams(Grams::new(sieve, dictionary)))
         }
-        (_, Some(Coded::Whole(dictionary))) => bytes(&dictionary),
-        (_, Some(Coded::TooLarge { bytes })) => bytes,
-        (_, None) => plan.most_dictionary_bytes(),
-    };
-    let coding = sieve_bytes + plan.coding_memory(dictionary_bytes);
-    Err(plan.budget.refusal(coding.max(plan.sifting_memory(sieve_bytes))))
+        (sifted, coded) => {
+            let coding = sifted.bytes() + plan.coding_memory(coded.bytes());
+            Err(plan.budget.refusal(coding.max(plan.sifting_memory(sifted.bytes()))))
+        }
+    }
 }
 
 /// The sieve that a check compares.

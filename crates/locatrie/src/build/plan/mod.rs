@@ -266,10 +266,7 @@ impl Plan {
             Basis::Runs => {
                 Forecast { plan: self, survey, dictionary: Some(dictionary) }.peak(dictionary)
             }
-            Basis::Keys => {
-                self.sifting_memory(self.counts.nodes / 8 * MOST_SIEVE_BITS)
-                    + self.coding_memory(dictionary)
-            }
+            Basis::Keys => self.most_sifting_memory() + self.coding_memory(dictionary),
         }
     }
 
@@ -307,6 +304,11 @@ impl Plan {
         SIEVE_COPIES * bytes + self.counts.longest_key
     }
 
+    /// That of the largest sieve that these keys can have.
+    fn most_sifting_memory(self) -> usize {
+        self.sifting_memory(self.counts.nodes / 8 * MOST_SIEVE_BITS)
+    }
+
     /// The bytes that a sieve may have beside `held` others.
     pub(super) fn room_for_sieve(self, held: usize) -> usize {
         self.budget.room().saturating_sub(held + self.sifting_memory(0)) / SIEVE_COPIES
@@ -314,9 +316,9 @@ impl Plan {
 
     /// Whether the sieve and the dictionary are sure to fit if they are made side by side.
     pub(super) fn sifts_beside_coding(self) -> bool {
-        let sifting = self.sifting_memory(self.counts.nodes / 8 * MOST_SIEVE_BITS);
+        let coding = self.coding_memory(self.most_dictionary_bytes());
         self.counts.nodes >= DIRECT_BELOW
-            && sifting + self.coding_memory(self.most_dictionary_bytes()) <= self.budget.room()
+            && self.most_sifting_memory() + coding <= self.budget.room()
     }
 
     /// No dictionary of these keys is larger. Random bytes come closest, at 11 bits for each symbol.
