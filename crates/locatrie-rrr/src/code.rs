@@ -12,8 +12,8 @@ use locatrie_bits::Cpu;
 
 use crate::low_mask;
 use crate::tables::{
-    BINOMIAL, Divisor, HALF_PATTERNS, PAIR_STARTS, QUARTER_PATTERNS, Tables, quarter_offset,
-    quarter_pattern,
+    BINOMIAL, Divisor, HALF_PATTERNS, PAIR_OFFSETS, PAIR_STARTS, QUARTER_PATTERNS, Tables,
+    quarter_offset, quarter_pattern,
 };
 
 /// The code of a block of `BLOCK` bits, or of a half or quarter of one.
@@ -81,7 +81,7 @@ impl<const BLOCK: usize> Code<BLOCK> {
     #[inline(always)]
     pub(crate) fn few_ones(self) -> Option<[usize; 2]> {
         let start = PAIR_STARTS.get(self.class)?;
-        Some(Self::TABLES.pairs[start + self.offset as usize % (1 << 11)].map(usize::from))
+        Some(Self::TABLES.pairs[start + self.offset as usize % PAIR_OFFSETS].map(usize::from))
     }
 
     /// The whole block.

@@ -55,15 +55,17 @@ impl Tables {
 
 /// Where the blocks of class 0, 1 and 2 start in [`Tables::pairs`].
 pub(crate) const PAIR_STARTS: [usize; 3] = [0, 1, 65];
-/// Enough for any offset of class 2, which has at most 11 bits.
-const PAIRS: usize = PAIR_STARTS[2] + (1 << 11);
+/// Any offset of class 2 is below this, since it has at most 11 bits.
+pub(crate) const PAIR_OFFSETS: usize = 1 << 11;
+const PAIRS: usize = PAIR_STARTS[2] + PAIR_OFFSETS;
 /// A position after every bit of a block.
 const NO_ONE: u8 = 64;
 
 /// The [`Tables::pairs`] of blocks of `len` bits.
 const fn pairs(len: usize) -> [[u8; 2]; PAIRS] {
-    // The first positions of the lower and the higher one, and how many each has, in the order of the
-    // offsets: both in the low half, one in each half, both in the high half, and so within a half.
+    // Offsets count the pairs with both ones in the low half, then those with one in each half, and then
+    // those with both in the high half. A half is cut into quarters in the same way. Each part is the
+    // first position of the lower one, that of the higher one, and how many positions each can take.
     const PARTS: [[u8; 3]; 7] = [
         [0, 0, 16],
         [0, 16, 16],

@@ -21,9 +21,10 @@ use crate::{KeySet, parallel};
 /// A larger buffer sorts more slowly, since it falls out of the cache.
 const MAX_BUFFER: usize = 24 << 20;
 const MIN_BUFFER: usize = 64;
-/// A buffer takes one part in so many of a sorter's memory. All of them together take one part in so
-/// many, since each may have grown to twice its content, and so do the streams that are merged at once.
+/// A buffer takes one part in so many of a sorter's memory.
 const BUFFER_SHARE: usize = 4;
+/// All buffers together take one part in so many, since each may have grown to twice its content. The
+/// streams that are merged at once get the same share.
 const WORKING_SHARE: usize = 2;
 const MAX_FAN_IN: usize = 64;
 /// The pages that a stream and its reader hold.

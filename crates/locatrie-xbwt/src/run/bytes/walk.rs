@@ -19,7 +19,9 @@ use crate::run::probes::{LANES, Probe};
 
 /// Beside batches of fewer nodes there is room to read the next wave while they are walked.
 const SMALL_BATCH: usize = 1 << 16;
+/// The place of the root, and that of a root which is taken to be absent.
 const ROOT: usize = 1;
+const ABSENT_ROOT: usize = 0;
 /// No node but the root comes first, so this is the place of none.
 const UNKNOWN: usize = 0;
 
@@ -65,7 +67,7 @@ fn chains(batch: &Batch) -> Vec<Chain> {
 
 impl ByteRuns {
     /// Sets `own`, which is all zeros, to the places of a batch's own nodes. Returns those of the
-    /// root and the prefix. From a `root` that is taken to be absent, all nodes are.
+    /// root and the prefix. From [`ABSENT_ROOT`] as `root`, all nodes count as absent.
     fn walk(&self, batch: &Batch, root: usize, own: &mut [usize]) -> Vec<usize> {
         let (chains, mut above) = (chains(batch), vec![root; batch.prefix.len() + 1]);
         Cpu::dispatch(
@@ -116,7 +118,8 @@ impl ByteRuns {
             {
                 let place =
                     above.get(*parent).copied().unwrap_or_else(|| own[parent - above.len()]);
-                // With no lane left to wait for, only forged runs can have given this place.
+                // A chain waits until its parent has a place. An absent root only looks unknown, and with
+                // no lane left to wait for, so does what forged runs have given.
                 if place == UNKNOWN && *parent > 0 && active > 0 {
                     break;
                 }
@@ -207,7 +210,7 @@ impl ByteRuns {
     pub(super) fn ranks(&self, batch: &Batch) -> Vec<usize> {
         let mut ranks = vec![UNKNOWN; 1 + batch.node_count()];
         // Ranks do not depend on which nodes are present, and pieces find those of absent ones sooner.
-        ranks[0] = self.walk(batch, ROOT - 1, &mut ranks[1..])[batch.prefix.len()];
+        ranks[0] = self.walk(batch, ABSENT_ROOT, &mut ranks[1..])[batch.prefix.len()];
         ranks.iter_mut().for_each(|place| *place /= 2);
         ranks
     }

@@ -6,6 +6,7 @@ const MIB: usize = 1 << 20;
 /// What no stage counts for itself: the pages being written and read, small tables, and the
 /// unused ends of huge pages.
 const OVERHEAD: usize = 6 * MIB;
+/// A small step may take one part in so many of a limit that has no room for the overhead.
 const SMALL_STEP_SHARE: usize = 2;
 /// What a part takes while it is sorted, and again while it is merged.
 pub(in crate::build) const PART_NODE_BYTES: usize = 24;
@@ -58,8 +59,7 @@ impl Budget {
         (self.limit - self.spool_bytes()).saturating_sub(OVERHEAD).saturating_sub(self.held)
     }
 
-    /// Whether a step of so many bytes fits. A small one does without most of the overhead, and may
-    /// take one part in [`SMALL_STEP_SHARE`] of a limit that is too small for that.
+    /// Whether a step of so many bytes fits. A small one does without most of the overhead.
     pub(in crate::build) fn fits(self, bytes: usize) -> bool {
         bytes <= self.room()
             || self.held.saturating_add(bytes) <= (self.limit / SMALL_STEP_SHARE).min(OVERHEAD)

@@ -30,9 +30,9 @@ use crate::Kind;
 
 /// Below this many nodes a direct build is the quicker.
 const DIRECT_BELOW: usize = 1 << 19;
-/// So few threads do not make up for the walk that `intervals` needs after a build in parts. Beyond so
-/// many nodes it is taken all the same, since a direct build would hold gigabytes.
+/// So few threads do not make up for the walk that `intervals` needs after a build in parts.
 const FEW_THREADS: usize = 2;
+/// Beyond so many nodes it is built in parts all the same, since a direct build would hold gigabytes.
 const DIRECT_UP_TO: usize = 1 << 27;
 
 /// What a direct build takes for each node: the trie, the order, and the sort's smaller tries.
@@ -44,6 +44,7 @@ const ID_BYTES: usize = 4;
 /// From so many nodes on, the sort uses ids of twice the width.
 const WIDE_FROM: usize = 1 << 31;
 
+/// The most that spools keep in memory under a limit, where the keys are only streamed.
 const STREAMED_SPOOL_BYTES: usize = 32 << 20;
 /// A key that is only streamed is held by the stream and by each of its two readers.
 const KEY_COPIES: usize = 3;

@@ -14,6 +14,10 @@ use crate::{Kind, parallel};
 
 /// The most hits that a thread locates at once.
 const PAGE: usize = 1 << 14;
+/// Pages differ in what they cost, so each thread gets at least so many.
+const PAGES_PER_THREAD: usize = 4;
+/// Fewer hits than one for so many nodes are sorted as a list, and more as a bit for each node.
+const NODES_PER_LISTED_HIT: usize = 512;
 
 /// A bit for each number, which threads set together. It sorts many numbers in little memory.
 struct Marks(Vec<AtomicU64>);
@@ -28,6 +32,10 @@ impl Marks {
         if word.load(Relaxed) & bit == 0 {
             word.fetch_or(bit, Relaxed);
         }
+    }
+
+    fn has(&self, number: usize) -> bool {
+        self.0[number / 64].load(Relaxed) >> (number % 64) & 1 == 1
     }
 
     /// The first of `numbers` that is set.
@@ -66,7 +74,7 @@ impl Locator<'_> {
         work: impl Fn(&Hits, Range<usize>) -> R + Send + Sync,
     ) -> Vec<R> {
         let is_large = costs::is_large(self.search.costs().of_locating(count(hits)));
-        let tasks = 4 * parallel::threads(is_large);
+        let tasks = PAGES_PER_THREAD * parallel::threads(is_large);
         let len = match self.search.set.kind() {
             // This kind would climb past all earlier hits to reach a page.
             Kind::Anchors => self.search.set.node_count(),
@@ -88,12 +96,7 @@ impl Locator<'_> {
         });
         let stretch_from = |from: usize| {
             let start = marks.first_in(from..blocks)?;
-            Some(
-                start
-                    ..(start..blocks)
-                        .find(|&it| marks.first_in(it..it + 1).is_none())
-                        .unwrap_or(blocks),
-            )
+            Some(start..(start..blocks).find(|&it| !marks.has(it)).unwrap_or(blocks))
         };
         std::iter::successors(stretch_from(0), |last| stretch_from(last.end)).collect()
     }
@@ -103,7 +106,7 @@ impl Locator<'_> {
         let (index, store, node_count) =
             (self.index, self.search.set.store(), self.search.set.node_count());
         let is_large = costs::is_large(self.search.costs().of_nodes(count(hits)));
-        let found = if count(hits) < node_count / 512 {
+        let found = if count(hits) < node_count / NODES_PER_LISTED_HIT {
             let pages = self.in_pages(hits, |hits, page| {
                 let mut nodes = Vec::new();
                 index.for_each_node(hits, page, |node| nodes.push(node));
