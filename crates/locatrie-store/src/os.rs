@@ -1,5 +1,5 @@
 //! What Linux offers beyond `std`: huge pages, control of read-ahead, and files without a name.
-//! Elsewhere these do nothing.
+//! Elsewhere these do nothing. The module also makes up for a gap in how `std` syncs on macOS.
 #![allow(unsafe_code)]
 
 pub(crate) use imp::*;
@@ -16,6 +16,33 @@ pub fn zeroed_vec<T: Copy + Default>(len: usize) -> Vec<T> {
     let values = vec![T::default(); len];
     advise_huge_pages(&values);
     values
+}
+
+/// Waits until the content of `file` is on the disk.
+#[cfg(not(target_vendor = "apple"))]
+pub(crate) fn sync(file: &std::fs::File) -> std::io::Result<()> {
+    file.sync_all()
+}
+
+/// Waits until the content of `file` is on the disk. Here `sync_all` is `F_FULLFSYNC`, which SMB shares
+/// and some other file systems refuse. They get the weaker `fsync`.
+#[cfg(target_vendor = "apple")]
+pub(crate) fn sync(file: &std::fs::File) -> std::io::Result<()> {
+    use std::{ffi::c_int, io, os::fd::AsRawFd};
+
+    /// `EINVAL`, `ENOTTY` and `ENOTSUP`. Any other error may mean that data was lost.
+    const REFUSALS: [c_int; 3] = [22, 25, 45];
+    // SAFETY: this is the signature that POSIX gives, and the call touches no memory of ours.
+    unsafe extern "C" {
+        safe fn fsync(descriptor: c_int) -> c_int;
+    }
+
+    match file.sync_all() {
+        Err(error) if error.raw_os_error().is_some_and(|code| REFUSALS.contains(&code)) => {
+            if fsync(file.as_raw_fd()) == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        }
+        outcome => outcome,
+    }
 }
 
 #[cfg(target_os = "linux")]

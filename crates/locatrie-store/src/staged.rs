@@ -91,7 +91,7 @@ impl StagedFile {
     }
 
     fn commit_if(mut self, may_replace: impl FnOnce(&Path) -> bool) -> io::Result<bool> {
-        self.file.sync_all()?;
+        os::sync(&self.file)?;
         let turn = replace::take_turn(&self.destination);
         if !may_replace(&self.destination) {
             return Ok(false);
@@ -105,7 +105,7 @@ impl StagedFile {
         self.temporary = None;
         drop(turn);
         // Makes the rename durable. Some systems cannot sync a folder, and the file is in place.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        let _ = File::open(folder).and_then(|folder| os::sync(&folder));
         Ok(true)
     }
 }
