@@ -144,8 +144,11 @@ fn copy_of(error: &io::Error) -> io::Error {
     error.raw_os_error().map_or_else(in_words, io::Error::from_raw_os_error)
 }
 
-/// A file without a name. Where the system has none, the name is removed at once.
+/// A file without a name. Where the system has none, the name is removed at once, or on Windows when
+/// the file is closed: there a file that is removed while it is open may refuse later accesses.
 fn create(folder: &Path) -> io::Result<File> {
+    #[cfg(windows)]
+    const FILE_FLAG_DELETE_ON_CLOSE: u32 = 0x0400_0000;
     static CREATED: AtomicUsize = AtomicUsize::new(0);
     if let Some(file) = crate::os::create_unnamed(folder) {
         return Ok(file);
@@ -153,11 +156,14 @@ fn create(folder: &Path) -> io::Result<File> {
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::custom_flags(&mut options, FILE_FLAG_DELETE_ON_CLOSE);
     loop {
         let name = format!(".locatrie-{}-{}", std::process::id(), CREATED.fetch_add(1, Relaxed));
         let path = folder.join(name);
         match options.read(true).write(true).create_new(true).open(&path) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            opened if cfg!(windows) => return opened,
             opened => return opened.and_then(|file| std::fs::remove_file(path).map(|()| file)),
         }
     }
