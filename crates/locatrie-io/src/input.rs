@@ -36,7 +36,8 @@ impl Input {
         Self::new(path.display().to_string(), Some(path), None)
     }
 
-    /// Standard input, which is read without the buffer of [`io::stdin`].
+    /// Standard input, which is read without the buffer of [`io::stdin`]. On Windows it is read
+    /// through that buffer, and always taken for a pipe.
     pub fn stdin() -> Self {
         Self::new(STANDARD_INPUT.into(), None, None)
     }
@@ -109,6 +110,10 @@ impl Input {
 
     /// Opens it, and returns its length if it is a regular file.
     pub(crate) fn open(&mut self) -> io::Result<Option<u64>> {
+        if cfg!(windows) && self.path.is_none() {
+            // There a console has no metadata, and only `Stdin` reads it as UTF-8 and up to Ctrl-Z.
+            self.source.get_or_insert_with(|| Box::new(io::stdin()));
+        }
         if self.source.is_none() {
             let mut file = self.path.as_ref().map_or_else(standard_input, File::open)?;
             let metadata = file.metadata()?;

@@ -154,7 +154,7 @@ fn is_same_file(input: &Path, output: &Path) -> bool {
     {
         use std::os::unix::fs::MetadataExt;
 
-        let identity = |path| file::metadata(path).ok().map(|it| (it.dev(), it.ino()));
+        let identity = |path| file::metadata(path).ok().flatten().map(|it| (it.dev(), it.ino()));
         if identity(input) == identity(output) {
             return true;
         }

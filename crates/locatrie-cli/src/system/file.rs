@@ -1,6 +1,6 @@
 //! A file that the user named for reading, where `-` is standard input.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,8 @@ pub(crate) fn input(path: &Path) -> Input {
         return Input::file(path);
     }
     if io::stdin().is_terminal() {
-        report::hint("reading from the keyboard; end with Ctrl-D");
+        let end = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
+        report::hint(format_args!("reading from the keyboard; end with {end}"));
     }
     Input::stdin()
 }
@@ -55,11 +56,12 @@ pub(crate) fn name_of(path: &Path) -> String {
     if is_dash(path) { Input::stdin() } else { Input::file(path) }.name().into()
 }
 
-/// Looks an input up without opening it, which a named pipe would notice.
-pub(crate) fn metadata(path: &Path) -> anyhow::Result<Metadata> {
-    let metadata = if is_dash(path) { of_standard_input() } else { fs::metadata(path) };
+/// Looks an input up without opening it, which a named pipe would notice. Standard input has no
+/// metadata on Windows, where asking a console for it is an error.
+pub(crate) fn metadata(path: &Path) -> anyhow::Result<Option<Metadata>> {
+    let metadata = if is_dash(path) { of_standard_input() } else { fs::metadata(path).map(Some) };
     match metadata {
-        Ok(metadata) if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(Some(metadata)) if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
         other => other,
     }
     .map_err(|error| unreadable(&name_of(path), &error))
@@ -80,10 +82,13 @@ pub(crate) fn unreadable(name: &str, error: &io::Error) -> anyhow::Error {
     anyhow!("cannot read {name}: {}; {way_out}", report::cause(error))
 }
 
-fn of_standard_input() -> io::Result<Metadata> {
-    #[cfg(unix)]
-    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
-    #[cfg(windows)]
-    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
-    File::from(handle?).metadata()
+#[cfg(unix)]
+fn of_standard_input() -> io::Result<Option<Metadata>> {
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
+    fs::File::from(handle).metadata().map(Some)
+}
+
+#[cfg(not(unix))]
+fn of_standard_input() -> io::Result<Option<Metadata>> {
+    Ok(None)
 }
