@@ -90,7 +90,7 @@ impl StagedFile {
         self.commit_if(|path| replace::is_at(old, path))
     }
 
-    fn commit_if(mut self, may_replace: impl FnOnce(&Path) -> bool) -> io::Result<bool> {
+    fn commit_if(mut self, may_replace: impl Fn(&Path) -> bool) -> io::Result<bool> {
         os::sync(&self.file)?;
         let turn = replace::take_turn(&self.destination);
         if !may_replace(&self.destination) {
@@ -101,9 +101,15 @@ impl StagedFile {
             Some(name) => name,
             None => with_fresh_name(folder, |name| os::give_name(&self.file, name))?.1,
         };
-        fs::rename(self.temporary.insert(name), &self.destination)?;
-        self.temporary = None;
+        let name = &*self.temporary.insert(name);
+        let mut renamed = fs::rename(name, &self.destination);
         drop(turn);
+        // Without POSIX renames, as on FAT, Windows replaces no open file, and our turn kept it open.
+        if cfg!(windows) && renamed.is_err() && may_replace(&self.destination) {
+            renamed = fs::rename(name, &self.destination);
+        }
+        renamed?;
+        self.temporary = None;
         // Makes the rename durable. Some systems cannot sync a folder, and the file is in place.
         let _ = File::open(folder).and_then(|folder| os::sync(&folder));
         Ok(true)
