@@ -26,6 +26,10 @@ pub(super) struct Buffer {
 }
 
 impl Buffer {
+    pub(super) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
     /// The bytes that it takes with one more key of `len` bytes.
     pub(super) fn size_with(&self, len: usize) -> usize {
         self.bytes.len() + len + (self.entries.len() + 1) * size_of::<Entry>()
@@ -37,20 +41,15 @@ impl Buffer {
         self.bytes.extend_from_slice(key);
     }
 
-    /// Moves the distinct keys to `out`, in order. Returns the length of the repeats, with one byte
-    /// more for each.
-    pub(super) fn sort_into(mut self, out: &mut Stream) -> usize {
+    /// Moves the distinct keys to `out`, in order.
+    pub(super) fn sort_into(mut self, out: &mut Stream) {
         self.bytes.extend([0; WORD]);
         self.sort();
-        let mut repeated = 0;
         for (index, &Entry { start, len, .. }) in self.entries.iter().enumerate() {
             let ahead = self.entries.get(index + AHEAD).map_or(0, |entry| entry.start as usize);
             [ahead, ahead + 64].into_iter().for_each(|byte| prefetch(&self.bytes, byte));
-            if out.push(&self.bytes[start as usize..][..len as usize]).is_eq() {
-                repeated += len as usize + 1;
-            }
+            out.push(&self.bytes[start as usize..][..len as usize]);
         }
-        repeated
     }
 
     fn sort(&mut self) {

@@ -94,12 +94,12 @@ impl PartialEq for Input<'_> {
 
 impl Eq for Input<'_> {}
 
-/// The keys that the inputs leave, and the length of the repeats with one byte more for each.
+/// The keys that the inputs leave.
 pub(super) fn merge<'a>(
     streams: impl Iterator<Item = (&'a Stream, Role)>,
     sets: &'a [(KeySet, Role)],
     scratch: &Scratch,
-) -> io::Result<(Merged, usize)> {
+) -> io::Result<Merged> {
     let streams =
         streams.map(|(stream, role)| stream.reader().map(|it| (Source::Stream(it), role)));
     let of_sets =
@@ -114,7 +114,7 @@ pub(super) fn merge<'a>(
 
     let required = sets.iter().filter(|(_, role)| *role == Role::Require).count();
     let mut base = sets.iter().find(|(_, role)| *role == Role::Base).map(|(set, _)| set);
-    let (mut all, mut others, mut repeated) = (Stream::new(scratch), Stream::new(scratch), 0);
+    let (mut all, mut others) = (Stream::new(scratch), Stream::new(scratch));
     // The last key that an input had a say on: whether it is removed, and how many require it.
     let (mut judged, mut is_removed, mut found) = (Vec::new(), false, 0);
     // A prefix comes before all keys that begin with it, and those follow each other.
@@ -137,9 +137,8 @@ pub(super) fn merge<'a>(
             Role::Base | Role::Add if is_out => base = base.filter(|_| role != Role::Base),
             _ => match all.push(key) {
                 Ordering::Less => panic!("{DAMAGED}"),
-                Ordering::Equal => repeated += key.len() + 1,
                 Ordering::Greater if role != Role::Base && base.is_some() => _ = others.push(key),
-                Ordering::Greater => {}
+                _ => {}
             },
         }
         if !input.advance()? {
@@ -149,5 +148,5 @@ pub(super) fn merge<'a>(
     }
     all.close();
     others.close();
-    Ok((Merged { all, base: base.map(|set| (set.clone(), others)) }, repeated))
+    Ok(Merged { all, base: base.map(|set| (set.clone(), others)) })
 }

@@ -129,15 +129,6 @@ impl UnsortedBuilder {
         self.sets.push((set.clone(), Role::Require));
     }
 
-    /// The bytes of the keys that were found to be distinct so far and of those found to be repeats,
-    /// with one more for each key. Keys that wait to be sorted are in neither.
-    ///
-    /// Repeats take no memory, so no limit ends an endless input of them. These two let a reader notice one.
-    pub fn distinct_and_repeated_bytes(&self) -> (usize, usize) {
-        let repeated = self.added.repeated + self.removed.repeated;
-        (self.added.settled + self.removed.settled - repeated, repeated)
-    }
-
     /// Sorts the keys and builds the index.
     ///
     /// # Errors
@@ -169,7 +160,7 @@ impl UnsortedBuilder {
 
     fn into_keys(self) -> Result<Merged, BuildError> {
         let Self { options, added, removed, mut sets, removed_prefixes } = self;
-        let removes = removed.settled > 0 || !removed_prefixes.is_empty();
+        let removes = removed.in_order.key_count() > 0 || !removed_prefixes.is_empty();
         if added.is_in_order() && !removes && sets.is_empty() {
             return Ok(added.in_order.into());
         }
@@ -194,7 +185,7 @@ impl UnsortedBuilder {
         removed_prefixes.iter().for_each(|prefix| _ = prefixes.push(prefix));
         prefixes.close();
         let streams = streams.chain([(&prefixes, Role::RemovePrefix)]);
-        Ok(merge(streams, &sets, &scratch).in_file(&scratch)?.0)
+        merge(streams, &sets, &scratch).in_file(&scratch)
     }
 }
 
@@ -215,30 +206,14 @@ struct Sorter {
     filling: Buffer,
     /// Each stream after the number of merges that it has been through, which never increases.
     streams: Vec<(usize, Stream)>,
-    /// The bytes of the keys in buffers, of all others, and of the repeats among those.
-    waiting: usize,
-    settled: usize,
-    repeated: usize,
     longest_key: usize,
 }
 
 impl Sorter {
     fn new(memory: usize, scratch: &Scratch) -> Self {
         let (in_order, scratch) = (Stream::new(scratch), scratch.clone());
-        let (full, filling, streams, [waiting, settled, repeated, longest_key]) =
-            Default::default();
-        Self {
-            scratch,
-            memory,
-            in_order,
-            full,
-            filling,
-            streams,
-            waiting,
-            settled,
-            repeated,
-            longest_key,
-        }
+        let (full, filling, streams) = Default::default();
+        Self { scratch, memory, in_order, full, filling, streams, longest_key: 0 }
     }
 
     /// The one that has been merged the most, unless more keys came in order.
@@ -249,18 +224,15 @@ impl Sorter {
     }
 
     fn is_in_order(&self) -> bool {
-        self.waiting == 0 && self.streams.is_empty()
+        self.filling.is_empty() && self.streams.is_empty()
     }
 
     #[inline]
     fn push(&mut self, key: &[u8]) -> Result<(), BuildError> {
         match self.in_order.push(key) {
-            Ordering::Less => return self.set_aside(key),
-            Ordering::Equal => self.repeated += key.len() + 1,
-            Ordering::Greater => {}
+            Ordering::Less => self.set_aside(key),
+            _ => BuildError::check(&self.scratch),
         }
-        self.settled += key.len() + 1;
-        BuildError::check(&self.scratch)
     }
 
     fn set_aside(&mut self, key: &[u8]) -> Result<(), BuildError> {
@@ -269,7 +241,6 @@ impl Sorter {
         if key.len() > buffer_bytes {
             let mut alone = Stream::new(&self.scratch);
             alone.push(key);
-            self.settled += key.len() + 1;
             return self.keep(alone);
         }
         if self.filling.size_with(key.len()) > buffer_bytes {
@@ -281,20 +252,16 @@ impl Sorter {
             }
         }
         self.filling.push(key);
-        self.waiting += key.len() + 1;
         BuildError::check(&self.scratch)
     }
 
     fn sort_buffers(&mut self) -> Result<(), BuildError> {
         let sorted = parallel::map_each(std::mem::take(&mut self.full), |buffer| {
             let mut stream = Stream::new(&self.scratch);
-            (buffer.sort_into(&mut stream), stream)
+            buffer.sort_into(&mut stream);
+            stream
         });
-        self.settled += std::mem::take(&mut self.waiting);
-        sorted.into_iter().try_for_each(|(repeated, stream)| {
-            self.repeated += repeated;
-            self.keep(stream)
-        })
+        sorted.into_iter().try_for_each(|stream| self.keep(stream))
     }
 
     /// The streams that are merged at once. Each reader holds a key.
@@ -316,8 +283,7 @@ impl Sorter {
     fn merge_from(&mut self, first: usize) -> Result<(), BuildError> {
         let (merged, scratch) = (self.streams.split_off(first), &self.scratch);
         let inputs = merged.iter().map(|(_, stream)| (stream, Role::Add));
-        let (keys, repeated) = merge(inputs, &[], scratch).in_file(scratch)?;
-        self.repeated += repeated;
+        let keys = merge(inputs, &[], scratch).in_file(scratch)?;
         self.streams.push((merged[0].0 + 1, keys.all));
         Ok(())
     }
