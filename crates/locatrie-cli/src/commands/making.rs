@@ -41,7 +41,7 @@ pub(super) struct Making {
     trim: bool,
     #[command(flatten)]
     shape: Shape,
-    /// Where to keep what does not fit in memory [default: $TMPDIR, or /tmp]
+    /// Where to keep what does not fit in memory [default: the system's choice, such as $TMPDIR or /tmp]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     temp_dir: Option<PathBuf>,
     /// Replace INDEX even if it is an input or is no index

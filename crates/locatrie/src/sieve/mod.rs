@@ -22,7 +22,7 @@ use locatrie_store::{Error, Paged, Reader, Writer};
 
 pub(crate) use self::build::{Settings, Sifted};
 
-const GRAM_LEN: usize = 4;
+pub(crate) const GRAM_LEN: usize = 4;
 /// The bounds of what a file may say.
 const MAX_ROW_BITS: usize = 16;
 const MAX_REACH: usize = 1 << 12;

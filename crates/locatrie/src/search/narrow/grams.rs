@@ -43,7 +43,7 @@ impl Narrow for Grams {
         let mut reading = self.sieve.reading();
         let frequency = |(len, piece): (usize, &Piece)| {
             reading.push(piece);
-            reading.groups().len() << 4_usize.saturating_sub(len)
+            reading.groups().len() << crate::sieve::GRAM_LEN.saturating_sub(len)
         };
         (1..).zip(pieces).map(frequency).collect()
     }
