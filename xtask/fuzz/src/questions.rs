@@ -51,25 +51,24 @@ fn search(set: &KeySet, pattern: &[u8], options: QueryOptions) {
 /// Compares the lookups that go by bytes with a loop. Those that ignore case or allow edits must at
 /// least find the text itself, and give each key its own id.
 pub(crate) fn look_up(set: &KeySet, text: &[u8]) {
-    let is_inside = |key: &[u8]| (0..=text.len()).any(|start| text[start..].starts_with(key));
-    let relations: [(_, &dyn Fn(&[u8]) -> bool); 5] = [
-        (Relation::Exact, &|key| key == text),
-        (Relation::PrefixesOf, &|key| text.starts_with(key)),
-        (Relation::SuffixesOf, &|key| text.ends_with(key)),
-        (Relation::Inside, &is_inside),
-        (Relation::Fuzzy(0), &|key| key == text),
-    ];
+    use Relation::*;
+    let answers = |relation, key: &[u8]| match relation {
+        PrefixesOf => text.starts_with(key),
+        SuffixesOf => text.ends_with(key),
+        Inside => (0..=text.len()).any(|start| text[start..].starts_with(key)),
+        _ => key == text,
+    };
     let keys_of = |options: LookupOptions| {
-        let answers = options.build(set).unwrap().answers(text);
-        assert!(answers.iter().all(|answer| set.id(answer.key()) == Some(answer.id())));
-        BTreeSet::from_iter(answers.iter().map(|answer| answer.key().to_vec()))
+        let found = options.build(set).unwrap().answers(text);
+        assert!(found.iter().all(|answer| set.id(answer.key()) == Some(answer.id())));
+        BTreeSet::from_iter(found.iter().map(|answer| answer.key().to_vec()))
     };
     let (keys, is_key) = (Vec::from_iter(set.iter()), set.contains(text));
-    for (relation, answers) in relations {
+    for relation in [Exact, PrefixesOf, SuffixesOf, Inside, Fuzzy(0)] {
         let found = keys_of(LookupOptions::new().relation(relation));
-        assert!(found.iter().eq(keys.iter().filter(|key| answers(key))), "{relation:?}");
+        assert!(found.iter().eq(keys.iter().filter(|key| answers(relation, key))), "{relation:?}");
     }
-    for relation in [Relation::Inside, Relation::Fuzzy(2)] {
+    for relation in [Inside, Fuzzy(2)] {
         let loose = LookupOptions::new().relation(relation).ignore_case(true).swaps(true);
         assert!(keys_of(loose).contains(text) == is_key, "{relation:?}");
     }
