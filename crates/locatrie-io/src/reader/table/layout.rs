@@ -74,6 +74,10 @@ impl Layout {
         let start = declared.map_or(0, |_| Cells::new(NO_SEPARATOR).split_plainly(text));
         let trials = separators.iter().filter_map(|&it| Trial::new(text, start, it, columns));
         let mut trials = Vec::from_iter(trials);
+        if trials.is_empty() {
+            // A table may declare a separator and still have only one column.
+            trials.extend(Trial::new(text, start, NO_SEPARATOR, columns));
+        }
         trials.sort_by_key(|trial| Reverse(trial.rank));
         let Some(best) = trials.first() else { return Ok(None) };
         let mut layout = best.layout(start, columns)?;

@@ -82,6 +82,7 @@ fn the_header_is_found_as_people_save_it() {
         "id,Name\n1,a\n2,b",
         "id, name \r1,a\r2,b\r",
         "sep=;\nid;name\n1,5;a\n2,5;b\n",
+        "sep=,\nname\na\nb\n",
         "Report\n\nid,name\n1,a\n\n2,b\n",
         "Name,,\n,,\nid,name,age\n1,a,3\n2,b,4\n",
         "Sales, March, 2024\nid\tname\n1\ta\n2\tb\n",
