@@ -28,18 +28,16 @@ pub(crate) fn sync(file: &std::fs::File) -> std::io::Result<()> {
 /// and some other file systems refuse. They get the weaker `fsync`.
 #[cfg(target_vendor = "apple")]
 pub(crate) fn sync(file: &std::fs::File) -> std::io::Result<()> {
-    use std::{ffi::c_int, io, os::fd::AsRawFd};
+    use std::{io, os::fd::AsRawFd};
 
-    /// `EINVAL`, `ENOTTY` and `ENOTSUP`. Any other error may mean that data was lost.
-    const REFUSALS: [c_int; 3] = [22, 25, 45];
-    // SAFETY: this is the signature that POSIX gives, and the call touches no memory of ours.
-    unsafe extern "C" {
-        safe fn fsync(descriptor: c_int) -> c_int;
-    }
+    /// Any other error may mean that data was lost.
+    const REFUSALS: [libc::c_int; 3] = [libc::EINVAL, libc::ENOTTY, libc::ENOTSUP];
 
     match file.sync_all() {
         Err(error) if error.raw_os_error().is_some_and(|code| REFUSALS.contains(&code)) => {
-            if fsync(file.as_raw_fd()) == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+            // SAFETY: the descriptor is open, and the call touches no memory of ours.
+            let status = unsafe { libc::fsync(file.as_raw_fd()) };
+            if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
         }
         outcome => outcome,
     }
