@@ -43,10 +43,15 @@ fn as_file(input: &[u8]) -> Vec<u8> {
 
 /// Some indices below `len`, with the first and the last.
 fn probes(len: usize) -> impl Iterator<Item = usize> + Clone {
-    (0..len).step_by(len / 24 + 1).chain(len.checked_sub(1))
+    spread(len, 24)
 }
 
 /// The first, the middle and the last index below `len`, where each costs a whole search.
 fn few_probes(len: usize) -> impl Iterator<Item = usize> {
-    (0..len).step_by(len / 2 + 1).chain(len.checked_sub(1))
+    spread(len, 2)
+}
+
+/// At most `count` evenly spaced indices from 0, and then the last one below `len`.
+fn spread(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
+    (0..len).step_by(len / count + 1).chain(len.checked_sub(1))
 }
